@@ -7,7 +7,7 @@ import (
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/files"
 	"github.com/ballast/ballast/internal/num/linalg"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 func TestInitSuitsALargeUniverse(t *testing.T) {

@@ -9,10 +9,11 @@ import (
 
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/factor"
 	"github.com/ballast/ballast/models/mgarch"
+	"github.com/ballast/ballast/models/modeltest"
 	"github.com/ballast/ballast/models/univariate"
 )
 
@@ -50,8 +51,8 @@ func TestMomentsOverAMonthAreThoseOfThePaths(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			const paths = 60_000
-			fit := modeltest.Fit(t, model, dependent(3))
-			f := modeltest.Forecast(t, fit, models.Request{Horizon: 21, Scenarios: paths, Seed: 1})
+			fit := modelkit.Fit(t, model, dependent(3))
+			f := modelkit.Forecast(t, fit, models.Request{Horizon: 21, Scenarios: paths, Seed: 1})
 			columns := linalg.Split(f.Scenarios().Returns, 3)
 			drawn := linalg.Covariance(columns)
 			for i, column := range columns {
@@ -61,7 +62,7 @@ func TestMomentsOverAMonthAreThoseOfThePaths(t *testing.T) {
 					approx.Check(t, "covariance", f.Covariance().At(i, j), drawn.At(i, j), 0.04*scale)
 				}
 			}
-			other := modeltest.Forecast(t, fit, models.Request{Horizon: 21, Scenarios: 10, Seed: 2})
+			other := modelkit.Forecast(t, fit, models.Request{Horizon: 21, Scenarios: 10, Seed: 2})
 			if !slices.Equal(f.Mean(), other.Mean()) || !mat.Equal(f.Covariance(), other.Covariance()) {
 				t.Error("the moments depend on the seed or on the number of scenarios")
 			}

@@ -32,20 +32,6 @@ type Fit interface {
 	Status() Status
 }
 
-// Request says what to forecast.
-type Request struct {
-	// Horizon is the number of bars ahead. Zero means 1.
-	Horizon int
-	// Scenarios is the number of scenarios. Zero means DefaultScenarios, or, for a model that
-	// replays history, all that the window holds.
-	Scenarios int
-	// Seed fixes the random draws.
-	Seed uint64
-}
-
-// DefaultScenarios is the number of scenarios that a Request gets unless it asks for another.
-const DefaultScenarios = 6000
-
 // Forecast is the joint law of the assets' simple returns over a horizon.
 //
 // At horizon 1 a time-series model has closed forms of log returns, and says so as a LogForecast: pass

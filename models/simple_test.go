@@ -9,12 +9,13 @@ import (
 
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/copula"
 	"github.com/ballast/ballast/models/factor"
 	"github.com/ballast/ballast/models/garch"
 	"github.com/ballast/ballast/models/mgarch"
+	"github.com/ballast/ballast/models/modeltest"
 	"github.com/ballast/ballast/models/sample"
 	"github.com/ballast/ballast/risk"
 )
@@ -40,8 +41,8 @@ func TestSimpleMomentsAreThoseOfTheScenarios(t *testing.T) {
 		"garch": {garch.Model{}, 1}, "ccc": {mgarch.CCC{}, 3}, "factor": {factor.Model{}, 3},
 		"sample": {sample.Model{}, 3}, "ewma": {sample.EWMA{}, 3},
 	} {
-		fit := modeltest.Fit(t, c.model, wildHistory(c.assets))
-		f := models.Simple(modeltest.Forecast(t, fit, models.Request{Scenarios: scenarios, Seed: 1}))
+		fit := modelkit.Fit(t, c.model, wildHistory(c.assets))
+		f := models.Simple(modelkit.Forecast(t, fit, models.Request{Scenarios: scenarios, Seed: 1}))
 		columns := linalg.Split(f.Scenarios().Returns, c.assets)
 		drawn, stated := linalg.Covariance(columns), f.Covariance()
 		for i, column := range columns {
@@ -57,7 +58,7 @@ func TestSimpleMomentsAreThoseOfTheScenarios(t *testing.T) {
 func TestSimpleConvertsNothingTwice(t *testing.T) {
 	h := wildHistory(2)
 	forecast := func(m models.Model, horizon int) models.Forecast {
-		return modeltest.Forecast(t, modeltest.Fit(t, m, h), models.Request{Horizon: horizon, Scenarios: 200})
+		return modelkit.Forecast(t, modelkit.Fit(t, m, h), models.Request{Horizon: horizon, Scenarios: 200})
 	}
 	for name, f := range map[string]models.Forecast{
 		"sample":       forecast(sample.Model{}, 1),
@@ -77,7 +78,7 @@ func TestSimpleConvertsNothingTwice(t *testing.T) {
 
 func TestSimpleLeavesHigherMomentsAndTheLawInLogs(t *testing.T) {
 	model := factor.Model{Margins: garch.Model{ZeroMean: true, Distribution: "nig"}}
-	logs := modeltest.Forecast(t, modeltest.Fit(t, model, wildHistory(2)), models.Request{})
+	logs := modelkit.Forecast(t, modelkit.Fit(t, model, wildHistory(2)), models.Request{})
 	simple, weights := models.Simple(logs), []float64{0.7, 0.3}
 	got := simple.(risk.MomentSource).PortfolioMoments(weights, nil)
 	want := logs.(risk.MomentSource).PortfolioMoments(weights, nil)

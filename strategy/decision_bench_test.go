@@ -9,7 +9,7 @@ import (
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/num/rng"
 	"github.com/ballast/ballast/internal/testkit/cputime"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/sample"
 	"github.com/ballast/ballast/risk"
@@ -30,7 +30,7 @@ func stocks(assets, bars int) models.History {
 			column[t] = math.Log1p(beta*market[t] + own*random.NormFloat64())
 		}
 	}
-	return modeltest.Named(returns)
+	return modelkit.Named(returns)
 }
 
 var decisionLimits = map[string]allocation.Constraints{
@@ -46,8 +46,8 @@ func BenchmarkGoalDecision(b *testing.B) {
 			b.Run(fmt.Sprintf("%s-%dx%d", name, size[0], size[1]), func(b *testing.B) {
 				h := stocks(size[0], size[1])
 				cputime.Loop(b, func() {
-					fit := modeltest.Fit(b, sample.Model{Shrinkage: sample.Identity}, h)
-					f := modeltest.Forecast(b, fit, models.Request{Horizon: 21})
+					fit := modelkit.Fit(b, sample.Model{Shrinkage: sample.Identity}, h)
+					f := modelkit.Forecast(b, fit, models.Request{Horizon: 21})
 					mustAllocate(b, allocation.Inputs{Mean: f.Mean(), Covariance: f.Covariance()}, limits)
 				})
 			})

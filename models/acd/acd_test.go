@@ -12,11 +12,12 @@ import (
 
 	"github.com/ballast/ballast/internal/num/rng"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/acd"
 	"github.com/ballast/ballast/models/dist"
 	"github.com/ballast/ballast/models/garch"
+	"github.com/ballast/ballast/models/modeltest"
 	"github.com/ballast/ballast/models/univariate"
 )
 
@@ -31,7 +32,7 @@ func parse(tb testing.TB, name string) acd.Model {
 
 func logLik(tb testing.TB, model models.Model, h models.History) float64 {
 	tb.Helper()
-	return modeltest.Summary(modeltest.Fit(tb, model, h)).LogLik
+	return modelkit.Summary(modelkit.Fit(tb, model, h)).LogLik
 }
 
 var truth = map[string]float64{
@@ -66,7 +67,7 @@ func byHand(tb testing.TB, bars int) (returns, skews, shapes []float64) {
 
 func trueFit(tb testing.TB, returns []float64) *acd.Fit {
 	tb.Helper()
-	return modeltest.Fit(tb, acd.Model{GARCH: garch.Model{Fixed: truth}}, modeltest.Named([][]float64{returns})).(*acd.Fit)
+	return modelkit.Fit(tb, acd.Model{GARCH: garch.Model{Fixed: truth}}, modelkit.Named([][]float64{returns})).(*acd.Fit)
 }
 
 func TestSharedChecks(t *testing.T) {
@@ -79,7 +80,7 @@ func TestSharedChecks(t *testing.T) {
 
 func TestFilterFollowsTheFormulas(t *testing.T) {
 	returns, skews, shapes := byHand(t, 400)
-	later := modeltest.Update(t, trueFit(t, returns[:300]), modeltest.Named([][]float64{returns[300:]})).(*acd.Fit)
+	later := modelkit.Update(t, trueFit(t, returns[:300]), modelkit.Named([][]float64{returns[300:]})).(*acd.Fit)
 	gotSkews, gotShapes := later.Params()
 	pit, quantiles := later.PIT(), later.Quantiles(0.05)
 	for i, law := range later.Filtered().Shocks {
@@ -96,7 +97,7 @@ func TestFilterFollowsTheFormulas(t *testing.T) {
 
 func TestParametersAreRecovered(t *testing.T) {
 	returns, _, _ := byHand(t, 12000)
-	for _, c := range modeltest.Summary(modeltest.Fit(t, acd.Model{}, modeltest.Named([][]float64{returns}))).Coefficients {
+	for _, c := range modelkit.Summary(modelkit.Fit(t, acd.Model{}, modelkit.Named([][]float64{returns}))).Coefficients {
 		if !strings.HasSuffix(c.Name, "start") {
 			approx.Check(t, c.Name, c.Value, truth[c.Name], min(3*c.StdErr, 0.4))
 		}
@@ -114,13 +115,13 @@ func TestOwnSimulationGivesBackItsParameters(t *testing.T) {
 			maps.Copy(dynamics, map[string]float64{"mu": 0, "omega": 3e-6, "alpha1": 0.07, "beta1": 0.9})
 			known := parse(t, name)
 			known.GARCH.Fixed = dynamics
-			fit := modeltest.Fit(t, known, modeltest.History(1, 300, 1)).(*acd.Fit)
+			fit := modelkit.Fit(t, known, modeltest.History(1, 300, 1)).(*acd.Fit)
 			returns, simulator := make([]float64, 8000), fit.Simulate(1, 0)
 			fit.Next().Shock.(*dist.Law).Sample(returns, 2)
 			for i := range returns {
 				simulator.Step(returns[i:i+1], returns[i:i+1])
 			}
-			for _, c := range modeltest.Summary(modeltest.Fit(t, parse(t, name), modeltest.Named([][]float64{returns}))).Coefficients {
+			for _, c := range modelkit.Summary(modelkit.Fit(t, parse(t, name), modelkit.Named([][]float64{returns}))).Coefficients {
 				if want, set := dynamics[c.Name]; set && c.Value != want {
 					approx.Check(t, c.Name, c.Value, want, 3.5*c.StdErr)
 				}
@@ -139,7 +140,7 @@ func TestSimulationKeepsRanks(t *testing.T) {
 	for i := range shocks {
 		simulator.Step(shocks[i:i+1], path[i:i+1])
 	}
-	filtered := modeltest.Update(t, fit, modeltest.Named([][]float64{path})).(models.Margin).Filtered()
+	filtered := modelkit.Update(t, fit, modelkit.Named([][]float64{path})).(models.Margin).Filtered()
 	for i, z := range filtered.Z {
 		approx.Check(t, "shock", z, filtered.Shocks[i].Quantile(law.CDF(shocks[i])), 3e-3*(1+math.Abs(z)))
 	}
@@ -160,7 +161,7 @@ func TestParamsAhead(t *testing.T) {
 	var meanSkew, meanShape float64
 	for i := range nodes {
 		r := next.Mean + next.Sigma*next.Shock.Quantile((float64(i)+0.5)/nodes)
-		after := modeltest.Update(t, fit, modeltest.Named([][]float64{{r}})).(models.Margin)
+		after := modelkit.Update(t, fit, modelkit.Named([][]float64{{r}})).(models.Margin)
 		skew, shape, _ := after.Next().Shock.(*dist.Law).Params()
 		meanSkew, meanShape = meanSkew+skew/nodes, meanShape+shape/nodes
 	}
@@ -189,15 +190,15 @@ func TestUnitsDoNotMatter(t *testing.T) {
 	for i := range small {
 		small[i] /= 100
 	}
-	want := logLik(t, acd.Model{}, modeltest.Named([][]float64{returns})) + 1000*math.Log(100)
-	approx.Check(t, "log-likelihood", logLik(t, acd.Model{}, modeltest.Named([][]float64{small})), want, 1e-3)
+	want := logLik(t, acd.Model{}, modelkit.Named([][]float64{returns})) + 1000*math.Log(100)
+	approx.Check(t, "log-likelihood", logLik(t, acd.Model{}, modelkit.Named([][]float64{small})), want, 1e-3)
 }
 
 func TestReductionDropsIdleDynamics(t *testing.T) {
 	h := modeltest.History(1, 1500, 4)
-	summary := modeltest.Summary(modeltest.Fit(t, parse(t, "ar(1)-garch-nig-acd-reduce(0.001)"), h))
+	summary := modelkit.Summary(modelkit.Fit(t, parse(t, "ar(1)-garch-nig-acd-reduce(0.001)"), h))
 	for _, name := range []string{"ar1", "skalpha1", "skbeta1"} {
-		if modeltest.Value(t, summary, name) != 0 || !strings.Contains(summary.Model, name+"=0") {
+		if modelkit.Value(t, summary, name) != 0 || !strings.Contains(summary.Model, name+"=0") {
 			t.Errorf("%s keeps %s", summary.Model, name)
 		}
 	}
@@ -241,10 +242,10 @@ func TestWrongModelsAreRefused(t *testing.T) {
 }
 
 func TestWrongDataAreRefused(t *testing.T) {
-	modeltest.Refuses(t, acd.Model{}, modeltest.History(1, 100, 1), "needs at least 130")
-	modeltest.Refuses(t, acd.Model{}, modeltest.Named([][]float64{make([]float64, 300)}), "constant")
-	modeltest.Refuses(t, acd.Model{}, modeltest.Named([][]float64{slices.Repeat([]float64{99, 101}, 150)}), "prices")
-	modeltest.Refuses(t, acd.Model{}, modeltest.History(2, 300, 1), "one series")
+	modelkit.Refuses(t, acd.Model{}, modeltest.History(1, 100, 1), "needs at least 130")
+	modelkit.Refuses(t, acd.Model{}, modelkit.Named([][]float64{make([]float64, 300)}), "constant")
+	modelkit.Refuses(t, acd.Model{}, modelkit.Named([][]float64{slices.Repeat([]float64{99, 101}, 150)}), "prices")
+	modelkit.Refuses(t, acd.Model{}, modeltest.History(2, 300, 1), "one series")
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	if _, err := (acd.Model{}).Fit(ctx, modeltest.History(1, 300, 1)); !errors.Is(err, context.Canceled) {

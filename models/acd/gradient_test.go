@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
 	"github.com/ballast/ballast/models/dist"
 	"github.com/ballast/ballast/models/garch"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 func TestGradientsMatchFiniteDifferences(t *testing.T) {

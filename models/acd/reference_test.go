@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/internal/testkit/reference"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/acd"
@@ -38,12 +38,12 @@ func (p peerFit) at(tb testing.TB, coef map[string]float64) acd.Model {
 
 func sp500(tb testing.TB, bars int) models.History {
 	tb.Helper()
-	return modeltest.Returns(tb, "data/sp500ret.csv", 1, bars)
+	return modelkit.Returns(tb, "data/sp500ret.csv", 1, bars)
 }
 
 func TestLikelihoodAtThePeersCoefficients(t *testing.T) {
 	peer, h := reference.JSON[peerFit](t, "reference/acd.json"), sp500(t, 5523)
-	fit := modeltest.Fit(t, peer.at(t, peer.Coef), h).(*acd.Fit)
+	fit := modelkit.Fit(t, peer.at(t, peer.Coef), h).(*acd.Fit)
 	approx.Check(t, "log-likelihood", fit.Summary().LogLik, peer.LogLik, 1e-7)
 	skews, shapes := fit.Params()
 	for i, bar := range []int{0, 1, 2, 5520, 5521, 5522} {
@@ -59,7 +59,7 @@ func TestLikelihoodAtThePeersCoefficients(t *testing.T) {
 
 func TestOptimumIsThePeers(t *testing.T) {
 	peer, model := reference.JSON[peerFit](t, "reference/acd.json"), parse(t, peerModel)
-	summary := modeltest.Summary(modeltest.Fit(t, model, sp500(t, 5523)))
+	summary := modelkit.Summary(modelkit.Fit(t, model, sp500(t, 5523)))
 	if !(summary.LogLik >= peer.LogLik-0.01) {
 		t.Errorf("the log-likelihood is %.4f and the peer's %.4f", summary.LogLik, peer.LogLik)
 	}
@@ -85,7 +85,7 @@ func TestOptimumIsThePeers(t *testing.T) {
 }
 
 func TestRealWindowsConvergeAboveGARCH(t *testing.T) {
-	all, model := modeltest.Returns(t, "data/dji30ret.csv", 30, 5521), parse(t, "zero-garch(1,1)-nig-acd")
+	all, model := modelkit.Returns(t, "data/dji30ret.csv", 30, 5521), parse(t, "zero-garch(1,1)-nig-acd")
 	for i := 0; i < len(all.Assets); i += 3 {
 		for from := 0; from+1008 <= all.Len(); from += 1500 {
 			h := all.Select(i).Slice(from, from+1008)
@@ -100,6 +100,6 @@ func TestRealWindowsConvergeAboveGARCH(t *testing.T) {
 func BenchmarkGoalACD(b *testing.B) {
 	model, h := parse(b, peerModel), sp500(b, 1000)
 	for b.Loop() {
-		modeltest.Summary(modeltest.Fit(b, model, h))
+		modelkit.Summary(modelkit.Fit(b, model, h))
 	}
 }

@@ -9,12 +9,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/internal/testkit/reference"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/copula"
 	"github.com/ballast/ballast/models/dist"
 	"github.com/ballast/ballast/models/garch"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 func TestSharedChecks(t *testing.T) {
@@ -44,30 +45,30 @@ func TestMatchesRmgarch(t *testing.T) {
 		Normal  result `json:"copula_mvnorm"`
 		Student result `json:"copula_mvt"`
 	}](t, "reference/multivariate.json")
-	h := modeltest.Returns(t, "data/dji30ret.csv", 5, 1500)
+	h := modelkit.Returns(t, "data/dji30ret.csv", 5, 1500)
 	for family, want := range map[copula.Family]result{copula.Normal: file.Normal, copula.Student: file.Student} {
-		peers := modeltest.PerAsset(func(asset string) models.Model {
+		peers := modelkit.PerAsset(func(asset string) models.Model {
 			fixed := map[string]float64{}
 			for _, name := range []string{"mu", "omega", "alpha1", "beta1", "shape"} {
 				fixed[name] = want.Coef["["+asset+"]."+name]
 			}
 			return garch.Model{Distribution: dist.Student, Fixed: fixed}
 		})
-		got := modeltest.Summary(modeltest.Fit(t, copula.Model{Family: family, Margins: peers}, h))
+		got := modelkit.Summary(modelkit.Fit(t, copula.Model{Family: family, Margins: peers}, h))
 		approx.Check(t, "log-likelihood", got.LogLik, want.LogLik, 1e-5)
 		for i, first := range h.Assets {
 			for j, second := range h.Assets[:i] {
 				name := "rho[" + second + "," + first + "]"
-				approx.Check(t, name, modeltest.Value(t, got, name), want.Correlation[i][j], 1e-8)
+				approx.Check(t, name, modelkit.Value(t, got, name), want.Correlation[i][j], 1e-8)
 			}
 		}
 		if family == copula.Student {
-			approx.Check(t, "shape", modeltest.Value(t, got, "shape"), want.Coef["[Joint]mshape"], 0.005)
+			approx.Check(t, "shape", modelkit.Value(t, got, "shape"), want.Coef["[Joint]mshape"], 0.005)
 		}
-		own := modeltest.Summary(modeltest.Fit(t, copula.Model{Family: family, Margins: garch.Model{Distribution: dist.Student}}, h))
+		own := modelkit.Summary(modelkit.Fit(t, copula.Model{Family: family, Margins: garch.Model{Distribution: dist.Student}}, h))
 		t.Logf("%s: log-likelihood %.4f at the peer's margins, %.4f at our own, peer %.4f", family, got.LogLik, own.LogLik, want.LogLik)
 		// Only the first step is maximised over the margins, so the total may fall on either side.
-		ours, theirs := own.LogLik-modeltest.Value(t, own, "copula_loglik"), got.LogLik-modeltest.Value(t, got, "copula_loglik")
+		ours, theirs := own.LogLik-modelkit.Value(t, own, "copula_loglik"), got.LogLik-modelkit.Value(t, got, "copula_loglik")
 		if !(ours >= theirs-0.01) {
 			t.Errorf("%s: our own margins reach %v, below the peer's %v", family, ours, theirs)
 		}
@@ -84,10 +85,10 @@ func TestRecoversItsParameters(t *testing.T) {
 		{copula.Model{Family: copula.Normal, Transform: copula.Empirical}, map[string]float64{"rho[A1,A3]": 0.04}},
 		{copula.Model{Dynamics: copula.DCC}, map[string]float64{"a": 0.01, "b": 0.025, "shape": 2}},
 	} {
-		fit := modeltest.Fit(t, c.model, modeltest.History(3, 2000, 2))
-		want, got := modeltest.Summary(fit), modeltest.Summary(modeltest.Fit(t, c.model, modeltest.Continue(t, fit, 3, 6000, 1)))
+		fit := modelkit.Fit(t, c.model, modeltest.History(3, 2000, 2))
+		want, got := modelkit.Summary(fit), modelkit.Summary(modelkit.Fit(t, c.model, modelkit.Continue(t, fit, 3, 6000, 1)))
 		for name, tolerance := range c.tolerances {
-			approx.Check(t, got.Model+": "+name, modeltest.Value(t, got, name), modeltest.Value(t, want, name), tolerance)
+			approx.Check(t, got.Model+": "+name, modelkit.Value(t, got, name), modelkit.Value(t, want, name), tolerance)
 		}
 	}
 }
@@ -96,11 +97,11 @@ func TestRecoversItsParameters(t *testing.T) {
 func TestScenariosKeepTheMargins(t *testing.T) {
 	const count = 100_000
 	h, margin := modeltest.History(2, 1000, 3), garch.Model{AR: 1, Distribution: "sstd"}
-	alone := modeltest.Fit(t, margin, h.Select(1)).(models.Margin)
+	alone := modelkit.Fit(t, margin, h.Select(1)).(models.Margin)
 	next, residuals := alone.Next(), slices.Sorted(slices.Values(alone.Filtered().Z))
 	for _, model := range []copula.Model{{}, {Family: copula.Normal, Dynamics: copula.DCC}, {Transform: copula.Empirical}} {
 		model.Margins = margin
-		outcomes := modeltest.Forecast(t, modeltest.Fit(t, model, h), models.Request{Scenarios: count}).Scenarios().Asset(1)
+		outcomes := modelkit.Forecast(t, modelkit.Fit(t, model, h), models.Request{Scenarios: count}).Scenarios().Asset(1)
 		for _, p := range []float64{0.01, 0.3, 0.95} {
 			z := next.Shock.Quantile(p)
 			if model.Transform == copula.Empirical {
@@ -115,43 +116,43 @@ func TestScenariosKeepTheMargins(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	h := modeltest.History(3, 300, 1)
 	with := func(returns []float64) models.History {
-		return modeltest.Named(append(slices.Clip(h.Returns), returns))
+		return modelkit.Named(append(slices.Clip(h.Returns), returns))
 	}
-	modeltest.Refuses(t, copula.Model{}, with(h.Returns[1]), "A4 duplicates A2")
-	modeltest.Refuses(t, copula.Model{}, with(floats.SubTo(make([]float64, 300), h.Returns[0], h.Returns[1])), "A4 is a linear combination")
-	modeltest.Refuses(t, copula.Model{}, with(make([]float64, 300)), "A4 has the same return on all 300 bars up to 2000-10-28")
-	modeltest.Refuses(t, copula.Model{}, h.Slice(0, 20), "A1")
-	modeltest.Refuses(t, copula.Model{}, modeltest.History(30, 20, 1), "30 assets on 20 bars")
-	modeltest.Refuses(t, copula.Model{Family: "studnet"}, h, `did you mean "student"`)
-	modeltest.Refuses(t, copula.Model{Dynamics: copula.DCC, Correlation: copula.Kendall}, h, "only static")
-	modeltest.Refuses(t, copula.Model{Margins: copula.Model{}}, h, "a model of a single series")
+	modelkit.Refuses(t, copula.Model{}, with(h.Returns[1]), "A4 duplicates A2")
+	modelkit.Refuses(t, copula.Model{}, with(floats.SubTo(make([]float64, 300), h.Returns[0], h.Returns[1])), "A4 is a linear combination")
+	modelkit.Refuses(t, copula.Model{}, with(make([]float64, 300)), "A4 has the same return on all 300 bars up to 2000-10-28")
+	modelkit.Refuses(t, copula.Model{}, h.Slice(0, 20), "A1")
+	modelkit.Refuses(t, copula.Model{}, modeltest.History(30, 20, 1), "30 assets on 20 bars")
+	modelkit.Refuses(t, copula.Model{Family: "studnet"}, h, `did you mean "student"`)
+	modelkit.Refuses(t, copula.Model{Dynamics: copula.DCC, Correlation: copula.Kendall}, h, "only static")
+	modelkit.Refuses(t, copula.Model{Margins: copula.Model{}}, h, "a model of a single series")
 }
 
 func TestIndefiniteKendallMatrixIsRepaired(t *testing.T) {
-	fit := modeltest.Fit(t, copula.Model{Margins: garch.Model{}}, modeltest.History(90, 110, 1))
+	fit := modelkit.Fit(t, copula.Model{Margins: garch.Model{}}, modeltest.History(90, 110, 1))
 	if !slices.Contains(fit.Status().Warnings, "the copula: Kendall's correlations were not positive definite, so their smallest eigenvalues were raised") {
 		t.Errorf("the warnings are %q", fit.Status().Warnings)
 	}
-	if logLik := modeltest.Summary(fit).LogLik; math.IsNaN(logLik) || math.IsInf(logLik, 0) {
+	if logLik := modelkit.Summary(fit).LogLik; math.IsNaN(logLik) || math.IsInf(logLik, 0) {
 		t.Errorf("the log-likelihood is %v", logLik)
 	}
 }
 
 // One op fits 10 assets on 2000 bars and draws 6000 paths of 25 bars.
 func BenchmarkGoalStudentCopula(b *testing.B) {
-	h := modeltest.Returns(b, "data/dji30ret.csv", 10, 2000)
+	h := modelkit.Returns(b, "data/dji30ret.csv", 10, 2000)
 	for b.Loop() {
-		modeltest.Forecast(b, modeltest.Fit(b, copula.Model{}, h), models.Request{Horizon: 25}).Scenarios()
+		modelkit.Forecast(b, modelkit.Fit(b, copula.Model{}, h), models.Request{Horizon: 25}).Scenarios()
 	}
 }
 
 func BenchmarkScenarios(b *testing.B) {
 	for _, dynamics := range []copula.Dynamics{copula.Static, copula.DCC} {
-		fit := modeltest.Fit(b, copula.Model{Dynamics: dynamics}, modeltest.History(12, 2000, 1))
+		fit := modelkit.Fit(b, copula.Model{Dynamics: dynamics}, modeltest.History(12, 2000, 1))
 		for _, horizon := range []int{1, 25} {
 			b.Run(fmt.Sprintf("%s/%d", dynamics, horizon), func(b *testing.B) {
 				for b.Loop() {
-					modeltest.Forecast(b, fit, models.Request{Horizon: horizon}).Scenarios()
+					modelkit.Forecast(b, fit, models.Request{Horizon: horizon}).Scenarios()
 				}
 			})
 		}
@@ -161,14 +162,14 @@ func BenchmarkScenarios(b *testing.B) {
 // One op is all the modelling of the trend study on one core: a fit and 6000 paths of 25 bars every
 // 21 bars of an expanding window, and one-bar scenarios on every bar.
 func BenchmarkTrendStudyForecasts(b *testing.B) {
-	h := modeltest.Prices(b, "data/multi-asset.csv")
+	h := modelkit.Prices(b, "data/multi-asset.csv")
 	for b.Loop() {
 		for end := 600; end < h.Len(); end += 21 {
-			fit := modeltest.Fit(b, copula.Model{}, h.Slice(0, end))
-			modeltest.Forecast(b, fit, models.Request{Horizon: 25}).Scenarios()
+			fit := modelkit.Fit(b, copula.Model{}, h.Slice(0, end))
+			modelkit.Forecast(b, fit, models.Request{Horizon: 25}).Scenarios()
 			for bar := end; bar < min(end+21, h.Len()); bar++ {
-				modeltest.Forecast(b, fit, models.Request{}).Scenarios()
-				fit = modeltest.Update(b, fit, h.Slice(bar, bar+1))
+				modelkit.Forecast(b, fit, models.Request{}).Scenarios()
+				fit = modelkit.Update(b, fit, h.Slice(bar, bar+1))
 			}
 		}
 	}
@@ -179,6 +180,6 @@ func BenchmarkTrendStudyForecasts(b *testing.B) {
 func BenchmarkGoalCopulaDecision(b *testing.B) {
 	h := modeltest.History(439, 1260, 1)
 	for b.Loop() {
-		modeltest.Decide(b, copula.Model{}, h, 21).Covariance()
+		modelkit.Decide(b, copula.Model{}, h, 21).Covariance()
 	}
 }

@@ -7,9 +7,9 @@ import (
 
 	"github.com/ballast/ballast/internal/num/rng"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
 	"github.com/ballast/ballast/models/dist"
 	"github.com/ballast/ballast/models/internal/elliptic"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 func TestKendallMatchesCountingPairs(t *testing.T) {

@@ -7,13 +7,14 @@ import (
 	"testing"
 
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/acd"
 	"github.com/ballast/ballast/models/copula"
 	"github.com/ballast/ballast/models/dist"
 	"github.com/ballast/ballast/models/garch"
 	"github.com/ballast/ballast/models/mgarch"
+	"github.com/ballast/ballast/models/modeltest"
 	"github.com/ballast/ballast/models/sample"
 )
 
@@ -66,15 +67,15 @@ func TestMarginsWhoseLawMoves(t *testing.T) {
 		margin.laws = append(margin.laws, law)
 	}
 	h := modeltest.History(2, 2000, 1)
-	modeltest.Refuses(t, mgarch.DCC{Margins: margin}, h, "use a copula")
+	modelkit.Refuses(t, mgarch.DCC{Margins: margin}, h, "use a copula")
 	for _, model := range []models.Model{
 		copula.Model{Margins: margin}, copula.Model{Margins: margin, Dynamics: copula.DCC, Transform: copula.Empirical}, sample.FilteredHistorical{Margins: margin},
 	} {
 		modeltest.Check(t, model, h.Slice(0, 400), modeltest.Options{})
-		fit, alone := modeltest.Fit(t, model, h.Slice(0, 1998)), modeltest.Fit(t, margin, h.Select(0).Slice(0, 1998))
+		fit, alone := modelkit.Fit(t, model, h.Slice(0, 1998)), modelkit.Fit(t, margin, h.Select(0).Slice(0, 1998))
 		for bar := 1998; bar < 2000; bar++ {
-			fit, alone = modeltest.Update(t, fit, h.Slice(bar, bar+1)), modeltest.Update(t, alone, h.Select(0).Slice(bar, bar+1))
-			outcomes := slices.Sorted(slices.Values(modeltest.Forecast(t, fit, models.Request{Scenarios: 20_000}).Scenarios().Asset(0)))
+			fit, alone = modelkit.Update(t, fit, h.Slice(bar, bar+1)), modelkit.Update(t, alone, h.Select(0).Slice(bar, bar+1))
+			outcomes := slices.Sorted(slices.Values(modelkit.Forecast(t, fit, models.Request{Scenarios: 20_000}).Scenarios().Asset(0)))
 			next := alone.(models.Margin).Next()
 			// The two laws' medians lie 0.17 apart.
 			approx.Check(t, "the median shock", (math.Log1p(outcomes[10_000])-next.Mean)/next.Sigma, next.Shock.Quantile(0.5), 0.06)
@@ -88,13 +89,13 @@ func TestACDMarginsKeepTheirOwnLaw(t *testing.T) {
 	}}}
 	h := modeltest.History(2, 351, 1)
 	h.Returns[0][350] = -0.04 // skews the next laws to the left
-	alone := modeltest.Update(t, modeltest.Fit(t, margin, h.Select(0).Slice(0, 350)), h.Select(0).Slice(350, 351))
+	alone := modelkit.Update(t, modelkit.Fit(t, margin, h.Select(0).Slice(0, 350)), h.Select(0).Slice(350, 351))
 	for _, model := range []models.Model{copula.Model{Margins: margin}, copula.Model{Margins: margin, Dynamics: copula.DCC}} {
-		joint := modeltest.Update(t, modeltest.Fit(t, model, h.Slice(0, 350)), h.Slice(350, 351))
+		joint := modelkit.Update(t, modelkit.Fit(t, model, h.Slice(0, 350)), h.Slice(350, 351))
 		for _, horizon := range []int{1, 5} {
 			request := models.Request{Horizon: horizon, Scenarios: 40_000}
-			got := slices.Sorted(slices.Values(modeltest.Forecast(t, joint, request).Scenarios().Asset(0)))
-			own := modeltest.Forecast(t, alone, request)
+			got := slices.Sorted(slices.Values(modelkit.Forecast(t, joint, request).Scenarios().Asset(0)))
+			own := modelkit.Forecast(t, alone, request)
 			want, sigma := slices.Sorted(slices.Values(own.Scenarios().Asset(0))), math.Sqrt(own.Covariance().At(0, 0))
 			for _, rank := range []int{2000, 20_000, 38_000} {
 				approx.Check(t, "a quantile in deviations", got[rank]/sigma, want[rank]/sigma, 0.08)

@@ -14,11 +14,12 @@ import (
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/num/rng"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/acd"
 	"github.com/ballast/ballast/models/dist"
 	"github.com/ballast/ballast/models/garch"
+	"github.com/ballast/ballast/models/modeltest"
 	"github.com/ballast/ballast/models/sample"
 )
 
@@ -53,7 +54,7 @@ func simulated(bars int, seed uint64) models.History {
 			}
 		}
 	}
-	return modeltest.Named(returns)
+	return modelkit.Named(returns)
 }
 
 var ifacd = acd.Model{GARCH: chicago}
@@ -78,10 +79,10 @@ func TestSharedChecks(t *testing.T) {
 }
 
 func TestRecoversItsParameters(t *testing.T) {
-	s := summary(modeltest.Fit(t, Model{Margins: chicago, AR: 1, VAR: true}, simulated(40_000, 3)))
+	s := summary(modelkit.Fit(t, Model{Margins: chicago, AR: 1, VAR: true}, simulated(40_000, 3)))
 	near := func(want, tolerance float64, format string, indices ...any) {
 		name := fmt.Sprintf(format, indices...)
-		approx.Check(t, name, modeltest.Value(t, s, name), want, tolerance)
+		approx.Check(t, name, modelkit.Value(t, s, name), want, tolerance)
 	}
 	for i := range 3 {
 		near(trueIntercept, 2e-4, "A%d.intercept", i+1)
@@ -115,9 +116,9 @@ func TestRecoversMovingSkew(t *testing.T) {
 		}
 	}
 	kernel.Combine(returns, []float64{0.01, -0.002, 0.008, 0.006}, factors)
-	s := summary(modeltest.Fit(t, Model{Margins: acd.Model{GARCH: chicago, Skew: acd.DefaultSkew()}}, modeltest.Named(returns)))
+	s := summary(modelkit.Fit(t, Model{Margins: acd.Model{GARCH: chicago, Skew: acd.DefaultSkew()}}, modelkit.Named(returns)))
 	for name, want := range map[string]float64{"F1.skalpha1": reaction, "F2.skalpha1": -reaction, "F1.skbeta1": memory, "F2.skbeta1": memory} {
-		approx.Check(t, name, modeltest.Value(t, s, name), want, 0.12)
+		approx.Check(t, name, modelkit.Value(t, s, name), want, 0.12)
 	}
 }
 
@@ -143,11 +144,11 @@ func TestRecoversMovingShape(t *testing.T) {
 		}
 	}
 	kernel.Combine(returns, []float64{0.01, -0.002, 0.008, 0.006}, factors)
-	s := summary(modeltest.Fit(t, Model{Margins: acd.Model{GARCH: chicago, Shape: acd.DefaultShape()}}, modeltest.Named(returns)))
+	s := summary(modelkit.Fit(t, Model{Margins: acd.Model{GARCH: chicago, Shape: acd.DefaultShape()}}, modelkit.Named(returns)))
 	for name, want := range map[string]float64{
 		"F1.shalpha1": reaction, "F1.shgamma1": 0, "F1.shbeta1": memory, "F2.shalpha1": 0, "F2.shgamma1": -reaction, "F2.shbeta1": memory,
 	} {
-		approx.Check(t, name, modeltest.Value(t, s, name), want, 0.2)
+		approx.Check(t, name, modelkit.Value(t, s, name), want, 0.2)
 	}
 }
 
@@ -162,22 +163,22 @@ func TestMeanIsLeastSquares(t *testing.T) {
 	if err := b.SolveVec(x.Slice(0, bars-2, 0, 3), mat.NewVecDense(bars-2, h.Returns[1][2:])); err != nil {
 		t.Fatal(err)
 	}
-	fit := modeltest.Fit(t, Model{AR: 2}, h)
+	fit := modelkit.Fit(t, Model{AR: 2}, h)
 	first := mat.Dot(x.RowView(bars-2), &b)
-	approx.Check(t, "next mean", modeltest.Forecast(t, fit, models.Request{}).Mean()[1], first, 1e-15)
+	approx.Check(t, "next mean", modelkit.Forecast(t, fit, models.Request{}).Mean()[1], first, 1e-15)
 
 	// Mirrored normal paths leave no sampling error in the mean of the log returns.
 	second := b.AtVec(0) + b.AtVec(1)*first + b.AtVec(2)*h.Returns[1][bars-1]
 	third := b.AtVec(0) + b.AtVec(1)*second + b.AtVec(2)*first
 	var sum float64
-	for _, simple := range modeltest.Forecast(t, fit, models.Request{Horizon: 3, Scenarios: 50}).Scenarios().Asset(1) {
+	for _, simple := range modelkit.Forecast(t, fit, models.Request{Horizon: 3, Scenarios: 50}).Scenarios().Asset(1) {
 		sum += math.Log1p(simple)
 	}
 	approx.Check(t, "mean over three bars", sum/50, first+second+third, 1e-14)
 }
 
 func mixingOf(tb testing.TB, m Model, h models.History) *mat.Dense {
-	return modeltest.Forecast(tb, modeltest.Fit(tb, m, h), models.Request{}).(*Forecast).Mixing()
+	return modelkit.Forecast(tb, modelkit.Fit(tb, m, h), models.Request{}).(*Forecast).Mixing()
 }
 
 func TestOneWindowHasOneMixingMatrix(t *testing.T) {
@@ -198,8 +199,8 @@ func TestOneWindowHasOneMixingMatrix(t *testing.T) {
 
 func TestReductionKeepsEachVariance(t *testing.T) {
 	h := modeltest.History(150, 120, 6)
-	modeltest.Refuses(t, Model{}, h, "150 assets on 120 bars cannot have 150 factors")
-	f := modeltest.Fit(t, Model{Explained: 0.5}, h).(*fit)
+	modelkit.Refuses(t, Model{}, h, "150 assets on 120 bars cannot have 150 factors")
+	f := modelkit.Fit(t, Model{Explained: 0.5}, h).(*fit)
 	if k := f.mixing.count(); k > 10 || !(f.mixing.explained >= 0.5) || !math.IsNaN(f.Summary().LogLik) {
 		t.Errorf("%d factors explain %g, with log-likelihood %g", k, f.mixing.explained, f.Summary().LogLik)
 	}
@@ -211,7 +212,7 @@ func TestReductionKeepsEachVariance(t *testing.T) {
 }
 
 func TestUnsettledICAIsUsedWithAWarning(t *testing.T) {
-	status := modeltest.Fit(t, Model{Iterations: 1}, simulated(500, 7)).Status()
+	status := modelkit.Fit(t, Model{Iterations: 1}, simulated(500, 7)).Status()
 	if !slices.ContainsFunc(status.Warnings, func(w string) bool { return strings.HasPrefix(w, "ICA: no convergence") }) {
 		t.Errorf("the warnings are %q", status.Warnings)
 	}
@@ -224,7 +225,7 @@ func TestRefusals(t *testing.T) {
 		for bar := range series {
 			series[bar] = extra(bar)
 		}
-		return modeltest.Named(append(slices.Clone(h.Returns), series))
+		return modelkit.Named(append(slices.Clone(h.Returns), series))
 	}
 	twin := with(func(bar int) float64 { return h.Returns[1][bar] })
 	blend := with(func(bar int) float64 { return h.Returns[0][bar] + h.Returns[1][bar] })
@@ -247,14 +248,14 @@ func TestRefusals(t *testing.T) {
 		{Model{Margins: acd.Model{GARCH: garch.Model{Distribution: dist.JSU}}}, h, "must be norm, nig or ghyp"},
 		{Model{Margins: sample.Model{}}, h, "a model of a single series"},
 	} {
-		modeltest.Refuses(t, c.model, c.h, c.want)
+		modelkit.Refuses(t, c.model, c.h, c.want)
 	}
 }
 
 func BenchmarkGoalGOGARCHNIG(b *testing.B) {
-	h := modeltest.Returns(b, "data/dji30ret.csv", 14, 1000)
+	h := modelkit.Returns(b, "data/dji30ret.csv", 14, 1000)
 	for b.Loop() {
-		f := modeltest.Forecast(b, modeltest.Fit(b, Model{Margins: chicago}, h), models.Request{})
+		f := modelkit.Forecast(b, modelkit.Fit(b, Model{Margins: chicago}, h), models.Request{})
 		law := portfolio(b, f.(*Forecast), slices.Repeat([]float64{1.0 / 14}, 14)...)
 		law.Grid(2048)
 		law.Quantile(0.01)
@@ -264,7 +265,7 @@ func BenchmarkGoalGOGARCHNIG(b *testing.B) {
 // The goal is for two cores; this runs on one.
 func BenchmarkGoalIFACD(b *testing.B) {
 	const window, refit, refits = 1008, 5, 522
-	all := modeltest.Prices(b, "data/country-etfs.csv")
+	all := modelkit.Prices(b, "data/country-etfs.csv")
 	var funds []int
 	for _, name := range strings.Fields("SPY EWC EWW EWA EWH EWJ EWS EWG EWQ EWP EWI EWU EWD EWL") {
 		funds = append(funds, slices.Index(all.Assets, name))
@@ -281,9 +282,9 @@ func BenchmarkGoalIFACD(b *testing.B) {
 				failed++
 			}
 			for day := end; day < end+refit; day++ {
-				f := modeltest.Forecast(b, fit, models.Request{}).(*Forecast)
+				f := modelkit.Forecast(b, fit, models.Request{}).(*Forecast)
 				portfolio(b, f, slices.Repeat([]float64{1.0 / 14}, 14)...).Quantile(0.01)
-				fit = modeltest.Update(b, fit, h.Slice(day, day+1))
+				fit = modelkit.Update(b, fit, h.Slice(day, day+1))
 			}
 		}
 		b.ReportMetric(float64(failed), "unconverged")
@@ -295,8 +296,8 @@ func BenchmarkGoalManyAssets(b *testing.B) {
 		b.Run(fmt.Sprintf("%d assets, %d factors", size[0], size[1]), func(b *testing.B) {
 			h := modeltest.History(size[0], 1000, 1)
 			for b.Loop() {
-				fit := modeltest.Fit(b, Model{Margins: chicago, Factors: size[1]}, h)
-				modeltest.Forecast(b, fit, models.Request{}).Covariance()
+				fit := modelkit.Fit(b, Model{Margins: chicago, Factors: size[1]}, h)
+				modelkit.Forecast(b, fit, models.Request{}).Covariance()
 				b.ReportMetric(float64(len(fit.Status().Warnings)), "warnings")
 			}
 		})
@@ -305,8 +306,8 @@ func BenchmarkGoalManyAssets(b *testing.B) {
 
 // One day of the density study: the probability of the outcome, and two VaRs with their shortfalls.
 func BenchmarkThousandPortfolios(b *testing.B) {
-	h := modeltest.Returns(b, "data/dji30ret.csv", 14, 1000)
-	f := modeltest.Forecast(b, modeltest.Fit(b, Model{Margins: chicago}, h), models.Request{}).(*Forecast)
+	h := modelkit.Returns(b, "data/dji30ret.csv", 14, 1000)
+	f := modelkit.Forecast(b, modelkit.Fit(b, Model{Margins: chicago}, h), models.Request{}).(*Forecast)
 	weights := linalg.Columns(1001, 14)
 	for i, row := range weights {
 		(*dist.Law)(newShock(b, dist.Normal, 0, 0, 0)).Sample(row, uint64(i))

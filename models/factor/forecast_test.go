@@ -12,7 +12,7 @@ import (
 
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/dist"
 	"github.com/ballast/ballast/models/internal/scenario"
@@ -115,8 +115,8 @@ func TestCornishFisher(t *testing.T) {
 }
 
 func skewedForecast(t *testing.T, factors, scenarios int) *Forecast {
-	f := modeltest.Fit(t, Model{Margins: chicago, Factors: factors}, simulated(3000, 1))
-	return modeltest.Forecast(t, f, models.Request{Scenarios: scenarios}).(*Forecast)
+	f := modelkit.Fit(t, Model{Margins: chicago, Factors: factors}, simulated(3000, 1))
+	return modelkit.Forecast(t, f, models.Request{Scenarios: scenarios}).(*Forecast)
 }
 
 func comoments(t *testing.T, f *Forecast, standardised bool) (third, fourth *mat.Dense) {

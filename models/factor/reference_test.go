@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/internal/testkit/reference"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/dist"
@@ -75,7 +75,7 @@ func fitGiven(t *testing.T, h models.History, a *mat.Dense, mean []float64, mode
 	factors := e.factors(h, e.mean.residuals(h.Returns))
 	set := margins.Set{Assets: factors.Assets}
 	for j := range factors.Assets {
-		set.Fits = append(set.Fits, modeltest.Fit(t, model(j), factors.Select(j)).(margins.Margin))
+		set.Fits = append(set.Fits, modelkit.Fit(t, model(j), factors.Select(j)).(margins.Margin))
 	}
 	f, err := e.start(h, set, models.Status{})
 	if err != nil {
@@ -129,7 +129,7 @@ func TestEstimatesReachRmgarchs(t *testing.T) {
 func TestMixingIsRmgarchsUpToOrderAndSign(t *testing.T) {
 	want, h, a := rmgarch(t)
 	peer := fitGiven(t, h, a, want.Mean, func(int) models.Model { return garch.Model{ZeroMean: true} })
-	own := modeltest.Fit(t, Model{}, h).(*fit)
+	own := modelkit.Fit(t, Model{}, h).(*fit)
 	compare := func(tolerance float64) {
 		var correlations mat.Dense
 		correlations.Mul(own.mixing.unmixing, peer.mixing.loadings.T())

@@ -3,12 +3,13 @@ package garch_test
 import (
 	"testing"
 
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models/dist"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 func benchmarkFit(b *testing.B, name string, rows int, errors bool) {
-	m, h := parse(b, name), modeltest.Returns(b, "data/sp500ret.csv", 1, rows)
+	m, h := parse(b, name), modelkit.Returns(b, "data/sp500ret.csv", 1, rows)
 	b.ReportAllocs()
 	for b.Loop() {
 		if f := fit(b, m, h); errors {

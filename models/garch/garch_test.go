@@ -10,11 +10,12 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/dist"
 	"github.com/ballast/ballast/models/garch"
 	"github.com/ballast/ballast/models/internal/shock"
+	"github.com/ballast/ballast/models/modeltest"
 	"github.com/ballast/ballast/models/univariate"
 )
 
@@ -32,7 +33,7 @@ func parse(tb testing.TB, name string) garch.Model {
 	return m.(garch.Model)
 }
 
-func series(returns ...float64) models.History { return modeltest.Named([][]float64{returns}) }
+func series(returns ...float64) models.History { return modelkit.Named([][]float64{returns}) }
 
 func values(f *garch.Fit) coefficients {
 	all := coefficients{}
@@ -79,20 +80,20 @@ func TestForecastIsForTheNextBar(t *testing.T) {
 	// These returns settle the variance at 0.000001 + 0.1·0.00014 + 0.85·0.0001 = 0.0001.
 	calm := slices.Repeat([]float64{math.Sqrt(0.00014), -math.Sqrt(0.00014)}, 200)
 	f := fit(t, parse(t, "zero-garch-fix(omega=0.000001,alpha1=0.1,beta1=0.85)"), series(calm...))
-	f = modeltest.Update(t, f, series(-0.02)).(*garch.Fit)
+	f = modelkit.Update(t, f, series(-0.02)).(*garch.Fit)
 	approx.Check(t, "today's variance", math.Pow(f.Filtered().Sigma[0], 2), 0.0001, 1e-15)
 	approx.Check(t, "tomorrow's variance", math.Pow(f.Next().Sigma, 2), 0.000126, 1e-15)
 	_, sigmas := f.Ahead(2)
 	approx.Check(t, "the day after", sigmas[1]*sigmas[1], 0.000001+0.95*0.000126, 1e-15)
 	summary := f.Summary()
-	approx.Check(t, "unconditional variance", modeltest.Value(t, summary, "unconditional_variance"), 0.00002, 1e-15)
-	approx.Check(t, "half-life", modeltest.Value(t, summary, "half_life"), 13.5134, 1e-4)
+	approx.Check(t, "unconditional variance", modelkit.Value(t, summary, "unconditional_variance"), 0.00002, 1e-15)
+	approx.Check(t, "half-life", modelkit.Value(t, summary, "half_life"), 13.5134, 1e-4)
 	relative(t, "news impact", f.NewsImpact([]float64{-0.02, 0}), []float64{0.000058, 0.000018}, 1e-12)
 }
 
 func TestStudentIsScaledOnce(t *testing.T) {
 	f := fit(t, parse(t, "zero-garch-std-fix(omega=0.0001,alpha1=0,beta1=0,shape=5)"), modeltest.History(1, 100, 1))
-	forecast := modeltest.Forecast(t, f, models.Request{Scenarios: 400_000, Seed: 1})
+	forecast := modelkit.Forecast(t, f, models.Request{Scenarios: 400_000, Seed: 1})
 	for _, weight := range []float64{1, -1} {
 		law, err := forecast.(models.PortfolioForecast).Portfolio([]float64{weight})
 		if err != nil {
@@ -115,7 +116,7 @@ func TestAllRecursionsAgree(t *testing.T) {
 			m := parse(t, string(variance)+options)
 			m.Fixed = shortMemory(m)
 			before := fit(t, m, h.Slice(0, window))
-			later := modeltest.Update(t, before, h.Slice(window, h.Len())).(*garch.Fit).Filtered()
+			later := modelkit.Update(t, before, h.Slice(window, h.Len())).(*garch.Fit).Filtered()
 			if len(m.MeanRegressors) == 0 {
 				simulator, step := before.Simulate(2, 0), make([]float64, 2)
 				for i, z := range later.Z {
@@ -166,14 +167,14 @@ func TestTargetingMatchesTheMeanSquare(t *testing.T) {
 		f := fit(t, garch.Model{AR: 1, Variance: variance, Targeting: true, VarianceRegressors: []string{"v"}}, h)
 		residuals := floats.SubTo(make([]float64, h.Len()), h.Returns[0], f.Filtered().Mean)
 		want := floats.Dot(residuals, residuals) / float64(h.Len())
-		relative(t, string(variance), []float64{modeltest.Value(t, f.Summary(), "unconditional_variance")}, []float64{want}, 1e-9)
+		relative(t, string(variance), []float64{modelkit.Value(t, f.Summary(), "unconditional_variance")}, []float64{want}, 1e-9)
 	}
 }
 
 func TestFixedCoefficientsStayAndLeaveRoom(t *testing.T) {
 	h := modeltest.History(1, 800, 3)
 	summary := fit(t, parse(t, "gjr-std-fix(beta1=0.97,shape=4)"), h).Summary()
-	if persistence := modeltest.Value(t, summary, "persistence"); summary.Parameters != 4 || !(persistence <= 1) {
+	if persistence := modelkit.Value(t, summary, "persistence"); summary.Parameters != 4 || !(persistence <= 1) {
 		t.Errorf("%d parameters and persistence %g", summary.Parameters, persistence)
 	}
 	for _, c := range summary.Coefficients {
@@ -187,7 +188,7 @@ func TestFixedCoefficientsStayAndLeaveRoom(t *testing.T) {
 	sigma, r := f.Filtered().Sigma[last], h.Returns[0][last]
 	want := 0.94*sigma*sigma + 0.06*r*r
 	approx.Check(t, "EWMA", math.Pow(f.Next().Sigma, 2), want, 1e-18)
-	if halfLife := modeltest.Value(t, f.Summary(), "half_life"); !math.IsInf(halfLife, 1) {
+	if halfLife := modelkit.Value(t, f.Summary(), "half_life"); !math.IsInf(halfLife, 1) {
 		t.Errorf("the half-life is %g", halfLife)
 	}
 }
@@ -196,7 +197,7 @@ func TestHistoricalScenariosAreTheResiduals(t *testing.T) {
 	f := fit(t, parse(t, "gjr-fhs"), modeltest.History(1, 200, 4))
 	shocks := f.Filtered().Z
 	mean, deviation := stat.PopMeanStdDev(shocks, nil)
-	for _, outcome := range modeltest.Forecast(t, f, models.Request{Scenarios: 50}).Scenarios().Returns {
+	for _, outcome := range modelkit.Forecast(t, f, models.Request{Scenarios: 50}).Scenarios().Returns {
 		z := mean + deviation*(math.Log1p(outcome)-f.Next().Mean)/f.Next().Sigma
 		if !slices.ContainsFunc(shocks, func(seen float64) bool { return math.Abs(seen-z) < 1e-9 }) {
 			t.Fatalf("the shock %g is not in the window", z)
@@ -245,7 +246,7 @@ func TestBadInputIsNamed(t *testing.T) {
 		"has negative values":       {garch.Model{VarianceRegressors: []string{"x"}}, good},
 		"level of the reduction":    {garch.Model{Reduce: 5}, good},
 	} {
-		modeltest.Refuses(t, c.model, c.h, text)
+		modelkit.Refuses(t, c.model, c.h, text)
 	}
 }
 
@@ -253,7 +254,7 @@ func TestWildDataLeaveAFiniteVariance(t *testing.T) {
 	h := modeltest.History(1, 400, 6)
 	wild := slices.Concat([]float64{-5, 5, 1e6}, make([]float64, 3000), []float64{-1e9, 0.01})
 	for _, variance := range variances {
-		f := modeltest.Update(t, fit(t, garch.Model{Variance: variance, Distribution: dist.Student}, h), series(wild...)).(*garch.Fit)
+		f := modelkit.Update(t, fit(t, garch.Model{Variance: variance, Distribution: dist.Student}, h), series(wild...)).(*garch.Fit)
 		_, ahead := f.Ahead(5)
 		for _, sigma := range slices.Concat(f.Filtered().Sigma, ahead) {
 			if !(sigma > 0) || math.IsInf(sigma, 0) {

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/internal/testkit/reference"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/dist"
@@ -54,12 +54,12 @@ func (p peerFit) model() garch.Model {
 }
 
 func (p peerFit) history(tb testing.TB) models.History {
-	return modeltest.Named([][]float64{reference.CSV(tb, "data/"+p.Data).Column(p.Column)})
+	return modelkit.Named([][]float64{reference.CSV(tb, "data/"+p.Data).Column(p.Column)})
 }
 
 func fit(tb testing.TB, m garch.Model, h models.History) *garch.Fit {
 	tb.Helper()
-	return modeltest.Fit(tb, m, h).(*garch.Fit)
+	return modelkit.Fit(tb, m, h).(*garch.Fit)
 }
 
 func relative(tb testing.TB, what string, got, want []float64, tolerance float64) {
@@ -103,7 +103,7 @@ func TestAtThePeersCoefficients(t *testing.T) {
 				// Its moments of the shocks come from a loose quadrature too.
 				relative(t, "sigma forecast", sigmas, p.ForecastSigma, 1e-5)
 				want, _ := strconv.ParseFloat(string(p.Persistence), 64)
-				approx.Check(t, "persistence", modeltest.Value(t, summary, "persistence"), want, 1e-6)
+				approx.Check(t, "persistence", modelkit.Value(t, summary, "persistence"), want, 1e-6)
 			}
 		})
 	}

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/internal/testkit/reference"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/dist"
@@ -38,7 +38,7 @@ func (s sampleFit) history(prices reference.Table) models.History {
 	for bar := range returns {
 		returns[bar] = 100 * math.Log(column[bar+1]/column[bar])
 	}
-	return modeltest.Named([][]float64{returns})
+	return modelkit.Named([][]float64{returns})
 }
 
 func TestSampleLikelihoodsAgreeWithR(t *testing.T) {

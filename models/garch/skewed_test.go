@@ -7,8 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models/dist"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 func TestSkewedGJRFiguresAreThoseOfItsPaths(t *testing.T) {
@@ -28,11 +29,11 @@ func TestSkewedGJRFiguresAreThoseOfItsPaths(t *testing.T) {
 		variances = append(variances, floats.Dot(returns, returns)/paths)
 	}
 	summary := f.Summary()
-	approx.Check(t, "persistence", modeltest.Value(t, summary, "persistence"), 0.76+0.2*negative, 2e-4)
-	approx.Check(t, "exact persistence", modeltest.Value(t, summary, "exact_persistence"), 0.76+0.2*square, 4e-4)
-	approx.Check(t, "what is left after a half-life", math.Pow(0.76+0.2*square, modeltest.Value(t, summary, "half_life")), 0.5, 2e-3)
+	approx.Check(t, "persistence", modelkit.Value(t, summary, "persistence"), 0.76+0.2*negative, 2e-4)
+	approx.Check(t, "exact persistence", modelkit.Value(t, summary, "exact_persistence"), 0.76+0.2*square, 4e-4)
+	approx.Check(t, "what is left after a half-life", math.Pow(0.76+0.2*square, modelkit.Value(t, summary, "half_life")), 0.5, 2e-3)
 	settled := floats.Sum(variances[bars-20:]) / 20
-	approx.Check(t, "unconditional variance", modeltest.Value(t, summary, "unconditional_variance")/settled, 1, 0.015)
+	approx.Check(t, "unconditional variance", modelkit.Value(t, summary, "unconditional_variance")/settled, 1, 0.015)
 	_, exact := f.ExactAhead(bars)
 	relative(t, "forecast variances", floats.MulTo(make([]float64, bars), exact, exact), variances, 0.03)
 	if _, customary := f.Ahead(bars); customary[0] != exact[0] || !(customary[bars-1] <= 0.95*exact[bars-1]) {

@@ -8,9 +8,10 @@ import (
 	"testing"
 
 	"github.com/ballast/ballast/internal/num/rng"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/garch"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 var density = flag.Int("window-density", 1, "take this many times more windows of real returns; 503 takes all")
@@ -22,7 +23,7 @@ func realWindows(t *testing.T, n int) []models.History {
 	var windows []models.History
 	count, every := 0, max(n / *density, 1)
 	for _, h := range []models.History{
-		modeltest.Returns(t, "data/dji30ret.csv", 30, 5521), modeltest.Prices(t, "data/sp500-20.csv"), modeltest.Prices(t, "data/country-etfs.csv"),
+		modelkit.Returns(t, "data/dji30ret.csv", 30, 5521), modelkit.Prices(t, "data/sp500-20.csv"), modelkit.Prices(t, "data/country-etfs.csv"),
 	} {
 		for i := range h.Assets {
 			one := h.Select(i)

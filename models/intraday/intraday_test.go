@@ -15,11 +15,12 @@ import (
 	"github.com/ballast/ballast/internal/num/kernel"
 	"github.com/ballast/ballast/internal/num/rng"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/internal/testkit/reference"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/copula"
 	"github.com/ballast/ballast/models/dist"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 func spy(t *testing.T) models.History {
@@ -44,7 +45,7 @@ func TestRealizedGARCHMatchesRugarch(t *testing.T) {
 	fits := reference.JSON[struct{ Fits []peer }](t, "reference/garch.json").Fits
 	want, h := fits[slices.IndexFunc(fits, func(p peer) bool { return p.Variance == "realGARCH" })], spy(t)
 	spec := Spec{ZeroMean: true, Alpha: 2, Beta: 1}
-	s := modeltest.Summary(modeltest.Fit(t, RealizedGARCH{spec}, h))
+	s := modelkit.Summary(modelkit.Fit(t, RealizedGARCH{spec}, h))
 	if !(s.LogLik >= want.LogLik-1e-8) {
 		t.Errorf("the likelihood is %.9f, below %.9f", s.LogLik, want.LogLik)
 	}
@@ -54,11 +55,11 @@ func TestRealizedGARCHMatchesRugarch(t *testing.T) {
 		approx.Check(t, c.Name+" robust error", c.RobustStdErr, want.Robust[c.Name], 0.01*c.StdErr)
 	}
 	spec.Fixed = want.Coef
-	given := modeltest.Fit(t, RealizedGARCH{spec}, h).(*Fit)
+	given := modelkit.Fit(t, RealizedGARCH{spec}, h).(*Fit)
 	approx.Check(t, "the likelihood", given.logLik, want.LogLik, 1e-8)
 	approx.Check(t, "that of the returns", given.returnsLogLik, want.Partial, 1e-8)
 	persistence, _ := strconv.ParseFloat(string(want.Persistence), 64)
-	approx.Check(t, "the persistence", modeltest.Value(t, given.Summary(), "persistence"), persistence, 1e-12)
+	approx.Check(t, "the persistence", modelkit.Value(t, given.Summary(), "persistence"), persistence, 1e-12)
 	approx.Check(t, "the last sigma", given.Filtered().Sigma[h.Len()-1], want.Last[2], 1e-10)
 }
 
@@ -103,7 +104,7 @@ func simulateRealized(assets, days int) models.History {
 
 func recovers(t *testing.T, fit models.Fit, truth map[string]float64) {
 	t.Helper()
-	for _, c := range modeltest.Summary(fit).Coefficients {
+	for _, c := range modelkit.Summary(fit).Coefficients {
 		approx.Check(t, c.Name, c.Value, truth[c.Name], 3.5*c.StdErr)
 	}
 }
@@ -111,8 +112,8 @@ func recovers(t *testing.T, fit models.Fit, truth map[string]float64) {
 func TestNoHalfLifeAtAPersistenceOfOne(t *testing.T) {
 	h := simulateRealized(1, 300)
 	for beta, want := range map[float64]float64{0.1: 1, 0.5999: math.Inf(1), 0.6: math.Inf(1)} {
-		fit := modeltest.Fit(t, RealizedGARCH{Spec{Fixed: map[string]float64{"alpha1": 0.4, "beta1": beta, "delta": 1}}}, h)
-		if got := modeltest.Value(t, modeltest.Summary(fit), "half_life"); got != want && !approx.Equal(got, want, 1e-12) {
+		fit := modelkit.Fit(t, RealizedGARCH{Spec{Fixed: map[string]float64{"alpha1": 0.4, "beta1": beta, "delta": 1}}}, h)
+		if got := modelkit.Value(t, modelkit.Summary(fit), "half_life"); got != want && !approx.Equal(got, want, 1e-12) {
 			t.Errorf("with beta %g the half-life is %g, not %g", beta, got, want)
 		}
 	}
@@ -120,7 +121,7 @@ func TestNoHalfLifeAtAPersistenceOfOne(t *testing.T) {
 
 func TestRealizedGARCHRecoversItsParameters(t *testing.T) {
 	h := simulateRealized(1, 4000)
-	fit := modeltest.Fit(t, RealizedGARCH{Spec{AR: 1}}, h).(*Fit)
+	fit := modelkit.Fit(t, RealizedGARCH{Spec{AR: 1}}, h).(*Fit)
 	recovers(t, fit, realizedTruth)
 	if warnings := fit.Status().Warnings; warnings != nil {
 		t.Error(warnings)
@@ -135,14 +136,14 @@ func TestRealizedGARCHRecoversItsParameters(t *testing.T) {
 	approx.Check(t, "the tenth sigma", stat.GeometricMean(simulator.sigma, nil), sigmas[9], 0.01*sigmas[9])
 
 	s := fit.Summary()
-	sigma := math.Sqrt(modeltest.Value(t, s, "geometric_mean_variance"))
+	sigma := math.Sqrt(modelkit.Value(t, s, "geometric_mean_variance"))
 	impact := fit.NewsImpact([]float64{-sigma, sigma})
-	approx.Check(t, "the leverage", math.Log(impact[1]/impact[0]), 2*modeltest.Value(t, s, "alpha1")*modeltest.Value(t, s, "eta11"), 1e-12)
+	approx.Check(t, "the leverage", math.Log(impact[1]/impact[0]), 2*modelkit.Value(t, s, "alpha1")*modelkit.Value(t, s, "eta11"), 1e-12)
 
 	for _, x := range h.Realized {
 		x[0] = math.Sqrt(x[0])
 	}
-	if warnings := modeltest.Fit(t, RealizedGARCH{}, h).Status().Warnings; !strings.Contains(fmt.Sprint(warnings), "volatility") {
+	if warnings := modelkit.Fit(t, RealizedGARCH{}, h).Status().Warnings; !strings.Contains(fmt.Sprint(warnings), "volatility") {
 		t.Errorf("a realized volatility gives the warnings %q", warnings)
 	}
 }
@@ -173,7 +174,7 @@ func simulateIntraday(days int, holes bool) models.History {
 func TestMCSGARCHRecoversItsParameters(t *testing.T) {
 	for _, holes := range []bool{false, true} {
 		h := simulateIntraday(600, holes)
-		fit := modeltest.Fit(t, MCSGARCH{Daily: "h"}, h).(*Fit)
+		fit := modelkit.Fit(t, MCSGARCH{Daily: "h"}, h).(*Fit)
 		recovers(t, fit, map[string]float64{"omega": 0.1, "alpha1": 0.1, "beta1": 0.8})
 		pattern := fit.state.dynamics.(*seasonal).pattern
 		for slot := range barsADay {
@@ -184,38 +185,38 @@ func TestMCSGARCHRecoversItsParameters(t *testing.T) {
 		sigma := func(c Components) float64 { return math.Sqrt(c.Daily[39] * c.Diurnal[39] * c.Stochastic[39]) }
 		approx.Check(t, "the product of the components", sigma(window), fit.Filtered().Sigma[39], 1e-15)
 		approx.Check(t, "that of their forecasts", sigma(ahead), sigmas[39], 1e-15)
-		own := modeltest.Fit(t, MCSGARCH{}, h.Slice(0, 9000))
-		later := modeltest.Update(t, own, h.Slice(9000, h.Len())).(*Fit)
+		own := modelkit.Fit(t, MCSGARCH{}, h.Slice(0, 9000))
+		later := modelkit.Update(t, own, h.Slice(9000, h.Len())).(*Fit)
 		approx.Check(t, "the variance of later shocks", stat.Variance(later.Filtered().Z, nil), 1, 0.08)
 	}
 }
 
 func TestNextIsWhatTheNextUsualBarGets(t *testing.T) {
 	h := simulateIntraday(30, false)
-	fit := modeltest.Fit(t, MCSGARCH{}, h.Slice(7, 800)).(*Fit)
+	fit := modelkit.Fit(t, MCSGARCH{}, h.Slice(7, 800)).(*Fit)
 	for bar := 800; bar < h.Len(); bar++ {
 		want := fit.Next().Sigma
-		fit = modeltest.Update(t, fit, h.Slice(bar, bar+1)).(*Fit)
+		fit = modelkit.Update(t, fit, h.Slice(bar, bar+1)).(*Fit)
 		approx.Check(t, "sigma", fit.Filtered().Sigma[0], want, 1e-15)
 	}
 }
 
 func TestAtKnowsThatAShortDayHasEnded(t *testing.T) {
 	h := simulateIntraday(30, false)
-	fit := modeltest.Fit(t, MCSGARCH{}, h.Slice(0, 28*barsADay+15)).(*Fit)
+	fit := modelkit.Fit(t, MCSGARCH{}, h.Slice(0, 28*barsADay+15)).(*Fit)
 	open := h.Slice(29*barsADay, 29*barsADay+1)
 	got, err := fit.At(open)
 	if err != nil || !(got.Sigma >= 1.3*fit.Next().Sigma) {
 		t.Errorf("the open has sigma %g and noon %g, with the error %v", got.Sigma, fit.Next().Sigma, err)
 	}
-	approx.Check(t, "sigma", got.Sigma, modeltest.Update(t, fit, open).(*Fit).Filtered().Sigma[0], 0)
+	approx.Check(t, "sigma", got.Sigma, modelkit.Update(t, fit, open).(*Fit).Filtered().Sigma[0], 0)
 }
 
 func TestUpdateContinuesTheWindow(t *testing.T) {
 	h := simulateRealized(1, 600)
 	model := RealizedGARCH{Spec{AR: 1, Fixed: realizedTruth}}
-	whole := modeltest.Fit(t, model, h).(*Fit).Next()
-	parts := modeltest.Update(t, modeltest.Fit(t, model, h.Slice(0, 300)), h.Slice(300, 600)).(*Fit).Next()
+	whole := modelkit.Fit(t, model, h).(*Fit).Next()
+	parts := modelkit.Update(t, modelkit.Fit(t, model, h.Slice(0, 300)), h.Slice(300, 600)).(*Fit).Next()
 	approx.Check(t, "the mean", parts.Mean, whole.Mean, 1e-15)
 	approx.Check(t, "sigma", parts.Sigma, whole.Sigma, 1e-14)
 }
@@ -229,10 +230,10 @@ func TestBothPassTheSharedChecks(t *testing.T) {
 
 func TestBadInputIsRefused(t *testing.T) {
 	h := simulateRealized(1, 200)
-	modeltest.Refuses(t, MCSGARCH{}, h, "needs intraday returns")
-	modeltest.Refuses(t, MCSGARCH{Daily: "g"}, simulateIntraday(10, false), `no series is named "g"`)
-	modeltest.Refuses(t, RealizedGARCH{}, modeltest.History(1, 200, 1), "needs a realized variance")
-	modeltest.Refuses(t, RealizedGARCH{Spec{Fixed: map[string]float64{"detla": 1}}}, h, `"delta"`)
+	modelkit.Refuses(t, MCSGARCH{}, h, "needs intraday returns")
+	modelkit.Refuses(t, MCSGARCH{Daily: "g"}, simulateIntraday(10, false), `no series is named "g"`)
+	modelkit.Refuses(t, RealizedGARCH{}, modeltest.History(1, 200, 1), "needs a realized variance")
+	modelkit.Refuses(t, RealizedGARCH{Spec{Fixed: map[string]float64{"detla": 1}}}, h, `"delta"`)
 	h.Realized[4][0] = 0
-	modeltest.Refuses(t, RealizedGARCH{}, h, h.Dates[4].Format(time.DateOnly))
+	modelkit.Refuses(t, RealizedGARCH{}, h, h.Dates[4].Format(time.DateOnly))
 }

@@ -8,8 +8,8 @@ import (
 	"github.com/ballast/ballast/internal/num/kernel"
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
 	"github.com/ballast/ballast/models/mgarch"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 func mustTest(t *testing.T, test func([][]float64, int) (mgarch.Test, error), series [][]float64, lags int) mgarch.Test {

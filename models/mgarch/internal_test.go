@@ -8,8 +8,8 @@ import (
 
 	"github.com/ballast/ballast/internal/num/rng"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
 	"github.com/ballast/ballast/models/internal/margins"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 func TestGradientsMatchDifferences(t *testing.T) {

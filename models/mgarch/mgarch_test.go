@@ -9,11 +9,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/internal/testkit/reference"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/garch"
 	"github.com/ballast/ballast/models/mgarch"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 var everyModel = []models.Model{
@@ -40,11 +41,11 @@ func TestSharedChecks(t *testing.T) {
 func TestOneAssetIsUnivariateGARCH(t *testing.T) {
 	h := modeltest.History(1, 800, 2)
 	floats.AddConst(-floats.Sum(h.Returns[0])/800, h.Returns[0])
-	want := modeltest.Summary(modeltest.Fit(t, garch.Model{ZeroMean: true}, h)).LogLik
+	want := modelkit.Summary(modelkit.Fit(t, garch.Model{ZeroMean: true}, h)).LogLik
 	for _, model := range []models.Model{
 		mgarch.DCC{Margins: garch.Model{ZeroMean: true}}, mgarch.ExtendedCCC{}, mgarch.BEKK{Form: mgarch.Full}, mgarch.Vech{}, mgarch.LambdaGARCH{},
 	} {
-		approx.Check(t, name(model), modeltest.Summary(modeltest.Fit(t, model, h)).LogLik, want, 1e-4)
+		approx.Check(t, name(model), modelkit.Summary(modelkit.Fit(t, model, h)).LogLik, want, 1e-4)
 	}
 }
 
@@ -55,7 +56,7 @@ func TestUnitsDoNotMatter(t *testing.T) {
 		floats.Scale(100, returns)
 	}
 	for _, model := range everyModel {
-		small, large := modeltest.Summary(modeltest.Fit(t, model, h)), modeltest.Summary(modeltest.Fit(t, model, scaled))
+		small, large := modelkit.Summary(modelkit.Fit(t, model, h)), modelkit.Summary(modelkit.Fit(t, model, scaled))
 		approx.Check(t, name(model), large.LogLik+800*math.Log(100), small.LogLik, 0.01)
 	}
 }
@@ -70,9 +71,9 @@ func TestDCCMatchesRmgarch(t *testing.T) {
 		Normal  result `json:"dcc_mvnorm"`
 		Student result `json:"dcc_mvt"`
 	}](t, "reference/multivariate.json")
-	h := modeltest.Returns(t, "data/dji30ret.csv", 5, 1500)
+	h := modelkit.Returns(t, "data/dji30ret.csv", 5, 1500)
 	for student, want := range map[bool]result{false: file.Normal, true: file.Student} {
-		model := mgarch.DCC{Student: student, Margins: modeltest.PerAsset(func(asset string) models.Model {
+		model := mgarch.DCC{Student: student, Margins: modelkit.PerAsset(func(asset string) models.Model {
 			fixed := map[string]float64{}
 			for _, name := range []string{"mu", "omega", "alpha1", "beta1"} {
 				fixed[name] = want.Coef["["+asset+"]."+name]
@@ -80,14 +81,14 @@ func TestDCCMatchesRmgarch(t *testing.T) {
 			return garch.Model{Fixed: fixed}
 		})}
 		// The peer starts from a residual of ones, which is worth 0.2 to 0.3 and moves the optimum a little.
-		got := modeltest.Summary(modeltest.Fit(t, model, h))
+		got := modelkit.Summary(modelkit.Fit(t, model, h))
 		approx.Check(t, "log-likelihood", got.LogLik, want.LogLik-0.25, 0.1)
-		approx.Check(t, "a", modeltest.Value(t, got, "a"), want.Coef["[Joint]dcca1"], 2e-4)
-		approx.Check(t, "b", modeltest.Value(t, got, "b"), want.Coef["[Joint]dccb1"], 1e-3)
+		approx.Check(t, "a", modelkit.Value(t, got, "a"), want.Coef["[Joint]dcca1"], 2e-4)
+		approx.Check(t, "b", modelkit.Value(t, got, "b"), want.Coef["[Joint]dccb1"], 1e-3)
 		if student {
-			approx.Check(t, "shape", modeltest.Value(t, got, "shape"), want.Coef["[Joint]mshape"], 0.01)
+			approx.Check(t, "shape", modelkit.Value(t, got, "shape"), want.Coef["[Joint]mshape"], 0.01)
 		}
-		own := modeltest.Summary(modeltest.Fit(t, mgarch.DCC{Student: student}, h))
+		own := modelkit.Summary(modelkit.Fit(t, mgarch.DCC{Student: student}, h))
 		t.Logf("log-likelihood %.4f at the peer's margins, %.4f at our own, peer %.4f", got.LogLik, own.LogLik, want.LogLik)
 
 		atPeer := models.Estimates{Values: append(make([]float64, 5), want.Coef["[Joint]dcca1"], want.Coef["[Joint]dccb1"], 0, want.Coef["[Joint]mshape"])}
@@ -95,7 +96,7 @@ func TestDCCMatchesRmgarch(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		modeltest.NearMatrix(t, "forecast", modeltest.Forecast(t, fit, models.Request{}).Covariance(), want.Forecast, 1e-9)
+		modelkit.NearMatrix(t, "forecast", modelkit.Forecast(t, fit, models.Request{}).Covariance(), want.Forecast, 1e-9)
 	}
 }
 
@@ -110,7 +111,7 @@ func TestNoFitEndsBelowOneItNests(t *testing.T) {
 	} {
 		below := math.Inf(-1)
 		for _, model := range chain {
-			logLik := modeltest.Summary(modeltest.Fit(t, model, h)).LogLik
+			logLik := modelkit.Summary(modelkit.Fit(t, model, h)).LogLik
 			if !(logLik > below-0.01) {
 				t.Errorf("%s ends at %v, below %v", name(model), logLik, below)
 			}
@@ -121,8 +122,8 @@ func TestNoFitEndsBelowOneItNests(t *testing.T) {
 
 func TestCompositeLikelihoodOnAHundredAssets(t *testing.T) {
 	model, h := mgarch.DCC{Student: true}, modeltest.History(100, 500, 5)
-	fit := modeltest.Fit(t, model, h)
-	covariance := modeltest.Forecast(t, fit, models.Request{Horizon: 3, Scenarios: 300}).Covariance()
+	fit := modelkit.Fit(t, model, h)
+	covariance := modelkit.Forecast(t, fit, models.Request{Horizon: 3, Scenarios: 300}).Covariance()
 	if !(covariance.At(99, 0) > 0) {
 		t.Errorf("the covariance of two correlated assets is %v", covariance.At(99, 0))
 	}
@@ -135,24 +136,24 @@ func TestCompositeLikelihoodOnAHundredAssets(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	h := modeltest.History(9, 150, 1)
-	modeltest.Refuses(t, mgarch.BEKK{Form: mgarch.Full}, h, "full bekk fits at most 8 assets, not 9: use diagonal bekk or dcc")
-	modeltest.Refuses(t, mgarch.Vech{Form: mgarch.Full}, h, "full vech fits at most 3 assets, not 9: use diagonal vech")
-	modeltest.Refuses(t, mgarch.Vech{Form: mgarch.Full}, h.Select(0, 1, 2), "needs at least 380 bars and has 150")
-	modeltest.Refuses(t, mgarch.Vech{Form: mgarch.Scalar}, h, `unknown form "scalar"`)
-	modeltest.Refuses(t, mgarch.DCC{Likelihood: "composit"}, h, `did you mean "composite"`)
-	modeltest.Refuses(t, mgarch.DCC{}, modeltest.History(120, 110, 1), "120 assets on 110 bars")
+	modelkit.Refuses(t, mgarch.BEKK{Form: mgarch.Full}, h, "full bekk fits at most 8 assets, not 9: use diagonal bekk or dcc")
+	modelkit.Refuses(t, mgarch.Vech{Form: mgarch.Full}, h, "full vech fits at most 3 assets, not 9: use diagonal vech")
+	modelkit.Refuses(t, mgarch.Vech{Form: mgarch.Full}, h.Select(0, 1, 2), "needs at least 380 bars and has 150")
+	modelkit.Refuses(t, mgarch.Vech{Form: mgarch.Scalar}, h, `unknown form "scalar"`)
+	modelkit.Refuses(t, mgarch.DCC{Likelihood: "composit"}, h, `did you mean "composite"`)
+	modelkit.Refuses(t, mgarch.DCC{}, modeltest.History(120, 110, 1), "120 assets on 110 bars")
 	for _, model := range everyModel {
 		long := modeltest.History(2, 400, 1)
-		modeltest.Refuses(t, model, modeltest.Named(slices.Concat(long.Returns, long.Returns[:1])), "A3 duplicates A1")
-		modeltest.Refuses(t, model, long.Slice(0, 20), "20")
+		modelkit.Refuses(t, model, modelkit.Named(slices.Concat(long.Returns, long.Returns[:1])), "A3 duplicates A1")
+		modelkit.Refuses(t, model, long.Slice(0, 20), "20")
 	}
 }
 
 // One op fits 14 assets on 1000 bars.
 func BenchmarkGoalDCCStudent14(b *testing.B) {
-	h := modeltest.Returns(b, "data/dji30ret.csv", 14, 1000)
+	h := modelkit.Returns(b, "data/dji30ret.csv", 14, 1000)
 	for b.Loop() {
-		modeltest.Fit(b, mgarch.DCC{Student: true}, h)
+		modelkit.Fit(b, mgarch.DCC{Student: true}, h)
 	}
 }
 
@@ -160,6 +161,6 @@ func BenchmarkGoalDCCStudent14(b *testing.B) {
 func BenchmarkGoalDCCStudent140(b *testing.B) {
 	h := modeltest.History(140, 1000, 1)
 	for b.Loop() {
-		modeltest.Fit(b, mgarch.DCC{Student: true}, h)
+		modelkit.Fit(b, mgarch.DCC{Student: true}, h)
 	}
 }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/ballast/ballast/internal/num/rng"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/mgarch"
 )
@@ -39,7 +39,7 @@ func simulate(next process, student bool) models.History {
 			returns[0], returns[1] = append(returns[0], x), append(returns[1], y)
 		}
 	}
-	return modeltest.Named(returns)
+	return modelkit.Named(returns)
 }
 
 func dccProcess(a, b, g float64) process {
@@ -108,7 +108,7 @@ func TestRecoversItsParameters(t *testing.T) {
 		{mgarch.LambdaGARCH{}, lambdaProcess, truth{"A[1,1]": 0.1, "A[2,1]": 0.02, "A[2,2]": 0.12, "B[2,2]": 0.7, "V[A1,1]": 0.8, "c[2]": 0.05}},
 	} {
 		_, student := c.want["shape"]
-		s := modeltest.Summary(modeltest.Fit(t, c.model, simulate(c.process, student)))
+		s := modelkit.Summary(modelkit.Fit(t, c.model, simulate(c.process, student)))
 		for name, want := range c.want {
 			got := s.Coefficients[slices.IndexFunc(s.Coefficients, func(c models.Coefficient) bool { return c.Name == name })]
 			tolerance := 3.5 * got.StdErr
@@ -117,7 +117,7 @@ func TestRecoversItsParameters(t *testing.T) {
 			}
 			approx.Check(t, s.Model+": "+name, got.Value, want, min(tolerance, 0.2*max(want, 1)))
 		}
-		if modeltest.Value(t, s, "stationary") != 1 || !(modeltest.Value(t, s, "portmanteau_p") >= 0.001) || !student && !(modeltest.Value(t, s, "arch_p") >= 0.001) {
+		if modelkit.Value(t, s, "stationary") != 1 || !(modelkit.Value(t, s, "portmanteau_p") >= 0.001) || !student && !(modelkit.Value(t, s, "arch_p") >= 0.001) {
 			t.Errorf("%s fails its own tests: %v", s.Model, s.Properties)
 		}
 	}
@@ -134,19 +134,19 @@ func TestPathsFollowTheRecursion(t *testing.T) {
 		}
 	}
 	for _, model := range []models.Model{mgarch.BEKK{}, mgarch.BEKK{Form: mgarch.Scalar}} {
-		fit := modeltest.Fit(t, model, h)
-		s, variance := modeltest.Summary(fit), modeltest.Forecast(t, fit, models.Request{}).Covariance().At(0, 0)
+		fit := modelkit.Fit(t, model, h)
+		s, variance := modelkit.Summary(fit), modelkit.Forecast(t, fit, models.Request{}).Covariance().At(0, 0)
 		var intercept, persistence, want float64
 		if model == (mgarch.BEKK{}) {
-			intercept, persistence = modeltest.Value(t, s, "c[A1:A1]"), math.Pow(modeltest.Value(t, s, "A[A1]"), 2)+math.Pow(modeltest.Value(t, s, "B[A1]"), 2)
+			intercept, persistence = modelkit.Value(t, s, "c[A1:A1]"), math.Pow(modelkit.Value(t, s, "A[A1]"), 2)+math.Pow(modelkit.Value(t, s, "B[A1]"), 2)
 		} else {
-			persistence = modeltest.Value(t, s, "persistence")
-			intercept = (1 - persistence) * math.Pow(modeltest.Value(t, s, "A1.sigma"), 2)
+			persistence = modelkit.Value(t, s, "persistence")
+			intercept = (1 - persistence) * math.Pow(modelkit.Value(t, s, "A1.sigma"), 2)
 		}
 		for range horizon {
 			want, variance = want+variance, intercept+persistence*variance
 		}
-		got := modeltest.Forecast(t, fit, models.Request{Horizon: horizon, Scenarios: 60_000}).Covariance().At(0, 0)
+		got := modelkit.Forecast(t, fit, models.Request{Horizon: horizon, Scenarios: 60_000}).Covariance().At(0, 0)
 		approx.Check(t, s.Model, got, want, 0.03*want)
 	}
 }

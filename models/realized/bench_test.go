@@ -3,14 +3,14 @@ package realized
 import (
 	"testing"
 
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 )
 
 func benchmarkFit(b *testing.B, model models.Model, h models.History) {
 	var fit models.Fit
 	for b.Loop() {
-		fit = modeltest.Fit(b, model, h)
+		fit = modelkit.Fit(b, model, h)
 	}
 	b.ReportMetric(float64(fit.Status().Iterations), "steps")
 }

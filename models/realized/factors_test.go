@@ -11,8 +11,9 @@ import (
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/num/rng"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 // wishartAbout draws a matrix with the given mean and 78 degrees of freedom, as from five-minute returns.
@@ -42,16 +43,16 @@ func TestFactorHEAVYRecoversItsParameters(t *testing.T) {
 		beta = 0.03 + 0.12*r.At(0, 1)/r.At(1, 1) + 0.85*beta
 		residual = 0.1 + 0.25*(r.At(0, 0)-r.At(0, 1)*r.At(0, 1)/r.At(1, 1)) + 0.7*residual
 	}
-	fit := modeltest.Fit(t, FactorHEAVY{Factor: "A2"}, historyOfMatrices(matrices)).(*Fit)
+	fit := modelkit.Fit(t, FactorHEAVY{Factor: "A2"}, historyOfMatrices(matrices)).(*Fit)
 	for name, want := range map[string]float64{
 		"omega[variance.A2]": 0.05, "alpha[variance.A2]": 0.4, "beta[variance.A2]": 0.55,
 		"omega[loading.A1]": 0.03, "alpha[loading.A1]": 0.12, "beta[loading.A1]": 0.85,
 		"omega[variance.A1]": 0.1, "alpha[variance.A1]": 0.25, "beta[variance.A1]": 0.7,
 	} {
-		approx.Check(t, name, modeltest.Value(t, fit.Summary(), name), want, 0.025)
+		approx.Check(t, name, modelkit.Value(t, fit.Summary(), name), want, 0.025)
 	}
-	modeltest.NearMatrix(t, "the forecast", fit.Ahead(1)[0], fullRows(linalg.Pack(forecast()), 2), 0.02)
-	modeltest.Refuses(t, FactorHEAVY{Factor: "A3"}, historyOfMatrices(matrices[:100]), `"A3" is not among`)
+	modelkit.NearMatrix(t, "the forecast", fit.Ahead(1)[0], fullRows(linalg.Pack(forecast()), 2), 0.02)
+	modelkit.Refuses(t, FactorHEAVY{Factor: "A3"}, historyOfMatrices(matrices[:100]), `"A3" is not among`)
 }
 
 func TestFactorCAWRecoversItsParameters(t *testing.T) {
@@ -78,13 +79,13 @@ func TestFactorCAWRecoversItsParameters(t *testing.T) {
 			return constant[i]*float64(1-(j-i)) + a[i]*a[j]*measured.At(i, j) + b[i]*b[j]*factors.At(i, j)
 		})
 	}
-	fit := modeltest.Fit(t, FactorCAW{Factors: 2}, historyOfMatrices(matrices)).(*Fit)
+	fit := modelkit.Fit(t, FactorCAW{Factors: 2}, historyOfMatrices(matrices)).(*Fit)
 	for name, want := range map[string]float64{"a[1]": a[0], "a[2]": a[1], "b[1]": b[0], "b[2]": b[1], "C[2,1]": 0} {
-		approx.Check(t, name, modeltest.Value(t, fit.Summary(), name), want, 0.025)
+		approx.Check(t, name, modelkit.Value(t, fit.Summary(), name), want, 0.025)
 	}
-	approx.Check(t, "C[1,1]", modeltest.Value(t, fit.Summary(), "C[1,1]"), math.Sqrt(constant[0]), 0.06)
-	modeltest.NearMatrix(t, "the forecast", fit.Ahead(1)[0], fullRows(linalg.Pack(forecast()), 4), 0.02)
-	modeltest.Refuses(t, FactorCAW{Factors: 5}, historyOfMatrices(matrices[:100]), "between 1 and 4")
+	approx.Check(t, "C[1,1]", modelkit.Value(t, fit.Summary(), "C[1,1]"), math.Sqrt(constant[0]), 0.06)
+	modelkit.NearMatrix(t, "the forecast", fit.Ahead(1)[0], fullRows(linalg.Pack(forecast()), 4), 0.02)
+	modelkit.Refuses(t, FactorCAW{Factors: 5}, historyOfMatrices(matrices[:100]), "between 1 and 4")
 }
 
 func TestFactorModelsPassTheCommonChecks(t *testing.T) {
@@ -102,8 +103,8 @@ func TestFactorCAWMendsAnIndefiniteForecast(t *testing.T) {
 		matrices = append(matrices, wishartAbout(mat.NewSymDense(2, []float64{level + 4, 2.5, 2.5, 2}), random))
 	}
 	quiet := slices.Repeat([]*mat.SymDense{mat.NewSymDense(2, []float64{0.01, 0, 0, 0.01})}, 30)
-	fit := modeltest.Fit(t, FactorCAW{Factors: 1}, historyOfMatrices(matrices))
-	fit = modeltest.Update(t, fit, historyOfMatrices(quiet))
+	fit := modelkit.Fit(t, FactorCAW{Factors: 1}, historyOfMatrices(matrices))
+	fit = modelkit.Update(t, fit, historyOfMatrices(quiet))
 	if warnings := fit.Status().Warnings; len(warnings) != 1 || !(mat.Det(fit.(*Fit).Ahead(1)[0]) > 0) {
 		t.Errorf("warnings %q and the forecast %v", warnings, fit.(*Fit).Ahead(1)[0])
 	}

@@ -13,8 +13,9 @@ import (
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/num/rng"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
+	"github.com/ballast/ballast/models/modeltest"
 	"github.com/ballast/ballast/models/realized/internal/riesz"
 )
 
@@ -40,7 +41,7 @@ func lawOf(d Family, p int) *riesz.Law {
 
 // simulate draws matrices about a process, and normal returns with them.
 func simulate(state process, law *riesz.Law, p, days int, seed uint64) models.History {
-	random, h := rng.New(seed), modeltest.Named(linalg.Columns(p, days))
+	random, h := rng.New(seed), modelkit.Named(linalg.Columns(p, days))
 	z := make([]float64, p)
 	for t := range days {
 		mean, _ := riesz.Observe(state.mean(), p)
@@ -175,7 +176,7 @@ func TestWishartGASIsBEKK(t *testing.T) {
 // recovers checks that each estimate is within four standard errors of the truth.
 func recovers(t *testing.T, model models.Model, h models.History, truth []float64) {
 	t.Helper()
-	s := modeltest.Summary(modeltest.Fit(t, model, h))
+	s := modelkit.Summary(modelkit.Fit(t, model, h))
 	if len(s.Coefficients) != len(truth) {
 		t.Fatalf("%s has %d coefficients, want %d", s.Model, len(s.Coefficients), len(truth))
 	}
@@ -215,9 +216,9 @@ func TestStepwiseModelsRecoverTheirParameters(t *testing.T) {
 		{DCC{}, simulate(dcc, lawOf(Wishart, p), p, days, 4), map[string]float64{"a": 0.05, "b": 0.9, "alpha[A2]": 0.3, "beta[A2]": 0.6}},
 		{BEKK{}, simulateDriven(Wishart, usual, nil, p, days), map[string]float64{"overnight[A1]": overnight, "overnight[A3]": overnight}},
 	} {
-		s := modeltest.Summary(modeltest.Fit(t, c.model, c.h))
+		s := modelkit.Summary(modelkit.Fit(t, c.model, c.h))
 		for name, want := range c.want {
-			approx.Check(t, s.Model+" "+name, modeltest.Value(t, s, name), want, 0.15*want)
+			approx.Check(t, s.Model+" "+name, modelkit.Value(t, s, name), want, 0.15*want)
 		}
 	}
 }
@@ -227,13 +228,13 @@ func TestTheOrderSearchFindsTheTrueOrder(t *testing.T) {
 	law.Set([]float64{6, 14, 30, 70})
 	h := simulate(newDriven(newRecursion(targetOf(4), false).restart(usual), law, 4, false), law, 4, 400, 5)
 	shuffled := h.Select(2, 0, 3, 1)
-	found := modeltest.Fit(t, BEKK{Distribution: Riesz, SearchOrder: true}, shuffled).(*Fit)
+	found := modelkit.Fit(t, BEKK{Distribution: Riesz, SearchOrder: true}, shuffled).(*Fit)
 	if !slices.Equal(found.Order(), h.Assets) {
 		t.Errorf("the order is %v", found.Order())
 	}
-	given := modeltest.Fit(t, BEKK{Distribution: Riesz}, h).(*Fit)
+	given := modelkit.Fit(t, BEKK{Distribution: Riesz}, h).(*Fit)
 	approx.Check(t, "the covariance of A3 and A1", found.Ahead(2)[1].At(0, 1), given.Ahead(2)[1].At(2, 0), 1e-8)
-	approx.Check(t, "the factor of A3", modeltest.Value(t, found.Summary(), "overnight[A3]"), modeltest.Value(t, given.Summary(), "overnight[A3]"), 1e-4)
+	approx.Check(t, "the factor of A3", modelkit.Value(t, found.Summary(), "overnight[A3]"), modelkit.Value(t, given.Summary(), "overnight[A3]"), 1e-4)
 }
 
 func TestEveryModelPassesTheSharedChecks(t *testing.T) {
@@ -245,7 +246,7 @@ func TestEveryModelPassesTheSharedChecks(t *testing.T) {
 	} {
 		t.Run(fmt.Sprintf("%T", model), func(t *testing.T) {
 			modeltest.Check(t, model, h, modeltest.Options{})
-			logs := modeltest.Forecast(t, modeltest.Fit(t, model, h.Select(1)), models.Request{})
+			logs := modelkit.Forecast(t, modelkit.Fit(t, model, h.Select(1)), models.Request{})
 			lognormalMean := math.Exp(logs.Mean()[0]+logs.Covariance().At(0, 0)/2) - 1
 			approx.Check(t, "the mean of simple returns", models.Simple(logs).Mean()[0], lognormalMean, 1e-14)
 		})
@@ -256,7 +257,7 @@ func TestAWildDayLeavesGASPositiveDefinite(t *testing.T) {
 	h := simulateDriven(InverseWishart, usual, nil, 2, 300)
 	calm := h.Slice(0, 1)
 	calm.Realized = [][]float64{{1e-9, 0, 0, 1e-9}}
-	fit := modeltest.Update(t, modeltest.Fit(t, GAS{Distribution: InverseWishart}, h), calm).(*Fit)
+	fit := modelkit.Update(t, modelkit.Fit(t, GAS{Distribution: InverseWishart}, h), calm).(*Fit)
 	if _, err := fit.Next(); err != nil || len(fit.Status().Warnings) != 1 {
 		t.Errorf("the error is %v and the warnings are %q", err, fit.Status().Warnings)
 	}
@@ -276,6 +277,6 @@ func TestBadHistoriesAreRefused(t *testing.T) {
 	} {
 		h := simulateDriven(Wishart, usual, nil, 2, 60)
 		spoil(&h)
-		modeltest.Refuses(t, BEKK{}, h, text)
+		modelkit.Refuses(t, BEKK{}, h, text)
 	}
 }

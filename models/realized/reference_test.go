@@ -15,7 +15,7 @@ import (
 	"github.com/ballast/ballast/internal/num/kernel"
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/internal/testkit/reference"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/realized/internal/riesz"
@@ -146,8 +146,8 @@ func TestBEKKMatchesTheReference(t *testing.T) {
 			model, degrees := BEKK{Distribution: named(name)}, slices.Concat(want.N, want.Nu)
 			given := at(model.exact(), h, weights{a: want.A, b1: want.B}, degrees)
 			approx.Check(t, name+" likelihood", given.Summary().LogLik, want.LogLik, 1e-5)
-			modeltest.NearMatrix(t, name+" forecast", given.Ahead(1)[0], want.Next, 1e-7)
-			s := modeltest.Summary(modeltest.Fit(t, model, h))
+			modelkit.NearMatrix(t, name+" forecast", given.Ahead(1)[0], want.Next, 1e-7)
+			s := modelkit.Summary(modelkit.Fit(t, model, h))
 			if !(s.LogLik >= want.LogLik-1e-6) {
 				t.Errorf("%s on %s reaches %.6f, below %.6f", name, file, s.LogLik, want.LogLik)
 			}
@@ -167,22 +167,22 @@ func TestGASMatchesTheReference(t *testing.T) {
 		want, model := decode[referenceFit](t, text), GAS{Distribution: named(name)}
 		given := at(model.exact(), h, weights{a1: want.A1, a2: want.A2, b1: want.B1, b2: want.B2, b3: want.B3}, slices.Concat(want.N, want.Nu))
 		approx.Check(t, name+" likelihood", given.summary().LogLik, want.LogLik, 1e-5)
-		modeltest.NearMatrix(t, name+" forecast", given.Ahead(1)[0], want.Next, 1e-7)
+		modelkit.NearMatrix(t, name+" forecast", given.Ahead(1)[0], want.Next, 1e-7)
 	}
 }
 
 func TestDPCMatchesTheReference(t *testing.T) {
 	h, want := readMatrices(t, "rc-banks5.csv"), readReference(t).DPC
-	fit := modeltest.Fit(t, DPC{}, h).(*Fit)
+	fit := modelkit.Fit(t, DPC{}, h).(*Fit)
 	wanted := map[string]float64{"a": want.A, "b": want.B}
 	for i := range want.Alpha {
 		k := fmt.Sprintf("[%d]", i+1)
 		wanted["alpha"+k], wanted["beta"+k], wanted["gamma"+k] = want.Alpha[i], want.Beta[i], want.Gamma[i]
 	}
 	for name, value := range wanted {
-		approx.Check(t, name, modeltest.Value(t, fit.Summary(), name), value, 1e-3*value)
+		approx.Check(t, name, modelkit.Value(t, fit.Summary(), name), value, 1e-3*value)
 	}
-	modeltest.NearMatrix(t, "the forecast", fit.Ahead(1)[0], want.Next, 1e-4)
+	modelkit.NearMatrix(t, "the forecast", fit.Ahead(1)[0], want.Next, 1e-4)
 }
 
 func TestInSampleLossesMatchTheReference(t *testing.T) {

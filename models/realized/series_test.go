@@ -11,7 +11,7 @@ import (
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/num/rng"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 )
 
@@ -99,7 +99,7 @@ func TestAGapKeepsTheVarianceAndCorrelationOfTheDayBefore(t *testing.T) {
 
 func TestAlignAddsTheDaysThatAReturnSpans(t *testing.T) {
 	nan := math.NaN()
-	h := modeltest.Named([][]float64{{1, 1, 1}, {1, 1, 0}})
+	h := modelkit.Named([][]float64{{1, 1, 1}, {1, 1, 0}})
 	s := &Series{Assets: h.Assets, Matrices: [][]float64{{2, 1, 1, 3}, {5, nan, nan, nan}, {1, -1, -1, 4}, {2, nan, nan, nan}}}
 	for day := range 4 {
 		s.Dates = append(s.Dates, time.Date(2024, 1, 1+day, 0, 0, 0, 0, time.UTC))
@@ -138,7 +138,7 @@ func TestAlignJudgesTheMatch(t *testing.T) {
 		{spoil: gap, error: "no realized measure"},
 		{spoil: gap, carry: true, doubt: "filled from the day before"},
 	} {
-		h := modeltest.Named([][]float64{make([]float64, 1500)})
+		h := modelkit.Named([][]float64{make([]float64, 1500)})
 		s, random, level := &Series{Dates: slices.Clone(h.Dates), Assets: h.Assets}, rng.New(1), 0.0
 		for day := range h.Dates {
 			level = 0.98*level + 0.2*random.NormFloat64()

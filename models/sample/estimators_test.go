@@ -12,8 +12,9 @@ import (
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/num/rng"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
+	"github.com/ballast/ballast/models/modeltest"
 	"github.com/ballast/ballast/models/sample"
 	"github.com/ballast/ballast/risk"
 )
@@ -39,7 +40,7 @@ func factored(assets, bars int, seed uint64) (h models.History, truth *mat.SymDe
 			factors[j][bar] = math.Log1p(0.01 * f[j])
 		}
 	}
-	h = modeltest.Named(returns)
+	h = modelkit.Named(returns)
 	for j, values := range factors {
 		h.Factors = append(h.Factors, models.Series{Name: fmt.Sprint("F", j+1), Values: values})
 	}
@@ -48,7 +49,7 @@ func factored(assets, bars int, seed uint64) (h models.History, truth *mat.SymDe
 
 func oneBar(t *testing.T, model models.Model, h models.History) models.Forecast {
 	t.Helper()
-	return modeltest.Forecast(t, modeltest.Fit(t, model, h), models.Request{})
+	return modelkit.Forecast(t, modelkit.Fit(t, model, h), models.Request{})
 }
 
 func leastVariance(covariance *mat.SymDense) []float64 {
@@ -98,7 +99,7 @@ func TestEstimatorsComeCloseToTheLeastVariance(t *testing.T) {
 
 func TestEachAssetKeepsItsOwnMomentsAfterALateListing(t *testing.T) {
 	whole, _ := factored(60, 400, 3)
-	young := modeltest.Listed(whole, 350, 0, 200)
+	young := modelkit.Listed(whole, 350, 0, 200)
 	for _, model := range []models.Model{sample.Model{}, regularised["clipping"], regularised["pca"]} {
 		f := oneBar(t, model, young)
 		for i, alone := range young.Uncut[:4] {
@@ -119,15 +120,15 @@ func TestEachAssetKeepsItsOwnMomentsAfterALateListing(t *testing.T) {
 
 func TestComponentsAreCountedByTheirShare(t *testing.T) {
 	h, _ := factored(40, 600, 4)
-	two := modeltest.Value(t, modeltest.Summary(modeltest.Fit(t, sample.PCA{Factors: 2}, h)), "explained")
+	two := modelkit.Value(t, modelkit.Summary(modelkit.Fit(t, sample.PCA{Factors: 2}, h)), "explained")
 	for want, model := range []models.Model{
 		sample.PCA{Explained: 0.99, Factors: 1}, sample.PCA{Explained: two - 1e-6}, sample.PCA{Explained: two + 1e-6},
 	} {
-		s := modeltest.Summary(modeltest.Fit(t, model, h))
-		approx.Check(t, "factors", modeltest.Value(t, s, "factors"), float64(want+1), 0)
+		s := modelkit.Summary(modelkit.Fit(t, model, h))
+		approx.Check(t, "factors", modelkit.Value(t, s, "factors"), float64(want+1), 0)
 	}
-	clipped := modeltest.Summary(modeltest.Fit(t, sample.Model{Shrinkage: sample.Clipping}, h))
-	approx.Check(t, "factors above the noise", modeltest.Value(t, clipped, "factors"), 3, 0)
+	clipped := modelkit.Summary(modelkit.Fit(t, sample.Model{Shrinkage: sample.Clipping}, h))
+	approx.Check(t, "factors above the noise", modelkit.Value(t, clipped, "factors"), 3, 0)
 	all := oneBar(t, sample.PCA{Explained: 1}, h).Covariance()
 	if !mat.EqualApprox(all, oneBar(t, sample.Model{}, h).Covariance(), 1e-15) {
 		t.Error("all components do not give the sample covariance")
@@ -137,8 +138,8 @@ func TestComponentsAreCountedByTheirShare(t *testing.T) {
 func TestIEWMATakingInBarsEqualsARefit(t *testing.T) {
 	h := modeltest.History(6, 300, 5)
 	for _, model := range []sample.IEWMA{{}, {HalfLives: [][2]float64{{10, 21}, {63, 125}}, Lookback: 7}} {
-		updated := modeltest.Update(t, modeltest.Fit(t, model, h.Slice(0, 200)), h.Slice(200, 300))
-		got := modeltest.Forecast(t, updated, models.Request{}).Covariance()
+		updated := modelkit.Update(t, modelkit.Fit(t, model, h.Slice(0, 200)), h.Slice(200, 300))
+		got := modelkit.Forecast(t, updated, models.Request{}).Covariance()
 		if !mat.EqualApprox(got, oneBar(t, model, h).Covariance(), 1e-11) {
 			t.Errorf("%+v: the two differ", model)
 		}
@@ -150,15 +151,15 @@ func TestEstimatorsRefuseAndWarn(t *testing.T) {
 	for _, bars := range []int{30, 200} {
 		h := modeltest.History(50, bars, 6)
 		h.Returns[44] = h.Returns[3]
-		modeltest.Refuses(t, nonlinear, h, "A45 duplicates A4")
+		modelkit.Refuses(t, nonlinear, h, "A45 duplicates A4")
 		h.Returns[44] = make([]float64, bars)
-		modeltest.Refuses(t, nonlinear, h, "A45 has the same return")
+		modelkit.Refuses(t, nonlinear, h, "A45 has the same return")
 	}
 	h := modeltest.History(50, 53, 6)
-	modeltest.Refuses(t, sample.IEWMA{}, h, "half-life of 125 the correlations of 50 assets")
-	modeltest.Refuses(t, sample.PCA{}, h, "factors = 5")
-	modeltest.Refuses(t, sample.Model{MeanShrinkage: "stein"}, h, "james-stein")
-	if got := modeltest.Fit(t, nonlinear, h).Status().Warnings; len(got) != 1 {
+	modelkit.Refuses(t, sample.IEWMA{}, h, "half-life of 125 the correlations of 50 assets")
+	modelkit.Refuses(t, sample.PCA{}, h, "factors = 5")
+	modelkit.Refuses(t, sample.Model{MeanShrinkage: "stein"}, h, "james-stein")
+	if got := modelkit.Fit(t, nonlinear, h).Status().Warnings; len(got) != 1 {
 		t.Errorf("warnings %q", got)
 	}
 }

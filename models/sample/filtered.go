@@ -121,7 +121,7 @@ func (f *filteredFit) Forecast(request models.Request) (models.Forecast, error) 
 	if err != nil {
 		return nil, err
 	}
-	replay := request.Scenarios == 0 && r.Horizon == 1
+	replay := r.MayReplay() && r.Horizon == 1
 	if replay {
 		r.Scenarios = len(f.levels[0])
 	}

@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/garch"
+	"github.com/ballast/ballast/models/modeltest"
 	"github.com/ballast/ballast/models/sample"
 )
 

@@ -58,14 +58,14 @@ func (f *historicalFit) Forecast(request models.Request) (models.Forecast, error
 		return nil, err
 	}
 	draw := f.resample
-	if request.Scenarios == 0 {
+	if request.MayReplay() {
 		if f.bars() < 2*r.Horizon {
 			return nil, fmt.Errorf("a window of %d bars holds fewer than two separate stretches of %d: "+
 				"use a longer window, or set scenarios to draw single bars", f.bars(), r.Horizon)
 		}
 		draw, r.Scenarios = f.stretches, f.bars()-r.Horizon+1
 	}
-	spec := scenario.Spec{Request: r, Exact: true, Replayed: request.Scenarios == 0}
+	spec := scenario.Spec{Request: r, Exact: true, Replayed: request.MayReplay()}
 	spec.Draw = func() []float64 { return draw(r) }
 	return scenario.New(spec), nil
 }

@@ -11,8 +11,9 @@ import (
 
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
+	"github.com/ballast/ballast/models/modeltest"
 	"github.com/ballast/ballast/models/sample"
 )
 
@@ -77,7 +78,7 @@ func TestEWMAOfManyAssetsFollowsItsRecursion(t *testing.T) {
 	h := modeltest.History(manyAssets, 400, 3)
 	weights := slices.Repeat([]float64{1.0 / manyAssets}, manyAssets)
 	for _, lambda := range []float64{0.6, 0.9} {
-		fit := modeltest.Fit(t, sample.EWMA{Lambda: lambda}, h.Slice(0, 100))
+		fit := modelkit.Fit(t, sample.EWMA{Lambda: lambda}, h.Slice(0, 100))
 		var squares, total float64
 		for bar := range h.Len() {
 			came := 0.0
@@ -89,8 +90,8 @@ func TestEWMAOfManyAssetsFollowsItsRecursion(t *testing.T) {
 			if bar < 100 {
 				continue
 			}
-			fit = modeltest.Update(t, fit, h.Slice(bar, bar+1))
-			f := modeltest.Forecast(t, fit, models.Request{})
+			fit = modelkit.Update(t, fit, h.Slice(bar, bar+1))
+			f := modelkit.Forecast(t, fit, models.Request{})
 			law, err := f.(models.PortfolioForecast).Portfolio(weights)
 			if err != nil {
 				t.Fatal(err)

@@ -4,14 +4,14 @@ import (
 	"math"
 	"testing"
 
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/sample"
 )
 
 func TestCovariancesMatchNumPy(t *testing.T) {
 	experts := [][2]float64{{10, 21}, {21, 63}, {63, 125}, {125, 250}, {250, 500}}
-	for _, c := range modeltest.CovarianceCases(t) {
+	for _, c := range modelkit.CovarianceCases(t) {
 		for name, model := range map[string]models.Model{
 			"sample":                 sample.Model{},
 			"identity":               sample.Model{Shrinkage: sample.Identity},

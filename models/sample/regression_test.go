@@ -9,8 +9,9 @@ import (
 
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
+	"github.com/ballast/ballast/models/modeltest"
 	"github.com/ballast/ballast/models/sample"
 )
 
@@ -20,10 +21,10 @@ func TestRegressionRecoversTheLaw(t *testing.T) {
 	modeltest.Check(t, model, small, modeltest.Options{Static: true})
 
 	h, truth := factored(8, 20_000, 7)
-	for _, history := range []models.History{h, modeltest.Listed(h, 12_000)} {
+	for _, history := range []models.History{h, modelkit.Listed(h, 12_000)} {
 		f := oneBar(t, model, history)
 		rows := linalg.Split(mat.DenseCopyOf(truth).RawMatrix().Data, 8)
-		modeltest.NearMatrix(t, "covariance", f.Covariance(), rows, 0.04)
+		modelkit.NearMatrix(t, "covariance", f.Covariance(), rows, 0.04)
 		if got := f.(models.FactorForecast).FactorCovariance().Factors(); got != 3 {
 			t.Errorf("%d factors reach the optimiser", got)
 		}
@@ -42,8 +43,8 @@ func TestRegressionRefusesBadFactors(t *testing.T) {
 	h, _ := factored(4, 100, 9)
 	model := sample.Regression{Regressors: []string{"F1", "F2"}}
 	h.Factors[1].Values = slices.Clone(h.Factors[0].Values)
-	modeltest.Refuses(t, model, h, "F2 duplicates F1")
+	modelkit.Refuses(t, model, h, "F2 duplicates F1")
 	h.Factors[1].Values[2] = math.NaN()
-	modeltest.Refuses(t, model, h, "F2 has no return for 2000-01-05")
-	modeltest.Refuses(t, sample.Regression{Regressors: []string{"F9"}}, h, "F9")
+	modelkit.Refuses(t, model, h, "F2 has no return for 2000-01-05")
+	modelkit.Refuses(t, sample.Regression{Regressors: []string{"F9"}}, h, "F9")
 }

@@ -10,9 +10,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/internal/testkit/reference"
 	"github.com/ballast/ballast/models"
+	"github.com/ballast/ballast/models/modeltest"
 	"github.com/ballast/ballast/models/sample"
 )
 
@@ -23,12 +24,12 @@ func simple(columns ...[]float64) models.History {
 			column[t] = math.Log1p(x)
 		}
 	}
-	return modeltest.Named(columns)
+	return modelkit.Named(columns)
 }
 
 func forecast(t *testing.T, model models.Model, h models.History, r models.Request) models.Forecast {
 	t.Helper()
-	return modeltest.Forecast(t, modeltest.Fit(t, model, h), r)
+	return modelkit.Forecast(t, modelkit.Fit(t, model, h), r)
 }
 
 func TestSharedChecks(t *testing.T) {
@@ -55,7 +56,7 @@ func TestSampleMomentsCompound(t *testing.T) {
 
 func TestMoreAssetsThanBars(t *testing.T) {
 	h := modeltest.History(20, 10, 1)
-	modeltest.Refuses(t, sample.Model{}, h, "20 assets on 10 bars")
+	modelkit.Refuses(t, sample.Model{}, h, "20 assets on 10 bars")
 	for _, target := range []sample.Shrinkage{sample.Identity, sample.ConstantCorrelation} {
 		var factor mat.Cholesky
 		if !factor.Factorize(forecast(t, sample.Model{Shrinkage: target}, h, models.Request{}).Covariance()) {
@@ -69,10 +70,10 @@ func TestMoreAssetsThanBars(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	h := simple([]float64{0.1, -0.1, 0.3}, []float64{0, 0, 0})
-	modeltest.Refuses(t, sample.Model{Shrinkage: sample.ConstantCorrelation}, h, "A2 has the same return")
-	modeltest.Refuses(t, sample.Model{Shrinkage: "identty"}, h, `did you mean "identity"`)
-	modeltest.Refuses(t, sample.EWMA{Lambda: 94}, h, "between 0 and 1")
-	if _, err := modeltest.Fit(t, sample.Historical{}, h).Forecast(models.Request{Horizon: 2}); err == nil {
+	modelkit.Refuses(t, sample.Model{Shrinkage: sample.ConstantCorrelation}, h, "A2 has the same return")
+	modelkit.Refuses(t, sample.Model{Shrinkage: "identty"}, h, `did you mean "identity"`)
+	modelkit.Refuses(t, sample.EWMA{Lambda: 94}, h, "between 0 and 1")
+	if _, err := modelkit.Fit(t, sample.Historical{}, h).Forecast(models.Request{Horizon: 2}); err == nil {
 		t.Error("three bars served a horizon of two")
 	}
 }
@@ -90,13 +91,13 @@ func TestShrinkageMatchesReference(t *testing.T) {
 			ConstantCorrelation estimate `json:"constant_correlation"`
 		}
 	}](t, "reference/shrinkage.json")
-	h := modeltest.Prices(t, "data/etfdata.csv")
+	h := modelkit.Prices(t, "data/etfdata.csv")
 	for _, c := range file.Cases {
 		for target, want := range map[sample.Shrinkage]estimate{sample.Identity: c.Identity, sample.ConstantCorrelation: c.ConstantCorrelation} {
-			fit := modeltest.Fit(t, sample.Model{Shrinkage: target}, h.Slice(c.First-1, c.Last))
-			intensity := modeltest.Value(t, fit.(models.Summarizer).Summary(), "intensity")
+			fit := modelkit.Fit(t, sample.Model{Shrinkage: target}, h.Slice(c.First-1, c.Last))
+			intensity := modelkit.Value(t, fit.(models.Summarizer).Summary(), "intensity")
 			approx.Check(t, "intensity", intensity, want.Intensity, 1e-9*want.Intensity)
-			got := modeltest.Forecast(t, fit, models.Request{}).Covariance()
+			got := modelkit.Forecast(t, fit, models.Request{}).Covariance()
 			for i, row := range want.Covariance {
 				for j, entry := range row {
 					approx.Check(t, fmt.Sprint(target, c.First, i, j), got.At(i, j), entry, 1e-9*math.Abs(entry))
@@ -108,15 +109,15 @@ func TestShrinkageMatchesReference(t *testing.T) {
 
 func TestEWMAFollowsItsRecursion(t *testing.T) {
 	h, weights := modeltest.History(2, 1000, 2), []float64{1.5, -0.5}
-	fit := modeltest.Fit(t, sample.EWMA{}, h.Slice(0, 700))
+	fit := modelkit.Fit(t, sample.EWMA{}, h.Slice(0, 700))
 	var variance float64
 	for bar := range h.Len() {
 		variance = 0.94*variance + 0.06*math.Pow(1.5*math.Expm1(h.Returns[0][bar])-0.5*math.Expm1(h.Returns[1][bar]), 2)
 		if bar < 700 {
 			continue
 		}
-		fit = modeltest.Update(t, fit, h.Slice(bar, bar+1))
-		f := modeltest.Forecast(t, fit, models.Request{})
+		fit = modelkit.Update(t, fit, h.Slice(bar, bar+1))
+		f := modelkit.Forecast(t, fit, models.Request{})
 		law, err := f.(models.PortfolioForecast).Portfolio(weights)
 		if err != nil {
 			t.Fatal(err)
@@ -134,8 +135,8 @@ func TestEWMAWeightsSumToOne(t *testing.T) {
 }
 
 func TestHistoricalReplaysStretches(t *testing.T) {
-	fit := modeltest.Fit(t, sample.Historical{}, simple([]float64{0.1, -0.5, 1, 0.2}))
-	slid := modeltest.Update(t, fit, simple([]float64{-0.1}))
+	fit := modelkit.Fit(t, sample.Historical{}, simple([]float64{0.1, -0.5, 1, 0.2}))
+	slid := modelkit.Update(t, fit, simple([]float64{-0.1}))
 	for _, c := range []struct {
 		fit     models.Fit
 		horizon int
@@ -145,7 +146,7 @@ func TestHistoricalReplaysStretches(t *testing.T) {
 		{fit, 2, []float64{-0.45, 0, 1.4}},
 		{slid, 1, []float64{-0.5, 1, 0.2, -0.1}},
 	} {
-		got := modeltest.Forecast(t, c.fit, models.Request{Horizon: c.horizon}).Scenarios().Returns
+		got := modelkit.Forecast(t, c.fit, models.Request{Horizon: c.horizon}).Scenarios().Returns
 		if !floats.EqualApprox(got, c.want, 1e-14) {
 			t.Errorf("horizon %d: %v, want %v", c.horizon, got, c.want)
 		}
@@ -156,10 +157,10 @@ func TestHistoricalReplaysStretches(t *testing.T) {
 func BenchmarkEWMAVaR500Assets(b *testing.B) {
 	h, weights := modeltest.History(500, 1252, 1), slices.Repeat([]float64{0.002}, 500)
 	for b.Loop() {
-		fit := modeltest.Fit(b, sample.EWMA{}, h.Slice(0, 1000))
+		fit := modelkit.Fit(b, sample.EWMA{}, h.Slice(0, 1000))
 		for bar := 1000; bar < h.Len(); bar++ {
-			fit = modeltest.Update(b, fit, h.Slice(bar, bar+1))
-			if _, err := modeltest.Forecast(b, fit, models.Request{}).(models.PortfolioForecast).Portfolio(weights); err != nil {
+			fit = modelkit.Update(b, fit, h.Slice(bar, bar+1))
+			if _, err := modelkit.Forecast(b, fit, models.Request{}).(models.PortfolioForecast).Portfolio(weights); err != nil {
 				b.Fatal(err)
 			}
 		}

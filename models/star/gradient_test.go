@@ -12,10 +12,10 @@ import (
 	"github.com/ballast/ballast/internal/mle"
 	"github.com/ballast/ballast/internal/num/rng"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/dist"
 	"github.com/ballast/ballast/models/garch"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 func TestGradientsMatchFiniteDifferences(t *testing.T) {

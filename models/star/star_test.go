@@ -13,9 +13,10 @@ import (
 
 	"github.com/ballast/ballast/internal/num/rng"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/dist"
+	"github.com/ballast/ballast/models/modeltest"
 	"github.com/ballast/ballast/models/star"
 	"github.com/ballast/ballast/models/univariate"
 )
@@ -29,11 +30,11 @@ func parse(tb testing.TB, name string) star.Model {
 	return model.(star.Model)
 }
 
-func single(values []float64) models.History { return modeltest.Named([][]float64{values}) }
+func single(values []float64) models.History { return modelkit.Named([][]float64{values}) }
 
 func fitOf(tb testing.TB, m star.Model, h models.History) *star.Fit {
 	tb.Helper()
-	return modeltest.Fit(tb, m, h).(*star.Fit)
+	return modelkit.Fit(tb, m, h).(*star.Fit)
 }
 
 // withExternal returns made-up returns, with a second series as X.
@@ -114,7 +115,7 @@ func TestOwnSimulationGivesBackItsParameters(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			source := known(t, name, truth)
 			values, shocks := simulate(source, 5000)
-			if z := modeltest.Update(t, source, single(values)).(*star.Fit).Filtered().Z; !floats.EqualApprox(z, shocks, 1e-9) {
+			if z := modelkit.Update(t, source, single(values)).(*star.Fit).Filtered().Z; !floats.EqualApprox(z, shocks, 1e-9) {
 				t.Error("filtering a simulated path does not give back its shocks")
 			}
 			recovers(t, fitOf(t, parse(t, name), single(values)), truth)
@@ -145,7 +146,7 @@ func TestSecondBarIsTheIntegralOverTheFirst(t *testing.T) {
 
 func TestBootstrapDrawsTheWindowsResiduals(t *testing.T) {
 	fit := fitOf(t, parse(t, "ar(1)-star(2)-fhs"), modeltest.History(1, 200, 1))
-	outcomes := slices.Clone(modeltest.Forecast(t, fit, models.Request{Scenarios: 20000}).Scenarios().Returns)
+	outcomes := slices.Clone(modelkit.Forecast(t, fit, models.Request{Scenarios: 20000}).Scenarios().Returns)
 	if slices.Sort(outcomes); len(slices.Compact(outcomes)) != 200 {
 		t.Error("the scenarios are not the 200 residuals")
 	}
@@ -155,9 +156,9 @@ func TestAnExternalValueActsOnlyOnLaterBars(t *testing.T) {
 	h := withExternal(400)
 	fit := fitOf(t, parse(t, "ar(1)-star(2)-on(X)-fix(s1.gamma=100,s1.c=0)"), h.Slice(0, 399))
 	last := h.Slice(399, 400)
-	calm := modeltest.Update(t, fit, last).(*star.Fit)
+	calm := modelkit.Update(t, fit, last).(*star.Fit)
 	last.External = []models.Series{{Name: "X", Values: []float64{0.02}}}
-	moved := modeltest.Update(t, fit, last).(*star.Fit)
+	moved := modelkit.Update(t, fit, last).(*star.Fit)
 	if calm.Filtered().Mean[0] != moved.Filtered().Mean[0] || calm.Probabilities()[0][0] != moved.Probabilities()[0][0] {
 		t.Error("a bar's own external value moved its forecast")
 	}
@@ -181,7 +182,7 @@ func TestMoreStatesNeverFitWorse(t *testing.T) {
 			if !(summary.LogLik >= previous-0.01) {
 				t.Errorf("%s has %.3f, and with a state less %.3f", summary.Model, summary.LogLik, previous)
 			}
-			if previous = summary.LogLik; !(modeltest.Value(t, summary, "s1.share") >= 0.05-1e-8) {
+			if previous = summary.LogLik; !(modelkit.Value(t, summary, "s1.share") >= 0.05-1e-8) {
 				t.Errorf("%s has too rare a state", summary.Model)
 			}
 		}
@@ -194,7 +195,7 @@ func TestOneStateIsGARCH(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := modeltest.Summary(modeltest.Fit(t, linear, h)).LogLik
+	want := modelkit.Summary(modelkit.Fit(t, linear, h)).LogLik
 	approx.Check(t, "log-likelihood", fitOf(t, parse(t, "star(1)-gjr-std"), h).Summary().LogLik, want, 1e-5)
 }
 
@@ -206,7 +207,7 @@ func TestUnitsDoNotMatter(t *testing.T) {
 	floats.AddConst(0.03, values)
 	got := fitOf(t, m, single(values)).Summary()
 	approx.Check(t, "log-likelihood", got.LogLik, want.LogLik+500*math.Log(1e4), 1e-4)
-	approx.Check(t, "s1.phi1", modeltest.Value(t, got, "s1.phi1"), modeltest.Value(t, want, "s1.phi1"), 1e-3)
+	approx.Check(t, "s1.phi1", modelkit.Value(t, got, "s1.phi1"), modelkit.Value(t, want, "s1.phi1"), 1e-3)
 }
 
 func TestNonlinearityHasItsSizeAndPower(t *testing.T) {
@@ -275,13 +276,13 @@ func TestWrongDataAreRefused(t *testing.T) {
 	h.External = append(h.External, models.Series{Name: "flat", Values: make([]float64, 1000)}, models.Series{Name: "Y", Values: h.External[0].Values})
 	prices := floats.CumSum(make([]float64, 1000), h.Returns[0])
 	floats.AddConst(100, prices)
-	modeltest.Refuses(t, star.Model{}, single(prices), "prices")
-	modeltest.Refuses(t, star.Model{}, single(make([]float64, 100)), "constant")
-	modeltest.Refuses(t, star.Model{AR: 5}, h.Slice(0, 60), "needs at least 80")
-	modeltest.Refuses(t, star.Model{}, modeltest.History(2, 100, 1), "one series")
-	modeltest.Refuses(t, parse(t, "star-on(VIX)"), h, `no series "VIX"`)
-	modeltest.Refuses(t, parse(t, "star-on(flat)"), h, "flat is constant")
-	modeltest.Refuses(t, parse(t, "star-mxreg(X,Y)"), h, "linear function of the others")
+	modelkit.Refuses(t, star.Model{}, single(prices), "prices")
+	modelkit.Refuses(t, star.Model{}, single(make([]float64, 100)), "constant")
+	modelkit.Refuses(t, star.Model{AR: 5}, h.Slice(0, 60), "needs at least 80")
+	modelkit.Refuses(t, star.Model{}, modeltest.History(2, 100, 1), "one series")
+	modelkit.Refuses(t, parse(t, "star-on(VIX)"), h, `no series "VIX"`)
+	modelkit.Refuses(t, parse(t, "star-on(flat)"), h, "flat is constant")
+	modelkit.Refuses(t, parse(t, "star-mxreg(X,Y)"), h, "linear function of the others")
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	if _, err := (star.Model{}).Fit(ctx, h); !errors.Is(err, context.Canceled) {

@@ -5,9 +5,10 @@ import (
 	"testing"
 
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/mgarch"
+	"github.com/ballast/ballast/models/modeltest"
 	"github.com/ballast/ballast/models/univariate"
 )
 
@@ -32,14 +33,14 @@ func TestSkewedGJRStopsAtAnExactPersistenceOfOne(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		summary := modeltest.Summary(fit)
-		approx.Check(t, name, modeltest.Value(t, summary, "exact_persistence"), 1, 1e-4)
-		if customary := modeltest.Value(t, summary, "persistence"); !(customary < 0.99) {
+		summary := modelkit.Summary(fit)
+		approx.Check(t, name, modelkit.Value(t, summary, "exact_persistence"), 1, 1e-4)
+		if customary := modelkit.Value(t, summary, "persistence"); !(customary < 0.99) {
 			t.Errorf("%s: the persistence by P(z<0) is %g", name, customary)
 		}
 	}
-	joint := modeltest.Summary(modeltest.Fit(t, mgarch.CCC{Margins: parse(gjr)}, h))
-	approx.Check(t, "ccc", modeltest.Value(t, joint, "persistence"), 1, 1e-4)
+	joint := modelkit.Summary(modelkit.Fit(t, mgarch.CCC{Margins: parse(gjr)}, h))
+	approx.Check(t, "ccc", modelkit.Value(t, joint, "persistence"), 1, 1e-4)
 }
 
 func TestClosedFormsAreInLogs(t *testing.T) {
@@ -49,9 +50,9 @@ func TestClosedFormsAreInLogs(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		fit := modeltest.Fit(t, model, h)
+		fit := modelkit.Fit(t, model, h)
 		next := fit.(models.Margin).Next()
-		simple := models.Simple(modeltest.Forecast(t, fit, models.Request{}))
+		simple := models.Simple(modelkit.Forecast(t, fit, models.Request{}))
 		approx.Check(t, name, simple.Mean()[0], math.Exp(next.Mean+next.Sigma*next.Sigma/2)-1, 1e-15)
 	}
 }

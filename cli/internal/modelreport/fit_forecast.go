@@ -129,7 +129,8 @@ func (f *Fit) describePaths() {
 }
 
 func (f *Fit) forecastAssets() error {
-	forecast, err := f.fit.Forecast(models.Request{Horizon: f.options.Horizon, Scenarios: f.options.Paths, Seed: f.options.Seed})
+	request := models.Request{Horizon: f.options.Horizon, Scenarios: f.options.Paths, Seed: f.options.Seed}
+	forecast, err := f.fit.Forecast(request.WithDefaults())
 	if err != nil {
 		return err
 	}

@@ -5,9 +5,10 @@ import (
 	"testing"
 
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/garch"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 func TestSigmaOfSkewedGJRIsThatOfItsPaths(t *testing.T) {
@@ -16,7 +17,7 @@ func TestSigmaOfSkewedGJRIsThatOfItsPaths(t *testing.T) {
 		ZeroMean: true, Variance: garch.GJR, Distribution: "snorm",
 		Fixed: map[string]float64{"omega": 1e-5, "alpha1": 0.01, "gamma1": 0.2, "beta1": 0.75, "skew": 0.5},
 	}
-	margin := modeltest.Fit(t, model, modeltest.History(1, 300, 3)).(models.Margin)
+	margin := modelkit.Fit(t, model, modeltest.History(1, 300, 3)).(models.Margin)
 	var f Fit
 	f.options.Horizon = horizon
 	f.forecastSeries(margin)

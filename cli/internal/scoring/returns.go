@@ -168,7 +168,8 @@ func lawAt(margin models.Margin, h models.History, bar int) (models.Conditional,
 func (r *Result) portfolioVisitor(t *Track) forecast.Visitor {
 	judge := forecast.Judge{Levels: r.Levels}
 	return func(fit models.Fit, i int) error {
-		f, err := fit.Forecast(models.Request{Scenarios: r.Scenarios, Seed: rng.Derive(r.Set.Seed, uint64(i/r.Refit))})
+		request := models.Request{Scenarios: r.Scenarios, Seed: rng.Derive(r.Set.Seed, uint64(i/r.Refit))}
+		f, err := fit.Forecast(request.WithDefaults())
 		if err != nil {
 			return err
 		}

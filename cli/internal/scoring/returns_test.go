@@ -10,9 +10,10 @@ import (
 
 	"github.com/ballast/ballast/internal/run/forecast"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/garch"
+	"github.com/ballast/ballast/models/modeltest"
 	"github.com/ballast/ballast/models/univariate"
 )
 
@@ -41,7 +42,7 @@ func TestForecastsComeFromTheRightWindow(t *testing.T) {
 	h := modeltest.History(1, 500, 1)
 	for expanding, from := range map[bool]int{false: 180, true: 100} {
 		r := run(t, h, named(t, "garch"), forecast.Plan{Window: 300, Refit: 40, Forecasts: 100, Expanding: expanding})
-		fit := modeltest.Update(t, modeltest.Fit(t, garch.Model{}, h.Slice(from, 480)), h.Slice(480, 499))
+		fit := modelkit.Update(t, modelkit.Fit(t, garch.Model{}, h.Slice(from, 480)), h.Slice(480, 499))
 		next, track := fit.(models.Margin).Next(), r.Tracks[0]
 		if track.Sigma[99] != next.Sigma || track.Returns[99] != h.Returns[0][499] || len(track.Refits) != 3 {
 			t.Errorf("the last sigma is %g, want %g", track.Sigma[99], next.Sigma)
@@ -57,7 +58,7 @@ func TestNoForecastSeesItsOwnBar(t *testing.T) {
 	for _, changed := range []int{50, 60} { // the first bar of an estimate, and a later one
 		altered := slices.Clone(h.Returns[0])
 		altered[300+changed] = -0.2
-		after := run(t, modeltest.Named([][]float64{altered}), list, plan).Tracks[0].Tails[0].VaR
+		after := run(t, modelkit.Named([][]float64{altered}), list, plan).Tracks[0].Tails[0].VaR
 		if !slices.Equal(before[:changed+1], after[:changed+1]) || before[changed+1] == after[changed+1] {
 			t.Errorf("a change of bar %d must first show in the forecast of the next", changed)
 		}
@@ -115,7 +116,7 @@ func TestCancellingStopsTheWork(t *testing.T) {
 }
 
 func BenchmarkGoalThirtyRefits(b *testing.B) {
-	h, list := modeltest.Returns(b, "data/sp500ret.csv", 1, 3000), named(b, "garch(1,1)-std")
+	h, list := modelkit.Returns(b, "data/sp500ret.csv", 1, 3000), named(b, "garch(1,1)-std")
 	for b.Loop() {
 		run(b, h, list, forecast.Plan{Window: 1500, Refit: 50, Workers: 1})
 	}
@@ -131,7 +132,7 @@ func BenchmarkGoalSixtyFourModels(b *testing.B) {
 			}
 		}
 	}
-	h, list := modeltest.Returns(b, "data/sp500ret.csv", 1, 3000), named(b, names...)
+	h, list := modelkit.Returns(b, "data/sp500ret.csv", 1, 3000), named(b, names...)
 	for b.Loop() {
 		failures := 0
 		for _, track := range run(b, h, list, forecast.Plan{Window: 1500, Refit: 50}).Tracks {

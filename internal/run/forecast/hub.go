@@ -143,7 +143,8 @@ func (s *segment) forecast(ctx context.Context, row, horizon int, seed uint64) (
 	if err != nil {
 		return nil, nil, err
 	}
-	f, err = fit.Forecast(models.Request{Horizon: horizon, Scenarios: s.roller.spec.Scenarios, Seed: seed})
+	request := models.Request{Horizon: horizon, Scenarios: s.roller.spec.Scenarios, Seed: seed}
+	f, err = fit.Forecast(request.WithDefaults())
 	return f, fit.Status().Warnings, err
 }
 

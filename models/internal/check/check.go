@@ -149,11 +149,7 @@ func Request(r models.Request) (models.Request, error) {
 	if r.Horizon < 0 || r.Scenarios < 0 {
 		return r, fmt.Errorf("a forecast of %d scenarios over %d bars: neither may be negative", r.Scenarios, r.Horizon)
 	}
-	r.Horizon = max(r.Horizon, 1)
-	if r.Scenarios == 0 {
-		r.Scenarios = models.DefaultScenarios
-	}
-	return r, nil
+	return r.WithDefaults(), nil
 }
 
 // BarName words a bar for a message.

@@ -11,9 +11,10 @@ import (
 
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/internal/testkit/reference"
 	"github.com/ballast/ballast/models/internal/scenario"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 func residuals(assets, bars int) [][]float64 {
@@ -90,7 +91,7 @@ func TestRecursionMatchesRmgarch(t *testing.T) {
 		Normal  fit `json:"dcc_mvnorm"`
 		Student fit `json:"dcc_mvt"`
 	}](t, "reference/multivariate.json")
-	h := modeltest.Returns(t, "data/dji30ret.csv", 5, 1500)
+	h := modelkit.Returns(t, "data/dji30ret.csv", 5, 1500)
 	for _, want := range []fit{file.Normal, file.Student} {
 		var jacobian float64
 		z := make([][]float64, len(h.Assets))
@@ -106,12 +107,12 @@ func TestRecursionMatchesRmgarch(t *testing.T) {
 		}
 		p := Params{A: want.Coef["[Joint]dcca1"], B: want.Coef["[Joint]dccb1"], Shape: want.Coef["[Joint]mshape"]}
 		filter := Start(z, p, Spec{})
-		modeltest.NearMatrix(t, "Qbar", filter.next.Unpack(5), want.Qbar, 1e-9)
+		modelkit.NearMatrix(t, "Qbar", filter.next.Unpack(5), want.Qbar, 1e-9)
 		filter = filter.Advance(slices.Repeat([][]float64{{1}}, 5))
-		after := func(bars int) Filter { return filter.Advance(modeltest.Named(z).Slice(0, bars).Returns) }
-		modeltest.NearMatrix(t, "first R", filter.Next(), want.First[0], 1e-9)
-		modeltest.NearMatrix(t, "second R", after(1).Next(), want.First[1], 1e-9)
-		modeltest.NearMatrix(t, "last R", after(h.Len()-1).Next(), want.Last, 1e-9)
+		after := func(bars int) Filter { return filter.Advance(modelkit.Named(z).Slice(0, bars).Returns) }
+		modelkit.NearMatrix(t, "first R", filter.Next(), want.First[0], 1e-9)
+		modelkit.NearMatrix(t, "second R", after(1).Next(), want.First[1], 1e-9)
+		modelkit.NearMatrix(t, "last R", after(h.Len()-1).Next(), want.Last, 1e-9)
 		logLik, _ := filter.Residuals(z)
 		approx.Check(t, "log-likelihood", logLik+jacobian, want.LogLik, 1e-7)
 	}

@@ -9,7 +9,8 @@ import (
 
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 // For two series the estimate has a closed form: with the slope b and residual variance s² of the shared
@@ -27,7 +28,7 @@ func TestOneShortSeriesHasItsClosedForm(t *testing.T) {
 	variance := stat.Variance(long, nil)
 	residual := (squares + (bars-own)*squares/(own-2)) / (bars - 1)
 	want := [][]float64{{slope*slope*variance + residual, slope * variance}, {slope * variance, variance}}
-	modeltest.NearMatrix(t, "covariance", Complete([][]float64{short, long}).Covariance(), want, 1e-12)
+	modelkit.NearMatrix(t, "covariance", Complete([][]float64{short, long}).Covariance(), want, 1e-12)
 }
 
 func TestManyShortSeriesKeepTheirPeersAndPromiseNoFalseHedge(t *testing.T) {

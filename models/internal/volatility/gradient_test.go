@@ -9,9 +9,9 @@ import (
 
 	"github.com/ballast/ballast/internal/num/rng"
 	"github.com/ballast/ballast/internal/testkit/approx"
-	"github.com/ballast/ballast/internal/testkit/modeltest"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/internal/shock"
+	"github.com/ballast/ballast/models/modeltest"
 )
 
 func family(tb testing.TB, name string) *shock.Family {

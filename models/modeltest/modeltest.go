@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"sync"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 )
 
@@ -34,7 +34,7 @@ func Check(t *testing.T, model models.Model, h models.History, o Options) {
 	before := clone(h)
 	cut := h.Len() - heldBack
 	s := subject{Options: o, model: model, window: h.Slice(0, cut), later: h.Slice(cut, h.Len())}
-	s.fit = Fit(t, model, s.window)
+	s.fit = modelkit.Fit(t, model, s.window)
 	t.Run("positive definite", s.positiveDefinite)
 	t.Run("scenarios match the moments", s.scenariosMatchMoments)
 	t.Run("portfolio matches the scenarios", s.portfolioMatchesScenarios)
@@ -45,64 +45,6 @@ func Check(t *testing.T, model models.Model, h models.History, o Options) {
 	t.Run("bad input", s.badInput)
 	if fmt.Sprint(before) != fmt.Sprint(h) {
 		t.Error("the model changed the history")
-	}
-}
-
-// Fit fits a model, and fails the test unless the search converged.
-func Fit(tb testing.TB, model models.Model, h models.History) models.Fit {
-	tb.Helper()
-	fit, err := model.Fit(tb.Context(), h)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	if status := fit.Status(); !status.Converged {
-		tb.Fatalf("the fit did not converge: %+v", status)
-	}
-	return fit
-}
-
-// Forecast asks for a forecast, and fails the test on an error.
-func Forecast(tb testing.TB, fit models.Fit, r models.Request) models.Forecast {
-	tb.Helper()
-	forecast, err := fit.Forecast(r)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return forecast
-}
-
-// Update takes in further bars, and fails the test on an error.
-func Update(tb testing.TB, fit models.Fit, h models.History) models.Fit {
-	tb.Helper()
-	updated, err := fit.Update(h)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return updated
-}
-
-// Value returns the coefficient or property of that name.
-func Value(tb testing.TB, s models.Summary, name string) float64 {
-	tb.Helper()
-	for _, c := range s.Coefficients {
-		if c.Name == name {
-			return c.Value
-		}
-	}
-	for _, p := range s.Properties {
-		if p.Name == name {
-			return p.Value
-		}
-	}
-	tb.Fatalf("%s has no figure named %q", s.Model, name)
-	return 0
-}
-
-// Refuses fails the test unless fitting gives an error that holds the text.
-func Refuses(tb testing.TB, model models.Model, h models.History, text string) {
-	tb.Helper()
-	if _, err := model.Fit(tb.Context(), h); err == nil || !strings.Contains(err.Error(), text) {
-		tb.Errorf("the error is %v, want one with %q", err, text)
 	}
 }
 
@@ -118,7 +60,7 @@ func fingerprint(t *testing.T, fit models.Fit, seed uint64) []float64 {
 	t.Helper()
 	var values []float64
 	for _, horizon := range []int{1, 3} {
-		f := Forecast(t, fit, models.Request{Horizon: horizon, Scenarios: 201, Seed: seed})
+		f := modelkit.Forecast(t, fit, models.Request{Horizon: horizon, Scenarios: 201, Seed: seed})
 		values = slices.Concat(values, f.Mean(), mat.DenseCopyOf(f.Covariance()).RawMatrix().Data, f.Scenarios().Returns)
 	}
 	return values
@@ -130,7 +72,7 @@ func (s subject) seedsRepeat(t *testing.T) {
 		t.Error("one seed gave two forecasts")
 	}
 	s.concurrentUse(t)
-	if !slices.Equal(other, fingerprint(t, Fit(t, s.model, s.window), 2)) {
+	if !slices.Equal(other, fingerprint(t, modelkit.Fit(t, s.model, s.window), 2)) {
 		t.Error("a second fit, asked in another order, gave another forecast")
 	}
 	if !s.Replays && slices.Equal(first, other) {
@@ -143,7 +85,7 @@ func (s subject) concurrentUse(t *testing.T) {
 	var group sync.WaitGroup
 	for seed := range uint64(3) {
 		request := models.Request{Scenarios: 50, Seed: seed}
-		want, again := Forecast(t, s.fit, request).Scenarios(), Forecast(t, s.fit, request)
+		want, again := modelkit.Forecast(t, s.fit, request).Scenarios(), modelkit.Forecast(t, s.fit, request)
 		group.Go(func() {
 			if !slices.Equal(want.Returns, again.Scenarios().Returns) {
 				t.Error("concurrent use changed a forecast")
@@ -155,11 +97,11 @@ func (s subject) concurrentUse(t *testing.T) {
 
 func (s subject) filteringInParts(t *testing.T) {
 	before := fingerprint(t, s.fit, 1)
-	whole := fingerprint(t, Update(t, s.fit, s.later), 1)
+	whole := fingerprint(t, modelkit.Update(t, s.fit, s.later), 1)
 	for _, cuts := range [][]int{{0, 17, heldBack}, {0, 0, 1, 2, heldBack - 1, heldBack}} {
 		fit := s.fit
 		for i, from := range cuts[:len(cuts)-1] {
-			fit = Update(t, fit, s.later.Slice(from, cuts[i+1]))
+			fit = modelkit.Update(t, fit, s.later.Slice(from, cuts[i+1]))
 			fingerprint(t, fit, 1)
 		}
 		if !floats.EqualApprox(whole, fingerprint(t, fit, 1), 1e-12) {
@@ -177,9 +119,9 @@ func (s subject) filteringInParts(t *testing.T) {
 // noLookAhead gives the model copies that have nothing behind their last bar.
 func (s subject) noLookAhead(t *testing.T) {
 	next := s.later.Slice(0, 5)
-	alone := Update(t, Fit(t, s.model, clone(s.window)), clone(next))
-	Update(t, s.fit, s.later)
-	if !slices.Equal(fingerprint(t, alone, 1), fingerprint(t, Update(t, s.fit, next), 1)) {
+	alone := modelkit.Update(t, modelkit.Fit(t, s.model, clone(s.window)), clone(next))
+	modelkit.Update(t, s.fit, s.later)
+	if !slices.Equal(fingerprint(t, alone, 1), fingerprint(t, modelkit.Update(t, s.fit, next), 1)) {
 		t.Error("the forecast depends on bars that it should not have seen")
 	}
 }
@@ -213,9 +155,9 @@ func (s subject) badInput(t *testing.T) {
 	last := len(s.window.Assets) - 1
 	gap := clone(s.window)
 	gap.Returns[last][3] = math.NaN()
-	Refuses(t, s.model, gap, gap.Assets[last])
-	Refuses(t, s.model, s.window.Slice(0, 0), "")
-	Refuses(t, s.model, models.History{}, "")
+	modelkit.Refuses(t, s.model, gap, gap.Assets[last])
+	modelkit.Refuses(t, s.model, s.window.Slice(0, 0), "")
+	modelkit.Refuses(t, s.model, models.History{}, "")
 	gap = clone(s.later)
 	gap.Returns[last][3] = math.Inf(-1)
 	if _, err := s.fit.Update(gap); err == nil {

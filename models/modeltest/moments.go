@@ -11,6 +11,7 @@ import (
 
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/testkit/approx"
+	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/risk"
 )
@@ -18,9 +19,9 @@ import (
 const manyScenarios = 20_000
 
 func (s subject) positiveDefinite(t *testing.T) {
-	for _, fit := range []models.Fit{s.fit, Update(t, s.fit, s.later)} {
+	for _, fit := range []models.Fit{s.fit, modelkit.Update(t, s.fit, s.later)} {
 		for _, horizon := range []int{0, 10} {
-			f := Forecast(t, fit, models.Request{Horizon: horizon, Scenarios: 500, Seed: 1})
+			f := modelkit.Forecast(t, fit, models.Request{Horizon: horizon, Scenarios: 500, Seed: 1})
 			var eigen mat.EigenSym
 			if !eigen.Factorize(f.Covariance(), false) {
 				t.Fatalf("horizon %d: the covariance has no eigenvalues", horizon)
@@ -45,9 +46,9 @@ func (s subject) positiveDefinite(t *testing.T) {
 
 // scenariosMatchMoments allows five standard errors.
 func (s subject) scenariosMatchMoments(t *testing.T) {
-	fit := Update(t, s.fit, s.later)
+	fit := modelkit.Update(t, s.fit, s.later)
 	for _, horizon := range []int{1, 4} {
-		f := models.Simple(Forecast(t, fit, models.Request{Horizon: horizon, Scenarios: manyScenarios, Seed: 3}))
+		f := models.Simple(modelkit.Forecast(t, fit, models.Request{Horizon: horizon, Scenarios: manyScenarios, Seed: 3}))
 		centred, means := linalg.Centre(linalg.Split(f.Scenarios().Returns, len(s.window.Assets)))
 		stated, products := f.Covariance(), make([]float64, manyScenarios)
 		for i := range centred {
@@ -65,7 +66,7 @@ func (s subject) scenariosMatchMoments(t *testing.T) {
 }
 
 func (s subject) portfolioMatchesScenarios(t *testing.T) {
-	f := Forecast(t, Update(t, s.fit, s.later), models.Request{Scenarios: manyScenarios, Seed: 4})
+	f := modelkit.Forecast(t, modelkit.Update(t, s.fit, s.later), models.Request{Scenarios: manyScenarios, Seed: 4})
 	weights, outcomes := make([]float64, len(s.window.Assets)), make([]float64, manyScenarios)
 	for i := range weights {
 		weights[i] = []float64{0.7, -0.3, 0.4}[i%3]
