@@ -69,6 +69,7 @@ func WriteParquet(w io.Writer, columns ...Column) error {
 	arrays := make([]arrow.Array, len(columns))
 	properties := []parquet.WriterProperty{
 		parquet.WithCompression(compress.Codecs.Snappy), parquet.WithDictionaryDefault(false),
+		parquet.WithRootRepetition(parquet.Repetitions.Required), // the default, repeated, stops some readers
 	}
 	rows := 0
 	for i, column := range columns {
