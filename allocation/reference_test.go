@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ballast/ballast/data/sample"
 	"github.com/ballast/ballast/internal/testkit/approx"
 	"github.com/ballast/ballast/internal/testkit/reference"
 	"github.com/ballast/ballast/risk"
@@ -137,7 +138,7 @@ func TestSampleProblemsAgreeWithSciPy(t *testing.T) {
 	if len(file.Problems) != 68 {
 		t.Fatalf("%d problems, want 68", len(file.Problems))
 	}
-	table := reference.Sample(t)
+	table := reference.Parse(t, sample.CSV())
 	first := len(table.Dates) - file.Scenarios - 1
 	table.Dates = table.Dates[first:]
 	for i, prices := range table.Columns {

@@ -10,6 +10,7 @@ import (
 	"github.com/ballast/ballast/accounting"
 	"github.com/ballast/ballast/backtest"
 	"github.com/ballast/ballast/data"
+	"github.com/ballast/ballast/data/sample"
 	"github.com/ballast/ballast/internal/testkit/approx"
 	"github.com/ballast/ballast/internal/testkit/reference"
 )
@@ -48,7 +49,7 @@ func TestSampleAgreesWithPandas(t *testing.T) {
 	if len(cases) != 6 {
 		t.Fatalf("%d cases, want 6", len(cases))
 	}
-	table := reference.Sample(t)
+	table := reference.Parse(t, sample.CSV())
 	m := &data.Market{Close: panelOn(table.Dates, table.Names, table.Columns...)}
 	for _, c := range cases {
 		config := backtest.Config{Capital: 1, Schedule: peerSchedules[c.On], Lag: new(0), AtOnce: true}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/ballast/ballast/data/sample"
 	"github.com/ballast/ballast/internal/testkit/approx"
 	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/internal/testkit/reference"
@@ -46,7 +47,7 @@ func TestSampleLikelihoodsAgreeWithR(t *testing.T) {
 	if len(file.Fits) != 8 || len(file.Filters) != 6 {
 		t.Fatalf("%d fits and %d filters, want 8 and 6", len(file.Fits), len(file.Filters))
 	}
-	prices := reference.Sample(t)
+	prices := reference.Parse(t, sample.CSV())
 	for _, peer := range slices.Concat(file.Fits, file.Filters) {
 		t.Run(peer.Asset+"/"+peer.model().String(), func(t *testing.T) {
 			m, h := peer.model(), peer.history(prices)

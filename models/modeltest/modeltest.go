@@ -1,4 +1,9 @@
-// Package modeltest holds the checks that every model must pass, and data to run them on.
+// Package modeltest holds the checks that every model must pass, and data to run them on. The built-in
+// models pass them, and a model in another module calls them from a test of its own:
+//
+//	func TestMyModel(t *testing.T) {
+//		modeltest.Check(t, MyModel{}, modeltest.History(3, 1000, 1), modeltest.Options{})
+//	}
 package modeltest
 
 import (
@@ -23,14 +28,29 @@ type Options struct {
 	Static bool
 	// Singular marks a model whose covariance need only be positive semidefinite.
 	Singular bool
+	// Trusting marks a model that does not check its input. Studies and commands pass only complete
+	// histories and sound requests; a Go program that calls the model itself may not.
+	Trusting bool
 }
 
 // heldBack is the number of last bars that go to Update.
 const heldBack = 50
 
-// Check fits the model on all but the last 50 bars of h and runs every check as a subtest.
+// Check fits the model on all but the last 50 bars of h, and checks in a subtest each that:
+//   - the covariance is positive definite, and the scenarios are possible returns in the number asked for;
+//   - the scenarios have the stated mean and covariance, within five standard errors;
+//   - a portfolio's law and moments, if the forecast has them, agree with the scenarios;
+//   - a seed gives one forecast, also when several are asked for at once;
+//   - Update gives the same in parts as at once, and leaves its receiver unchanged;
+//   - no forecast depends on memory behind the history's last bar;
+//   - a models.Estimator restores what it estimated;
+//   - a models.Margin filters, forecasts and simulates the same law;
+//   - bad input is refused, and the history is never changed.
 func Check(t *testing.T, model models.Model, h models.History, o Options) {
 	t.Helper()
+	if h.Len() <= heldBack {
+		t.Fatalf("the history has %d bars; the checks need %d beside those of the fit", h.Len(), heldBack)
+	}
 	before := clone(h)
 	cut := h.Len() - heldBack
 	s := subject{Options: o, model: model, window: h.Slice(0, cut), later: h.Slice(cut, h.Len())}
@@ -42,7 +62,10 @@ func Check(t *testing.T, model models.Model, h models.History, o Options) {
 	t.Run("filtering in parts", s.filteringInParts)
 	t.Run("no look-ahead", s.noLookAhead)
 	t.Run("estimate and restore", s.estimateAndRestore)
-	t.Run("bad input", s.badInput)
+	t.Run("margin", s.margin)
+	if !o.Trusting {
+		t.Run("bad input", s.badInput)
+	}
 	if fmt.Sprint(before) != fmt.Sprint(h) {
 		t.Error("the model changed the history")
 	}
@@ -55,13 +78,20 @@ type subject struct {
 	fit           models.Fit
 }
 
+// forecast asks as a study does.
+func forecast(t *testing.T, fit models.Fit, r models.Request) models.Forecast {
+	t.Helper()
+	return modelkit.Forecast(t, fit, r.WithDefaults())
+}
+
 // fingerprint lists all that a fit forecasts at two horizons.
 func fingerprint(t *testing.T, fit models.Fit, seed uint64) []float64 {
 	t.Helper()
 	var values []float64
 	for _, horizon := range []int{1, 3} {
-		f := modelkit.Forecast(t, fit, models.Request{Horizon: horizon, Scenarios: 201, Seed: seed})
-		values = slices.Concat(values, f.Mean(), mat.DenseCopyOf(f.Covariance()).RawMatrix().Data, f.Scenarios().Returns)
+		f := forecast(t, fit, models.Request{Horizon: horizon, Scenarios: 201, Seed: seed})
+		covariance := mat.DenseCopyOf(f.Covariance()).RawMatrix().Data
+		values = slices.Concat(values, f.Mean(), covariance, f.Scenarios().Returns)
 	}
 	return values
 }
@@ -85,7 +115,7 @@ func (s subject) concurrentUse(t *testing.T) {
 	var group sync.WaitGroup
 	for seed := range uint64(3) {
 		request := models.Request{Scenarios: 50, Seed: seed}
-		want, again := modelkit.Forecast(t, s.fit, request).Scenarios(), modelkit.Forecast(t, s.fit, request)
+		want, again := forecast(t, s.fit, request).Scenarios(), forecast(t, s.fit, request)
 		group.Go(func() {
 			if !slices.Equal(want.Returns, again.Scenarios().Returns) {
 				t.Error("concurrent use changed a forecast")
@@ -112,7 +142,7 @@ func (s subject) filteringInParts(t *testing.T) {
 		t.Error("Update changed its receiver")
 	}
 	if slices.Equal(before, whole) != s.Static {
-		t.Errorf("new bars moved the forecast: %t, want %t", s.Static, !s.Static)
+		t.Errorf("new bars moved the forecast: %t, but Options.Static is %t", s.Static, s.Static)
 	}
 }
 

@@ -21,7 +21,7 @@ const manyScenarios = 20_000
 func (s subject) positiveDefinite(t *testing.T) {
 	for _, fit := range []models.Fit{s.fit, modelkit.Update(t, s.fit, s.later)} {
 		for _, horizon := range []int{0, 10} {
-			f := modelkit.Forecast(t, fit, models.Request{Horizon: horizon, Scenarios: 500, Seed: 1})
+			f := forecast(t, fit, models.Request{Horizon: horizon, Scenarios: 500, Seed: 1})
 			var eigen mat.EigenSym
 			if !eigen.Factorize(f.Covariance(), false) {
 				t.Fatalf("horizon %d: the covariance has no eigenvalues", horizon)
@@ -34,8 +34,14 @@ func (s subject) positiveDefinite(t *testing.T) {
 				t.Errorf("horizon %d: the eigenvalues are %v", horizon, values)
 			}
 			scenarios := f.Scenarios()
-			if scenarios.Count != 500 || scenarios.Assets() != len(s.window.Assets) {
-				t.Errorf("horizon %d: %d scenarios of %d assets", horizon, scenarios.Count, scenarios.Assets())
+			assets := len(s.window.Assets)
+			if scenarios.Count != 500 || len(scenarios.Returns) != 500*assets {
+				t.Errorf("horizon %d: %d scenarios hold %d returns, want 500 of %d assets",
+					horizon, scenarios.Count, len(scenarios.Returns), assets)
+			}
+			if len(f.Mean()) != assets || len(values) != assets {
+				t.Errorf("horizon %d: %d means and a covariance of order %d, want %d",
+					horizon, len(f.Mean()), len(values), assets)
 			}
 			if slices.ContainsFunc(scenarios.Returns, func(x float64) bool { return !(x > -1) || math.IsInf(x, 0) }) {
 				t.Errorf("horizon %d: a scenario is not a possible simple return", horizon)
@@ -48,7 +54,7 @@ func (s subject) positiveDefinite(t *testing.T) {
 func (s subject) scenariosMatchMoments(t *testing.T) {
 	fit := modelkit.Update(t, s.fit, s.later)
 	for _, horizon := range []int{1, 4} {
-		f := models.Simple(modelkit.Forecast(t, fit, models.Request{Horizon: horizon, Scenarios: manyScenarios, Seed: 3}))
+		f := models.Simple(forecast(t, fit, models.Request{Horizon: horizon, Scenarios: manyScenarios, Seed: 3}))
 		centred, means := linalg.Centre(linalg.Split(f.Scenarios().Returns, len(s.window.Assets)))
 		stated, products := f.Covariance(), make([]float64, manyScenarios)
 		for i := range centred {
@@ -58,15 +64,16 @@ func (s subject) scenariosMatchMoments(t *testing.T) {
 			for j := range i + 1 {
 				floats.MulTo(products, centred[i], centred[j])
 				standardError := floats.Norm(products, 2) / manyScenarios
-				approx.Check(t, fmt.Sprintf("horizon %d: covariance %d,%d", horizon, i, j), linalg.Mean(products), stated.At(i, j),
-					5*math.Sqrt2*standardError+0.01*math.Sqrt(variance*stated.At(j, j)))
+				tolerance := 5*math.Sqrt2*standardError + 0.01*math.Sqrt(variance*stated.At(j, j))
+				what := fmt.Sprintf("horizon %d: covariance %d,%d", horizon, i, j)
+				approx.Check(t, what, linalg.Mean(products), stated.At(i, j), tolerance)
 			}
 		}
 	}
 }
 
 func (s subject) portfolioMatchesScenarios(t *testing.T) {
-	f := modelkit.Forecast(t, modelkit.Update(t, s.fit, s.later), models.Request{Scenarios: manyScenarios, Seed: 4})
+	f := forecast(t, modelkit.Update(t, s.fit, s.later), models.Request{Scenarios: manyScenarios, Seed: 4})
 	weights, outcomes := make([]float64, len(s.window.Assets)), make([]float64, manyScenarios)
 	for i := range weights {
 		weights[i] = []float64{0.7, -0.3, 0.4}[i%3]

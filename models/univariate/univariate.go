@@ -6,6 +6,8 @@
 //	ar(1)-garch(1,1)-std
 //	arma(2,1)-egarch(2,1)-nig
 //	zero-gjr(1,1)-sstd-target-fix(shape=6)
+//
+// A program adds names of its own with Register.
 package univariate
 
 import (
@@ -75,6 +77,10 @@ func Parse(name string) (models.Model, error) {
 }
 
 func parse(name string) (models.Model, error) {
+	model, found, err := parseRegistered(name)
+	if found {
+		return model, err
+	}
 	words, err := split(name)
 	if err != nil {
 		return nil, err
@@ -112,12 +118,16 @@ func lookup(name string) (term, error) {
 		if t.name == name {
 			return t, nil
 		}
-		if all = append(all, t.name); !slices.Contains([]string{roleMean, roleVariance, roleDistribution}, t.role) {
+		all = append(all, t.name)
+		if !slices.Contains([]string{roleMean, roleVariance, roleDistribution}, t.role) {
 			options = append(options, t.name)
 		}
 	}
+	if slices.Contains(registered.Names(), name) {
+		return term{}, fmt.Errorf("%q is a whole model, and takes no other word: write it alone", name)
+	}
 	hint := ""
-	if nearest := suggest.Nearest(name, all); nearest != "" {
+	if nearest := suggest.Nearest(name, append(all, registered.Names()...)); nearest != "" {
 		hint = fmt.Sprintf(": did you mean %q?", nearest)
 	}
 	list := func(words []string) string { return strings.Join(words, ", ") }

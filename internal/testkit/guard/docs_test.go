@@ -58,7 +58,8 @@ func run(t *testing.T, dir string, env []string, command ...string) {
 
 // TestTheDocsRun goes through each page as a reader would, in a folder with the sample as prices.csv
 // and the examples. It saves each whole study as study.toml and validates it, and runs each sh block.
-// A Go program is built as a module of its own, and is the command for the rest of its page.
+// A Go program is built as a module of its own, and is the command for the rest of its page. A test
+// that follows it is run in that module.
 func TestTheDocsRun(t *testing.T) {
 	if _, err := exec.LookPath("bash"); err != nil {
 		t.Skip("the docs' commands need bash")
@@ -82,6 +83,9 @@ func TestTheDocsRun(t *testing.T) {
 				switch language, text := block[1], block[2]; {
 				case language == "sh":
 					shell(text)
+				case language == "go" && strings.Contains(text, "\nfunc Test"):
+					write(t, filepath.Join(bin, "main_test.go"), text)
+					run(t, bin, nil, "go", "test")
 				case language == "go" && strings.HasPrefix(text, "package main"):
 					bin = buildApart(t, text)
 				case language == "toml" && data.MatchString(text):

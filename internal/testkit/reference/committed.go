@@ -4,8 +4,6 @@ import (
 	"embed"
 	"encoding/json"
 	"testing"
-
-	"github.com/ballast/ballast/data/sample"
 )
 
 //go:embed testdata/*.json
@@ -25,8 +23,8 @@ func Committed[T any](tb testing.TB, name string) T {
 	return value
 }
 
-// Sample returns the embedded sample's prices.
-func Sample(tb testing.TB) Table {
+// Parse reads the text of a dated CSV file, such as the embedded sample.
+func Parse(tb testing.TB, text []byte) Table {
 	tb.Helper()
-	return parseTable(tb, "the sample", string(sample.CSV()))
+	return parseTable(tb, "the table", string(text))
 }
