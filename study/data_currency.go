@@ -14,18 +14,9 @@ import (
 // currencyKeys are the keys of [data] that convert its prices.
 type currencyKeys struct {
 	Currency   string
-	Currencies map[string]currencyCode
+	Currencies map[string]string
 	FX         []string
 	FXBase     string
-}
-
-type currencyCode string
-
-func (c *currencyCode) UnmarshalSetting(v *settings.Value) error {
-	if v.Kind == settings.Table && len(v.Items) > 0 {
-		return v.Errorf(`put a name with a dot in quotes, as "%s.%s" = "EUR"`, v.Key, v.Items[0].Key)
-	}
-	return v.Decode((*string)(c))
 }
 
 // check refuses keys that would have no effect. The columns are those of the data, kept or not.
@@ -58,7 +49,7 @@ func (in *inputs) convertCurrencies() error {
 	}
 	currencies.Assets = map[string]string{}
 	for asset, code := range keys.Currencies {
-		currencies.Assets[asset] = string(code)
+		currencies.Assets[asset] = code
 	}
 	if err := currencies.Validate(); err != nil {
 		return settings.Blame("currencies", err)

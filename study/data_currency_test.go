@@ -207,7 +207,6 @@ func TestCurrencyKeysAreChecked(t *testing.T) {
 	const euroStock = dollars + "currencies.DE = \"EUR\"\nfx = \"fx.csv\"\n"
 	for keys, want := range map[string]string{
 		`currency = "USS1"`:                                              "did you mean",
-		`currencies.SAP.DE = "EUR"`:                                      `in quotes, as "SAP.DE"`,
 		`currencies.DE = "EUR"`:                                          `as currency = "USD"`,
 		dollars + `fx = "fx.csv"`:                                        "nothing would be converted",
 		dollars + `fx_base = "EUR"`:                                      `add fx = "FILE"`,

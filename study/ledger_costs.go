@@ -35,8 +35,8 @@ func RegisterCost[O any](name string, build func(options O) (accounting.Cost, er
 type costsTable struct {
 	assetCosts
 	ManagementFee, BorrowSpread fraction
-	// Asset holds a table of assetCosts for each asset that departs from the common ones.
-	Asset map[string]*settings.Value
+	// Asset holds the keys of each asset that departs from the common ones.
+	Asset map[string]assetCosts
 }
 
 // assetCosts are the keys that can differ by asset.

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 
@@ -59,7 +58,7 @@ func Load(path string) (*Study, error) {
 func (s *Study) Strategies() []string { return slices.Clone(s.names) }
 
 func parse(path string) (*settings.Value, error) {
-	text, err := os.ReadFile(path)
+	text, err := settings.ReadText(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s: no such study file; check the path, or write one with \"ballast init PRICES\"", path)
 	}

@@ -57,7 +57,7 @@ func LoadSweep(ctx context.Context, path string, o Options) (*Sweep, error) {
 }
 
 func (s *Sweep) newPlan(root *settings.Value, path string) (*store.Plan, error) {
-	text, err := os.ReadFile(path)
+	text, err := settings.ReadText(path)
 	if err != nil {
 		return nil, err
 	}

@@ -168,6 +168,9 @@ func (v *Value) decodeMap(target reflect.Value) error {
 	if v.Kind != Table {
 		return v.mismatch("a table such as { name = value }")
 	}
+	if err := v.joinNames(target.Type().Elem()); err != nil {
+		return err
+	}
 	target.Set(reflect.MakeMap(target.Type()))
 	for _, item := range v.Items {
 		element := reflect.New(target.Type().Elem()).Elem()

@@ -82,7 +82,14 @@ func TestErrorsNameLineAndRemedy(t *testing.T) {
 		{`"a.csv"`, "a.csv", "f.toml:2: not valid TOML"},
 		{`"a.csv"`, `"C:\data.csv"`, "'single quotes'"},
 		{"timeout", "seed", "f.toml:4: not valid TOML"},
-		{"first", "caf\xe9", "f.toml:7: the text is not UTF-8"},
+		{"first", "\xd0\xee\xf1\xf2", "f.toml:7: the text is neither UTF-8 nor"}, // Windows-1251
+		{"first", "\x8a\x94\x8e\xae", "f.toml:7: the text is neither UTF-8 nor"}, // Shift JIS
+		{`"first"`, "\x93first\x94", "not curly ones"},
+		{"A = 1", "B.L = 1", `a name such as "BRK.B"`},
+		{"A = 1", "^GSPC = 1", `a name such as "BRK.B"`},
+		{"A = 1", `A.L = "1"`, `f.toml:8: entry.weights.A.L: expected a number, found the text "1"`},
+		{"A = 1", `A.L = 1, "A.L" = 2`, "f.toml:8: entry.weights.A.L: it stands twice"},
+		{"A = 1", "A = { L = 1 }", "f.toml:8: entry.weights.A: expected a number, found a table"},
 	} {
 		root, err := Parse("f.toml", []byte(strings.Replace(valid, c.old, c.replacement, 1)))
 		if err == nil {

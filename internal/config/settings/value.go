@@ -38,6 +38,8 @@ type Value struct {
 	boolean bool
 	date    time.Time
 	zone    *time.Location
+	// dotted marks a table that was named before a dot, which may be part of a longer name.
+	dotted bool
 
 	file   string
 	line   int
@@ -72,7 +74,7 @@ func (v *Value) At(keys ...string) *Value {
 // Table returns the entry of that name, adding an empty table if there is none.
 func (v *Value) Table(key string) *Value {
 	if v.Get(key) == nil {
-		v.Set(key, &Value{Kind: Table, file: v.file, line: v.line})
+		v.Set(key, &Value{Kind: Table, dotted: true, file: v.file, line: v.line})
 	}
 	return v.Get(key)
 }

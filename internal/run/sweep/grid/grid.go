@@ -259,11 +259,30 @@ func (g *Grid) resolve(name string) ([]string, error) {
 		}
 		part, inner, found := cutName(rest, keysOf(table))
 		if !found {
-			part, inner, _ = strings.Cut(rest, ".")
+			part, inner = cutNewName(rest, table)
 		}
 		path, rest, table = append(path, part), inner, table.Get(part)
 	}
 	return path, nil
+}
+
+// cutNewName takes a key that the table lacks from the start of a dotted key. A name in quotes stays
+// whole, unless the table spells it bare, as BRK.B, and so holds it in parts.
+func cutNewName(dotted string, table *settings.Value) (name, rest string) {
+	for _, quote := range []string{`"`, "'"} {
+		opened, quoted := strings.CutPrefix(dotted, quote)
+		whole, after, closed := strings.Cut(opened, quote)
+		if !quoted || !closed {
+			continue
+		}
+		first, _, _ := strings.Cut(whole, ".")
+		if held := table.Get(first); held == nil || held.Kind != settings.Table {
+			return whole, strings.TrimPrefix(after, ".")
+		}
+		dotted = whole + after
+	}
+	name, rest, _ = strings.Cut(dotted, ".")
+	return name, rest
 }
 
 func keysOf(table *settings.Value) (keys []string) {
