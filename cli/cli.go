@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"os/signal"
 	"runtime"
@@ -19,6 +20,8 @@ import (
 const (
 	exitFailure   = 1
 	exitWrongCall = 2
+	// exitClosedPipe is what a shell shows for a program that SIGPIPE ended.
+	exitClosedPipe = 141
 )
 
 // heapFloor is allocated and never touched. A study's live heap is so small beside its stream of
@@ -27,14 +30,25 @@ const heapFloor = 32 << 20
 
 // Main runs the command line of the process and exits.
 func Main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	ctx, stop := signal.NotifyContext(context.Background(), stopSignals()...)
 	context.AfterFunc(ctx, stop) // a second interrupt ends the process at once
+	// A write to a closed pipe then fails, where it would end the process before the folder is written.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	floor := make([]byte, heapFloor)
 	preferHugePages()
 	status := Run(ctx, os.Args[1:], os.Stdout, os.Stderr)
 	runtime.KeepAlive(floor)
 	stop()
 	os.Exit(status)
+}
+
+// stopSignals leaves out the hang-up if it is ignored, as under nohup: asking for it would undo that.
+func stopSignals() []os.Signal {
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) {
+		signals = append(signals, syscall.SIGHUP)
+	}
+	return signals
 }
 
 // Run runs one command and returns its exit status: 0 on success, 2 for a wrong call and 1 for any
@@ -51,6 +65,8 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	switch {
 	case err == nil:
 		return 0
+	case isClosedOutput(err):
+		return exitClosedPipe
 	case !started || errors.As(err, new(usageError)):
 		fmt.Fprintf(stderr, "ballast: %v\nRun '%s --help' for usage.\n", err, command.CommandPath())
 		return exitWrongCall
@@ -71,9 +87,16 @@ func markStart(root *cobra.Command, started *bool) {
 		run := command.RunE
 		command.RunE = func(command *cobra.Command, args []string) error {
 			*started = true
+			defer limitCores(command)()
 			return run(command, args)
 		}
 	}
+}
+
+// isClosedOutput reports whether an error says that no one reads the results any more.
+func isClosedOutput(err error) bool {
+	cause, is := errors.AsType[*fs.PathError](err)
+	return is && cause.Path == os.Stdout.Name() && errors.Is(cause, syscall.EPIPE)
 }
 
 // usageError is a wrong call that a command found itself, such as a flag's bad value.

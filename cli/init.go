@@ -15,6 +15,8 @@ import (
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/files"
 	"github.com/ballast/ballast/data/sample"
+	"github.com/ballast/ballast/internal/store/atomicfile"
+	"github.com/ballast/ballast/internal/store/folder"
 	"github.com/ballast/ballast/study"
 )
 
@@ -38,10 +40,7 @@ func initCommand() *cobra.Command {
 			if len(paths) == 0 {
 				paths = []string{filepath.Join(filepath.Dir(out), sampleName)}
 				if _, err := os.Stat(paths[0]); errors.Is(err, fs.ErrNotExist) {
-					if err := os.WriteFile(paths[0], sample.CSV(), 0o644); err != nil {
-						return err
-					}
-					fmt.Fprintf(command.ErrOrStderr(), "Wrote the sample prices to %s.\n", paths[0])
+					return writeSampleAndDraft(command, out, paths[0], options, calendar)
 				}
 			}
 			return writeDraft(command, out, paths, options, calendar)
@@ -51,6 +50,37 @@ func initCommand() *cobra.Command {
 	addReadFlags(command, &options)
 	addCalendarFlag(command, &calendar)
 	return command
+}
+
+// writeSampleAndDraft leaves both files or neither.
+func writeSampleAndDraft(command *cobra.Command, out, path string, options files.Options, calendar data.Calendar) error {
+	if err := writeWhole(path, sample.CSV()); err != nil {
+		return err
+	}
+	fmt.Fprintf(command.ErrOrStderr(), "Wrote the sample prices to %s.\n", path)
+	err := writeDraft(command, out, []string{path}, options, calendar)
+	if info, missing := os.Stat(out); err != nil && (missing != nil || info.Size() == 0) {
+		return errors.Join(fmt.Errorf("%w; %s is removed again", err, path), os.Remove(path))
+	}
+	return err
+}
+
+// errNotWritten marks a failure of the disk, which a simpler study would not mend.
+var errNotWritten = errors.New("nothing was written")
+
+// writeWhole leaves no part of a file. An empty one that exists is written in place, since it may be
+// a link, a device, or what the shell made for standard output.
+func writeWhole(path string, content []byte) error {
+	var err error
+	if _, absent := os.Lstat(path); absent != nil {
+		err = atomicfile.WriteFile(path, false, folder.Bytes(path, content).Write)
+	} else if err = os.WriteFile(path, content, 0o666); err != nil {
+		_ = os.Truncate(path, 0) // a device cannot be, and holds nothing
+	}
+	if err != nil {
+		return fmt.Errorf("%w; %w", err, errNotWritten)
+	}
+	return nil
 }
 
 func writeDraft(command *cobra.Command, out string, paths []string, options files.Options, calendar data.Calendar) error {
@@ -74,6 +104,9 @@ func writeDraft(command *cobra.Command, out string, paths []string, options file
 		d.Credit = sample.Credit
 	}
 	text, err := saveDraft(d, out)
+	if errors.Is(err, errNotWritten) {
+		return err
+	}
 	if err != nil && d.Window > 0 {
 		warning := fmt.Sprintf("the study has 1/N alone, because one with a model could not run: %v", err)
 		d.Window = 0
@@ -121,7 +154,7 @@ func saveDraft(d *draft, out string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := os.WriteFile(out, text, 0o644); err != nil {
+	if err := writeWhole(out, text); err != nil {
 		return nil, err
 	}
 	if _, err := study.Load(out); err != nil {

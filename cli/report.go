@@ -1,14 +1,17 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ballast/ballast/internal/render/page"
 	"github.com/ballast/ballast/internal/run/sweep/store"
+	"github.com/ballast/ballast/internal/store/folder"
 	"github.com/ballast/ballast/reports"
 )
 
@@ -31,19 +34,28 @@ func reportCommand() *cobra.Command {
 			if store.IsFolder(args[0]) {
 				return rebuildSweep(command, args[0], out, options.Formats)
 			}
-			run, err := reports.Load(command.Context(), args[0])
-			if err != nil {
-				return err
-			}
-			if out == "" {
-				out = args[0]
-			}
-			return publishReport(command, run, out, options)
+			return rebuildRun(command, args[0], cmp.Or(out, args[0]), options)
 		},
 	}
 	command.Flags().StringVar(&out, "out", "", "write to this folder, and leave DIR as it is")
 	command.Flags().StringSliceVar(&options.Formats, "formats", nil, "further formats of the charts: pdf, png or all")
 	return command
+}
+
+// rebuildRun holds an existing folder before it reads, so that it never puts an old run over a newer one.
+func rebuildRun(command *cobra.Command, dir, out string, options reports.Options) error {
+	if info, err := os.Stat(out); err == nil && info.IsDir() {
+		release, err := folder.Hold(out)
+		if err != nil {
+			return err
+		}
+		defer release()
+	}
+	run, err := reports.Load(command.Context(), dir)
+	if err != nil {
+		return err
+	}
+	return publishReport(command, run, out, options)
 }
 
 // publishable is a reports.Run or a reports.Stats.

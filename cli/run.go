@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ballast/ballast/internal/store/folder"
 	"github.com/ballast/ballast/reports"
 	"github.com/ballast/ballast/study"
 )
@@ -48,6 +49,11 @@ func runStudy(command *cobra.Command, path, out string, options study.Options) e
 	if err := reports.CheckFolder(out); err != nil {
 		return err
 	}
+	release, err := folder.Hold(out)
+	if err != nil {
+		return err
+	}
+	defer release()
 	run, err := await(command, "", func() (*reports.Run, error) { return s.Run(command.Context(), options) })
 	if err != nil {
 		return err

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"runtime"
 	"strconv"
 	"strings"
 	"time"
@@ -69,9 +68,6 @@ func (f *sweepFlags) run(command *cobra.Command, path string) (err error) {
 	}
 	if terminalOf(command.ErrOrStderr()) == nil {
 		o.Progress = logCells(command.ErrOrStderr())
-	}
-	if o.Workers > 0 { // batches overlap, so only the scheduler can hold them to that many cores
-		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(min(o.Workers, runtime.NumCPU())))
 	}
 	if f.out == "" {
 		f.out = besideStudy(path, "sweep")

@@ -14,6 +14,7 @@ import (
 	"github.com/ballast/ballast/internal/num/kernel"
 	"github.com/ballast/ballast/internal/run/sweep/grid"
 	"github.com/ballast/ballast/internal/run/sweep/report"
+	"github.com/ballast/ballast/internal/store/lock"
 	"github.com/ballast/ballast/study"
 )
 
@@ -80,19 +81,44 @@ func refuseIfQueued(command *cobra.Command, f *sweepFlags) error {
 	if neverSubmitted != nil || f.merge || f.shard != "" || f.slurm.print {
 		return nil //nolint:nilerr // without that folder there is no job
 	}
+	doubt, err := f.checkQueue(command)
+	if doubt != nil && !errors.Is(doubt, slurm.ErrAbsent) {
+		printWarnings(command, []string{fmt.Sprint("cannot tell whether earlier jobs are still queued: ", doubt)})
+	}
+	return err
+}
+
+// checkQueue refuses a folder whose jobs wait or run. The doubt is why a cluster could not be asked.
+func (f *sweepFlags) checkQueue(command *cobra.Command) (doubt, err error) {
 	name, err := jobName(f.out)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	jobs, err := slurm.Queued(command.Context(), name)
-	if err != nil && !errors.Is(err, slurm.ErrAbsent) {
-		printWarnings(command, []string{fmt.Sprint("cannot tell whether earlier jobs are still queued: ", err)})
+	queue, doubt := slurm.Queued(command.Context(), filepath.Join(f.out, slurmFolder), name, f.slurm.options)
+	if len(queue.IDs) == 0 {
+		return doubt, nil
 	}
-	if len(jobs) > 0 {
-		return fmt.Errorf("another sweep is already running in %s, as the Slurm jobs %s; wait for them, or stop them with: scancel --name=%s",
-			f.out, strings.Join(jobs, ", "), name)
+	return nil, fmt.Errorf("another sweep is already running in %s, as the Slurm jobs %s; "+
+		"wait for them, or stop them with: scancel %s",
+		f.out, strings.Join(queue.IDs, ", "), strings.Join(slurm.Selection(name, queue.Cluster), " "))
+}
+
+// submitAlone looks at the queue again under a lock, so that of two calls at once only one submits.
+func (f *sweepFlags) submitAlone(command *cobra.Command, job slurm.Job, limit int) (slurm.Submission, error) {
+	turn, err := lock.Wait(filepath.Join(f.out, ".lock-slurm"))
+	if err == nil {
+		defer turn.Release()
+	} else if !lock.Unsupported(err) {
+		return slurm.Submission{}, fmt.Errorf("cannot lock the folder %s: %w", f.out, err)
 	}
-	return nil
+	if _, err := f.checkQueue(command); err != nil {
+		return slurm.Submission{}, err
+	}
+	jobs, err := job.Submit(command.Context(), filepath.Join(f.out, slurmFolder), limit)
+	for _, notice := range jobs.Notices {
+		fmt.Fprintln(command.ErrOrStderr(), notice)
+	}
+	return jobs, err
 }
 
 func (f *sweepFlags) submit(command *cobra.Command, s *study.Sweep, path string, o study.Options) error {
@@ -110,7 +136,7 @@ func (f *sweepFlags) submit(command *cobra.Command, s *study.Sweep, path string,
 	if err != nil {
 		return err
 	}
-	limit, err := slurm.ArrayLimit(command.Context())
+	limit, err := job.ArrayLimit(command.Context())
 	if err != nil {
 		limit = slurm.DefaultArrayLimit
 		printWarnings(command, []string{fmt.Sprintf("taking the site's array size limit to be %d, since %v", limit, err)})
@@ -121,7 +147,7 @@ func (f *sweepFlags) submit(command *cobra.Command, s *study.Sweep, path string,
 		return printScript(command, job.ArrayScript(limit))
 	}
 	logs := filepath.Join(f.out, slurmFolder)
-	jobs, err := job.Submit(command.Context(), logs, limit)
+	jobs, err := f.submitAlone(command, job, limit)
 	if errors.Is(err, slurm.ErrAbsent) {
 		return fmt.Errorf("%w; run this where Slurm is installed, or use --shard I/N with another batch system", err)
 	} else if err != nil {
@@ -135,8 +161,9 @@ func (f *sweepFlags) submit(command *cobra.Command, s *study.Sweep, path string,
 			slurm.Submission
 		}{s.Cells(), missing, job.Name, jobs})
 	}
-	_, err = fmt.Fprintf(command.OutOrStdout(), "Submitted %d of %d shards of %s as job array %s; job %s merges them.\nWatch:  squeue --name=%s\nLogs:   %s\n",
-		len(missing), job.Shards, report.Count(s.Cells(), "cell", "cells"), strings.Join(jobs.Arrays, ", "), jobs.Merge, job.Name, logs)
+	_, err = fmt.Fprintf(command.OutOrStdout(), "Submitted %d of %d shards of %s as job array %s; job %s merges them.\nWatch:  squeue %s\nLogs:   %s\n",
+		len(missing), job.Shards, report.Count(s.Cells(), "cell", "cells"), strings.Join(jobs.Arrays, ", "), jobs.Merge,
+		strings.Join(slurm.Selection(job.Name, jobs.Cluster), " "), logs)
 	return err
 }
 
@@ -152,11 +179,14 @@ func printScript(command *cobra.Command, script string) error {
 
 // job has the tasks run this very program, on its kernel path, with every path absolute.
 func (f *sweepFlags) job(path string, missing []int, o study.Options) (slurm.Job, error) {
-	program, noProgram := os.Executable()
 	path, noPath := filepath.Abs(path)
 	out, noOut := filepath.Abs(f.out)
 	cache, noCache := filepath.Abs(o.Cache)
 	name, noName := jobName(f.out)
+	program, noProgram := os.Executable()
+	if noProgram == nil {
+		program, noProgram = slurm.Lasting(program, filepath.Join(out, slurmFolder))
+	}
 	job := slurm.Job{
 		Name: name, Options: f.slurm.options, Shards: f.slurm.shards, Missing: missing,
 		Command: []string{program, "sweep", path, "--out=" + out},

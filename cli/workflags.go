@@ -3,6 +3,7 @@ package cli
 import (
 	"os"
 	"path/filepath"
+	"runtime"
 
 	"github.com/spf13/cobra"
 
@@ -44,6 +45,17 @@ func (f *workFlags) options(command *cobra.Command) (study.Options, error) {
 		return options, fitcache.Clear(cache)
 	}
 	return options, nil
+}
+
+// limitCores holds the whole command to its --workers, if it has that flag. Only the scheduler can do so for
+// reading and writing, and for stages that overlap.
+func limitCores(command *cobra.Command) (restore func()) {
+	workers, err := command.Flags().GetInt("workers")
+	if err != nil || workers < 1 {
+		return func() {}
+	}
+	before := runtime.GOMAXPROCS(min(workers, runtime.NumCPU()))
+	return func() { runtime.GOMAXPROCS(before) }
 }
 
 // cacheFolder returns "" for a user who has no place for one.

@@ -61,8 +61,11 @@ func (r *Run) Write(dir string, o Options) (notices []string, err error) {
 }
 
 // Load opens a run folder and analyses it again. It refuses a damaged folder, or one of a newer
-// format, and names the file.
+// format, and names the file. It first finishes the work of a writer that was killed.
 func Load(ctx context.Context, dir string) (*Run, error) {
+	if err := folder.Recover(dir); err != nil {
+		return nil, err
+	}
 	if err := refuseNewer(dir); err != nil {
 		return nil, err
 	}
@@ -129,17 +132,7 @@ func refuseNewer(dir string) error {
 }
 
 func readVerified(dir string, manifest folder.Manifest, name string, read func(io.Reader) error) error {
-	if err := manifest.Verify(dir, name); err != nil {
-		return err
-	}
-	file, err := os.Open(filepath.Join(dir, name))
-	if err != nil {
-		return err
-	}
-	if err := errors.Join(read(file), file.Close()); err != nil {
-		return folder.Damaged(dir, name, err)
-	}
-	return nil
+	return manifest.Read(dir, name, read)
 }
 
 // recallExtras notes the unedited inputs and the formats of the charts, so that writing the run

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -39,11 +40,18 @@ func CheckOption(option string) error {
 	if !longOption.MatchString(option) {
 		return fmt.Errorf("%q is no option of sbatch; write it as --name=value, on one line", option)
 	}
-	switch name, _, _ := strings.Cut(option, "="); name {
-	case "--array", "--dependency", "--job-name", "--wrap", "--clusters":
-		return fmt.Errorf("%s would break the submission; leave it out, or submit the shards yourself", name)
+	for _, reserved := range []string{"--array", "--dependency", "--job-name", "--wrap"} {
+		if spells(option, reserved) {
+			return fmt.Errorf("%s would break the submission; leave it out, or submit the shards yourself", reserved)
+		}
 	}
 	return nil
+}
+
+// spells reports whether an option has that name, which sbatch also takes cut short.
+func spells(option, name string) bool {
+	typed, _, _ := strings.Cut(option, "=")
+	return strings.HasPrefix(name, typed)
 }
 
 // ArrayScript returns the batch script of the shards, for arrays of at most limit tasks. Task
@@ -64,7 +72,11 @@ func (j Job) mergeScript() string { return j.head() + j.exec("--merge") }
 
 func arrayOption(tasks int) string { return fmt.Sprintf("--array=0-%d", tasks-1) }
 
-func (j Job) options() []string { return append([]string{"--job-name=" + j.Name}, j.Options...) }
+// options leaves out --quiet, under which sbatch would not print the job's ID.
+func (j Job) options() []string {
+	options := append([]string{"--job-name=" + j.Name}, j.Options...)
+	return slices.DeleteFunc(options, func(option string) bool { return spells(option, "--quiet") })
+}
 
 func (j Job) head(more ...string) string {
 	head := "#!/bin/sh\n"

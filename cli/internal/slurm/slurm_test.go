@@ -26,6 +26,7 @@ func TestEveryWordStaysText(t *testing.T) {
 func TestOptionsStayOnTheirLine(t *testing.T) {
 	for option, valid := range map[string]bool{
 		"--exclusive": true, "--account=a $b": true, "--time=": false, "-p": false, "--mem=1\nrm": false, "--array=1": false,
+		"--job-nam=x": false, "--dep=singleton": false, "--cluster=big": true, "--wait": true,
 	} {
 		if err := CheckOption(option); (err == nil) != valid {
 			t.Errorf("%q: %v", option, err)
@@ -43,6 +44,8 @@ func standIns(t *testing.T, scripts map[string]string) {
 		}
 	}
 	t.Setenv("PATH", dir)
+	t.Setenv("SBATCH_CLUSTERS", "")
+	t.Setenv("SLURM_CLUSTERS", "")
 }
 
 func TestTheLowerArrayLimitHolds(t *testing.T) {
@@ -52,7 +55,7 @@ func TestTheLowerArrayLimitHolds(t *testing.T) {
 		`MaxArraySize            = 0`: 0,
 	} {
 		standIns(t, map[string]string{"scontrol": fmt.Sprintf("printf '%s'", config)})
-		if got, err := ArrayLimit(t.Context()); got != want || err != nil {
+		if got, err := (Job{}).ArrayLimit(t.Context()); got != want || err != nil {
 			t.Errorf("%s: got %d, %v", config, got, err)
 		}
 	}
@@ -70,5 +73,92 @@ func TestSubmitSplitsArraysAndSaysWhatWentThrough(t *testing.T) {
 	standIns(t, map[string]string{"sbatch": `[ "$6" = 0 ] && echo 10 || { echo "over the quota" >&2; exit 1; }`})
 	if _, err := job.Submit(t.Context(), dir, 2); err == nil || !strings.Contains(err.Error(), "over the quota\nthe arrays 10 are submitted") {
 		t.Error(err)
+	}
+}
+
+// clusters stands in for a site whose jobs stay pending. The first of a list of clusters takes a job.
+var clusters = map[string]string{
+	"sbatch": `cluster=${SLURM_CLUSTERS:-$SBATCH_CLUSTERS}
+for word; do case $word in --cluster*=*) cluster=${word#*=};; --qui*) quiet=1;; esac; done
+echo "$cluster$SBATCH_ARRAY_INX" >>"$PATH/calls"
+cluster=${cluster%%,*}
+: >"$PATH/on-${cluster:-home}"
+echo "sbatch: the account is nearly spent" >&2
+[ "$quiet" ] || echo "7${cluster:+;$cluster}"`,
+	"squeue": `cluster=$SLURM_CLUSTERS
+for word; do case $word in --clusters=*) cluster=${word#*=}; echo "CLUSTER: $cluster";; esac; done
+[ -e "$PATH/on-${cluster:-home}" ] && [ -z "$SQUEUE_STATES$SQUEUE_PARTITION" ] && echo 7
+exit 0`,
+}
+
+func TestQueuedJobsAreFoundWhereverTheyWent(t *testing.T) {
+	for _, c := range []struct{ variable, value, option, cluster, calls string }{
+		{"SBATCH_CLUSTERS", "big,small", "--hold", "big", "big,small\nbig\n"},
+		{"SLURM_CLUSTERS", "big", "--hold", "big", "big\nbig\n"},
+		{"SBATCH_CLUSTERS", "small", "--cluster=big", "big", "big\nbig\n"},
+		{"SBATCH_ARRAY_INX", "1-9", "--quiet", "", "\n\n"},
+	} {
+		standIns(t, clusters)
+		t.Setenv(c.variable, c.value)
+		dir := t.TempDir()
+		job := Job{Name: "n", Options: []string{c.option}, Shards: 1, Missing: []int{1}}
+		if queue, err := Queued(t.Context(), dir, job.Name, job.Options); err != nil || queue.IDs != nil {
+			t.Errorf("%v: an empty queue holds %v (%v)", c, queue, err)
+		}
+		s, err := job.Submit(t.Context(), dir, 9)
+		calls, _ := os.ReadFile(filepath.Join(os.Getenv("PATH"), "calls"))
+		if err != nil || s.Merge != "7" || s.Cluster != c.cluster || string(calls) != c.calls {
+			t.Errorf("%v: got %+v, %v, after %q", c, s, err, calls)
+		}
+		if !slices.Equal(s.Notices, []string{"sbatch: the account is nearly spent"}) {
+			t.Errorf("%v: the notices are %q", c, s.Notices)
+		}
+
+		// The second call comes from a shell with other settings.
+		t.Setenv(c.variable, "")
+		t.Setenv("SLURM_CLUSTERS", "elsewhere")
+		t.Setenv("SQUEUE_STATES", "running")
+		t.Setenv("SQUEUE_PARTITION", "other")
+		queue, err := Queued(t.Context(), dir, job.Name, nil)
+		if err != nil || queue.Cluster != c.cluster || !slices.Equal(queue.IDs, []string{"7"}) {
+			t.Errorf("%v: found %+v, %v", c, queue, err)
+		}
+	}
+}
+
+func TestAnEditedScriptIsKept(t *testing.T) {
+	job, dir := Job{Name: "n", Shards: 2, Missing: []int{1, 2}}, t.TempDir()
+	if _, err := job.writeScripts(dir, 9); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.WriteFile(filepath.Join(dir, "merge.sh"), []byte("mine"), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	job.Missing = []int{2}
+	notices, err := job.writeScripts(dir, 9)
+	kept, _ := os.ReadFile(filepath.Join(dir, "merge.edited.sh"))
+	if err != nil || len(notices) != 1 || string(kept) != "mine" {
+		t.Errorf("got %q and %q, %v", notices, kept, err)
+	}
+}
+
+func TestAProgramOfGoRunIsCopied(t *testing.T) {
+	for place, temporary := range map[string]bool{
+		"go-build123/b001/exe": true, "cache/ab/" + strings.Repeat("ab", 32) + "-d": true, "go/bin": false,
+	} {
+		program := filepath.Join(t.TempDir(), place, "mine")
+		if err := os.MkdirAll(filepath.Dir(program), 0o755); err != nil {
+			t.Fatal(err)
+		}
+		if err := os.WriteFile(program, []byte("#!/bin/sh\necho ran"), 0o755); err != nil {
+			t.Fatal(err)
+		}
+		lasting, err := Lasting(program, t.TempDir())
+		if err != nil || (lasting != program) != temporary {
+			t.Fatalf("%s: got %s, %v", place, lasting, err)
+		}
+		if out, err := exec.CommandContext(t.Context(), lasting).Output(); string(out) != "ran\n" {
+			t.Errorf("%s: got %q, %v", place, out, err)
+		}
 	}
 }

@@ -5,13 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/ballast/ballast/internal/render/lists"
+	"github.com/ballast/ballast/internal/store/folder"
 )
 
 // DefaultArrayLimit is Slurm's own, for a site that cannot be asked.
@@ -20,15 +21,21 @@ const DefaultArrayLimit = 1001
 // ErrAbsent is wrapped by the error for a command of Slurm that is not installed.
 var ErrAbsent = exec.ErrNotFound
 
-func call(ctx context.Context, dir, program string, args ...string) (string, error) {
-	command := exec.CommandContext(ctx, program, args...)
-	var complaint bytes.Buffer
-	command.Dir, command.Stderr = dir, &complaint
-	out, err := command.Output()
+// call runs a command of Slurm without the environment variables that begin with any of the prefixes.
+// It returns what the command printed on each stream.
+func call(ctx context.Context, dir string, without []string, words ...string) (out, remarks string, err error) {
+	command := exec.CommandContext(ctx, words[0], words[1:]...)
+	var stderr bytes.Buffer
+	command.Dir = dir
+	command.Stderr = &stderr
+	command.Env = slices.DeleteFunc(command.Environ(), func(variable string) bool {
+		return slices.ContainsFunc(without, func(prefix string) bool { return strings.HasPrefix(variable, prefix) })
+	})
+	stdout, err := command.Output()
 	if err != nil {
-		return "", fmt.Errorf("%s failed: %w", program, errors.Join(err, textError(complaint.String())))
+		return "", "", fmt.Errorf("%s failed: %w", words[0], errors.Join(err, textError(stderr.String())))
 	}
-	return strings.TrimSpace(string(out)), nil
+	return string(stdout), stderr.String(), nil
 }
 
 func textError(text string) error {
@@ -42,8 +49,12 @@ var arrayLimits = regexp.MustCompile(`(?im)(?:^MaxArraySize\s*=\s*|\bmax_array_t
 
 // ArrayLimit returns the most tasks in one array at this site: the lower of MaxArraySize and the
 // scheduler's max_array_tasks. Zero means that arrays are turned off.
-func ArrayLimit(ctx context.Context) (int, error) {
-	config, err := call(ctx, "", "scontrol", "show", "config")
+func (j Job) ArrayLimit(ctx context.Context) (int, error) {
+	words := []string{"scontrol"}
+	if cluster := requestedClusters(j.Options); cluster != "" {
+		words = append(words, "--clusters="+cluster)
+	}
+	config, _, err := call(ctx, "", nil, append(words, "show", "config")...)
 	if err != nil {
 		return 0, err
 	}
@@ -59,28 +70,21 @@ func ArrayLimit(ctx context.Context) (int, error) {
 	return slices.Min(limits), nil
 }
 
-// Queued returns the IDs of the jobs of that name which wait or run.
-func Queued(ctx context.Context, name string) ([]string, error) {
-	out, err := call(ctx, "", "squeue", "--noheader", "--all", "--name="+name, "--format=%F")
-	return slices.Compact(slices.Sorted(slices.Values(strings.Fields(out)))), err
-}
-
 // Submission holds the IDs of the jobs.
 type Submission struct {
 	Arrays []string `json:"arrays"`
 	Merge  string   `json:"merge"`
+	// Cluster is the one that took them, if any was asked for.
+	Cluster string `json:"cluster,omitempty"`
+	// Notices holds each line that sbatch printed beside an ID, and names any edited script that was set aside.
+	Notices []string `json:"-"`
 }
 
 // Submit writes the scripts to a folder, where the logs go too, and submits them. The merge follows
 // the arrays however they end, so that it never waits for ever and its log names what is missing.
 func (j Job) Submit(ctx context.Context, dir string, limit int) (s Submission, err error) {
-	if err := os.MkdirAll(dir, 0o777); err != nil {
+	if s.Notices, err = j.writeScripts(dir, limit); err != nil {
 		return s, err
-	}
-	for name, text := range map[string]string{"shards.sh": j.ArrayScript(limit), "merge.sh": j.mergeScript()} {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666); err != nil {
-			return s, err
-		}
 	}
 	defer func() {
 		if err != nil && len(s.Arrays) > 0 {
@@ -88,29 +92,71 @@ func (j Job) Submit(ctx context.Context, dir string, limit int) (s Submission, e
 				err, strings.Join(s.Arrays, ", "))
 		}
 	}()
+	// The clusters are noted first, since a job may be queued though its ID never arrives.
+	if err := noteClusters(dir, requestedClusters(j.Options)); err != nil {
+		return s, err
+	}
 	for first := 0; first < len(j.Missing); first += limit {
-		id, err := j.sbatch(ctx, dir, arrayOption(min(len(j.Missing)-first, limit)), "shards.sh", strconv.Itoa(first))
+		id, err := j.sbatch(ctx, dir, &s, arrayOption(min(len(j.Missing)-first, limit)), "shards.sh", strconv.Itoa(first))
 		if err != nil {
 			return s, err
 		}
 		s.Arrays = append(s.Arrays, id)
 	}
-	s.Merge, err = j.sbatch(ctx, dir, "--dependency=afterany:"+strings.Join(s.Arrays, ":"), "merge.sh")
+	s.Merge, err = j.sbatch(ctx, dir, &s, "--dependency=afterany:"+strings.Join(s.Arrays, ":"), "merge.sh")
 	return s, err
 }
 
-// jobID finds what --parsable prints, ID or ID;cluster, among any lines that a site adds.
-var jobID = regexp.MustCompile(`(?m)^(\d+)(;.*)?$`)
+func (j Job) writeScripts(dir string, limit int) (notices []string, err error) {
+	const kind, format = "slurm", 1
+	scripts := folder.Contents{Kind: kind, Format: format, Files: []folder.File{
+		folder.Bytes("shards.sh", []byte(j.ArrayScript(limit))),
+		folder.Bytes("merge.sh", []byte(j.mergeScript())),
+	}}
+	return folder.Replace(dir, scripts, func() (folder.Manifest, error) {
+		if written, err := folder.ReadManifest(dir, kind, format); err == nil {
+			return written, nil
+		}
+		return folder.Manifest{}, nil // whatever is there counts as the user's
+	})
+}
 
-// sbatch repeats the options on the command line, because SBATCH_ variables override a script's.
-func (j Job) sbatch(ctx context.Context, dir string, args ...string) (string, error) {
-	out, err := call(ctx, dir, "sbatch", slices.Concat([]string{"--parsable"}, j.options(), args)...)
+// jobID matches what --parsable prints: ID, or ID;cluster.
+var jobID = regexp.MustCompile(`^(\d+)(?:;(.*))?$`)
+
+// sbatch submits one job, and adds its cluster and notices to the submission. It repeats the options on
+// the command line, because SBATCH_ variables override a script's.
+func (j Job) sbatch(ctx context.Context, dir string, s *Submission, args ...string) (id string, err error) {
+	words := append([]string{"sbatch", "--parsable"}, j.options()...)
+	if s.Cluster != "" { // an ID means nothing on another
+		words = append(words, "--clusters="+s.Cluster)
+	}
+	out, remarks, err := call(ctx, dir, []string{"SBATCH_ARRAY_INX="}, append(words, args...)...)
 	if err != nil {
 		return "", err
 	}
-	match := jobID.FindStringSubmatch(out)
-	if match == nil {
-		return "", fmt.Errorf("sbatch printed no job ID, but %q", out)
+	cluster := ""
+	for line := range strings.Lines(out) {
+		if match := jobID.FindStringSubmatch(strings.TrimSpace(line)); match != nil && id == "" {
+			id, cluster = match[1], match[2]
+		} else {
+			s.addNotice(line)
+		}
 	}
-	return match[1], nil
+	for line := range strings.Lines(remarks) {
+		s.addNotice(line)
+	}
+	if id == "" {
+		return "", fmt.Errorf("sbatch printed no job ID; to see whether it took the job: squeue --name=%s", j.Name)
+	}
+	if requestedClusters(j.Options) != "" {
+		s.Cluster = cluster
+	}
+	return id, noteClusters(dir, cluster) // a site's own sbatch may choose one unasked
+}
+
+func (s *Submission) addNotice(line string) {
+	if line = strings.TrimSpace(line); line != "" {
+		s.Notices = lists.AppendNew(s.Notices, line)
+	}
 }

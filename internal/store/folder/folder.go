@@ -3,12 +3,15 @@
 // Everything is first written to a staging folder. A new folder then appears by one rename. In an
 // existing one, which may be the working directory, only our own files are exchanged, by renames
 // that are undone on failure; the manifest's checksums tell them from files that a user added or edited.
+// A journal is written before the first of those renames, so that whoever next opens the folder can
+// finish the work of a writer that was killed.
 package folder
 
 import (
 	"bufio"
 	"cmp"
 	"context"
+	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -22,10 +25,15 @@ import (
 	"strings"
 
 	"github.com/ballast/ballast/internal/parallel"
+	"github.com/ballast/ballast/internal/store/lock"
 )
 
-// StagingPrefix begins the name of a folder that is being filled, or whose writer was killed.
-const StagingPrefix = ".ballast-staging-"
+const (
+	// ownPrefix begins the names of locks and of staging folders.
+	ownPrefix = ".ballast-"
+	// stagingPrefix begins the name of a folder that is being filled, or whose writer was killed.
+	stagingPrefix = ownPrefix + "staging-"
+)
 
 // File is one file of a folder.
 type File struct {
@@ -59,18 +67,20 @@ type Contents struct {
 // Check refuses a folder that Write would refuse, so that a command can stop before any work.
 func Check(dir, kind string, format int) error {
 	dir = filepath.Clean(dir)
-	if _, err := inspect(dir, kind, format); err != nil {
-		return err
+	if !slices.ContainsFunc(stagings(dir), hasJournal) { // else it is ours, and Write looks again once it is whole
+		if _, err := inspect(dir, kind, format); err != nil {
+			return err
+		}
 	}
 	existing := dir
 	for !exists(existing) && filepath.Dir(existing) != existing {
 		existing = filepath.Dir(existing)
 	}
-	probe, err := os.MkdirTemp(existing, StagingPrefix)
+	probe, err := os.MkdirTemp(existing, stagingPrefix)
 	if err != nil {
-		return fmt.Errorf("cannot write the folder %s: %w; choose another", dir, errors.Unwrap(err))
+		return cannotWrite(dir, err)
 	}
-	return os.Remove(probe)
+	return os.RemoveAll(probe)
 }
 
 // inspect returns what we wrote to dir before.
@@ -86,7 +96,7 @@ func inspect(dir, kind string, format int) (Manifest, error) {
 		if err != nil {
 			return Manifest{}, err
 		}
-		if !slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !strings.HasPrefix(e.Name(), StagingPrefix) }) {
+		if !slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !strings.HasPrefix(e.Name(), ownPrefix) }) {
 			return Manifest{}, nil
 		}
 	}
@@ -101,59 +111,82 @@ func inspect(dir, kind string, format int) (Manifest, error) {
 // in the way is renamed, and a returned notice says so.
 func Write(dir string, c Contents) (notices []string, err error) {
 	dir = filepath.Clean(dir)
-	previous, err := inspect(dir, c.Kind, c.Format)
-	if err != nil {
+	if err := Check(dir, c.Kind, c.Format); err != nil { // before a lock is put into it
 		return nil, err
 	}
-	return previous.Replace(dir, c)
+	return Replace(dir, c, func() (Manifest, error) { return inspect(dir, c.Kind, c.Format) })
 }
 
-// Replace is Write for a caller that knows the folder to be ours by other means. The files that
-// the manifest does not list are the user's.
-func (m Manifest) Replace(dir string, c Contents) (notices []string, err error) {
-	existed := exists(dir)
-	home := dir
-	if !existed {
-		home = filepath.Dir(dir)
-		if err := os.MkdirAll(home, 0o777); err != nil {
-			return nil, err
-		}
+// Replace is Write for a caller that knows the folder to be ours by other means. Once the folder is locked
+// and whole, listed returns our files in it. All others are the user's.
+func Replace(dir string, c Contents, listed func() (Manifest, error)) (notices []string, err error) {
+	held, err := takeLocks(dir, writingLock, lock.Wait)
+	if err != nil {
+		return nil, fmt.Errorf("writing the folder %s: %w", dir, err)
 	}
-	staging, err := os.MkdirTemp(home, StagingPrefix)
+	defer held.remove()
+	if notices, err = held.recover(dir); err != nil {
+		return nil, err
+	}
+	previous, err := listed()
 	if err != nil {
 		return nil, err
 	}
-	defer func() { err = errors.Join(err, os.RemoveAll(staging)) }()
-
-	fresh := filepath.Join(staging, "new")
-	next := Manifest{MadeBy: maker, Kind: c.Kind, Format: c.Format}
-	if next.Files, err = stage(fresh, c.Files); err != nil {
+	u := update{dir: dir, notices: notices}
+	if exists(dir) {
+		err = u.stageAndExchange(c, previous)
+	} else {
+		err = makeNew(dir, c)
+	}
+	if err != nil {
 		return nil, fmt.Errorf("writing the folder %s: %w", dir, err)
-	}
-	if !existed {
-		if err := next.write(fresh); err != nil {
-			return nil, err
-		}
-		return nil, os.Rename(fresh, dir)
-	}
-	u := update{dir: dir, fresh: fresh, old: filepath.Join(staging, "old")}
-	if err := u.run(m, next, c.Amend); err != nil {
-		return nil, fmt.Errorf("writing the folder %s: %w", dir, errors.Join(err, u.undo()))
 	}
 	return u.notices, nil
 }
 
-func stage(root string, files []File) ([]Entry, error) {
-	entries := make([]Entry, len(files))
-	return entries, parallel.For(context.Background(), 0, len(files), func(i int) error {
-		file := files[i]
+func makeNew(dir string, c Contents) (err error) {
+	staging := beside(dir)
+	if err := os.MkdirAll(staging, 0o777); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(staging)) }()
+	fresh := filepath.Join(staging, rand.Text()) // this writer's own, even where there are no locks
+	staged, err := stage(fresh, c)
+	if err != nil {
+		return err
+	}
+	if err := staged.write(under(fresh, ManifestName)); err != nil {
+		return err
+	}
+	defer afterStep()
+	return os.Rename(fresh, dir)
+}
+
+func (u *update) stageAndExchange(c Contents, previous Manifest) (err error) {
+	if u.staging, err = os.MkdirTemp(u.dir, stagingPrefix); err != nil {
+		return err
+	}
+	staged, err := stage(filepath.Join(u.staging, freshName), c)
+	if err != nil {
+		return errors.Join(err, discard(u.staging))
+	}
+	return u.exchange(journal{Previous: previous, Staged: staged, Amend: c.Amend})
+}
+
+// stage writes the files under a new root, and lists them.
+func stage(root string, c Contents) (Manifest, error) {
+	m := Manifest{MadeBy: maker, Kind: c.Kind, Format: c.Format, Files: make([]Entry, len(c.Files))}
+	err := parallel.For(context.Background(), 0, len(c.Files), func(i int) error {
+		file := c.Files[i]
 		sum, err := create(root, file)
 		if err != nil {
 			return fmt.Errorf("%s: %w", file.Path, err)
 		}
-		entries[i] = Entry{Path: file.Path, SHA256: sum, Keep: file.Keep}
+		m.Files[i] = Entry{Path: file.Path, SHA256: sum, Keep: file.Keep}
 		return nil
 	})
+	afterStep()
+	return m, err
 }
 
 // create writes a file that must not exist yet, and returns its checksum.
@@ -179,14 +212,17 @@ func create(root string, file File) (string, error) {
 	return hex.EncodeToString(hash.Sum(nil)), errors.Join(err, out.Close())
 }
 
-func (m Manifest) write(root string) error {
+func (m Manifest) write(path string) error {
 	slices.SortFunc(m.Files, func(a, b Entry) int { return strings.Compare(a.Path, b.Path) })
 	text, err := json.MarshalIndent(m, "", "  ")
 	if err != nil {
 		return err
 	}
-	_, err = create(root, Bytes(ManifestName, append(text, '\n')))
-	return err
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	defer afterStep()
+	return os.WriteFile(path, append(text, '\n'), 0o666)
 }
 
 func exists(path string) bool {

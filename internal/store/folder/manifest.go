@@ -60,28 +60,52 @@ func ReadManifest(dir, kind string, format int) (Manifest, error) {
 	case m.Kind != kind:
 		return m, fmt.Errorf("%s is a %s folder, not a %s folder", dir, m.Kind, kind)
 	}
-	for _, entry := range m.Files {
-		if !filepath.IsLocal(filepath.FromSlash(entry.Path)) {
-			return m, Damaged(dir, ManifestName, fmt.Errorf("it lists %q, which lies outside the folder", entry.Path))
-		}
+	if err := m.checkPaths(); err != nil {
+		return m, Damaged(dir, ManifestName, err)
 	}
 	return m, nil
 }
 
+func (m Manifest) checkPaths() error {
+	for _, entry := range m.Files {
+		if !filepath.IsLocal(filepath.FromSlash(entry.Path)) {
+			return fmt.Errorf("it lists %q, which lies outside the folder", entry.Path)
+		}
+	}
+	return nil
+}
+
 // Verify checks that a listed file is still as it was written.
 func (m Manifest) Verify(dir, path string) error {
+	return m.Read(dir, path, func(io.Reader) error { return nil })
+}
+
+// Read passes on a listed file, if it is still as it was written. It reads the very file that it
+// checked, even if a writer exchanges it meanwhile.
+func (m Manifest) Read(dir, path string, read func(io.Reader) error) error {
 	entry, listed := m.entry(path)
 	if !listed {
 		return Damaged(dir, ManifestName, fmt.Errorf("it does not list %s", path))
 	}
-	sum, err := Checksum(filepath.Join(dir, filepath.FromSlash(path)))
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
+	file, err := os.Open(under(dir, path))
+	if errors.Is(err, fs.ErrNotExist) {
 		return Damaged(dir, path, errors.New("the file is missing"))
-	case err != nil:
+	} else if err != nil {
 		return err
-	case sum != entry.SHA256:
+	}
+	defer file.Close() //nolint:errcheck // only read
+	sum, err := checksumOf(file)
+	if err != nil {
+		return err
+	}
+	if sum != entry.SHA256 {
 		return Damaged(dir, path, errors.New("the file has changed since it was written"))
+	}
+	if _, err := file.Seek(0, io.SeekStart); err != nil {
+		return err
+	}
+	if err := read(file); err != nil {
+		return Damaged(dir, path, err)
 	}
 	return nil
 }
@@ -110,7 +134,12 @@ func Checksum(path string) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	sum, err := checksumOf(file)
+	return sum, errors.Join(err, file.Close())
+}
+
+func checksumOf(r io.Reader) (string, error) {
 	hash := sha256.New()
-	_, err = io.Copy(hash, file)
-	return hex.EncodeToString(hash.Sum(nil)), errors.Join(err, file.Close())
+	_, err := io.Copy(hash, r)
+	return hex.EncodeToString(hash.Sum(nil)), err
 }

@@ -1,79 +1,145 @@
 package folder
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/ballast/ballast/internal/store/atomicfile"
 )
+
+// The parts of a staging folder: the files to come, and those that they replace.
+const (
+	freshName = "new"
+	oldName   = "old"
+)
+
+// afterStep is called after each change that an exchange makes on the disk. Tests stop the writer there.
+var afterStep = func() {}
 
 // update exchanges our files in an existing folder for the staged ones.
 type update struct {
-	dir, fresh, old string
-	done            [][2]string // renames, from and to
-	notices         []string
+	dir, staging string
+	// resumed says that a killed writer may have done any part of the work.
+	resumed bool
+	done    [][2]string // renames, from and to
+	notices []string
 }
 
-func (u *update) run(previous, next Manifest, amend bool) error {
-	staged := next
+// exchange does all of the work or none of it, and then discards the staging folder. If it can do
+// neither, the journal stays for Recover.
+func (u *update) exchange(j journal) error {
+	err := atomicfile.WriteFile(filepath.Join(u.staging, journalName), true, func(w io.Writer) error {
+		return json.NewEncoder(w).Encode(j)
+	})
+	afterStep()
+	if err == nil {
+		err = u.run(j)
+	}
+	if err != nil {
+		if stuck := u.undo(); stuck != nil {
+			return errors.Join(err, stuck)
+		}
+	}
+	return errors.Join(err, discard(u.staging))
+}
+
+// run takes all old files out before it puts a new one in, so that the folder never holds two results
+// side by side. It goes by what it finds on the disk, and so can be repeated from any step.
+func (u *update) run(j journal) error {
+	next := j.Staged
 	next.Files = nil
-	for _, entry := range staged.Files {
-		ours, err := u.install(entry, previous)
+	var due []string
+	for _, entry := range j.Staged.Files {
+		vacant, ours, err := u.makeRoom(entry, j.Previous)
 		if err != nil {
 			return err
+		}
+		if vacant {
+			due = append(due, entry.Path)
 		}
 		if ours {
 			next.Files = append(next.Files, entry)
 		}
 	}
-	for _, entry := range previous.Files {
-		if _, replaced := staged.entry(entry.Path); replaced || !exists(under(u.dir, entry.Path)) {
+	kept, err := u.retireRest(j)
+	if err != nil {
+		return err
+	}
+	next.Files = append(next.Files, kept...)
+	for _, name := range due {
+		if err := u.rename(u.fresh(name), under(u.dir, name)); err != nil {
+			return err
+		}
+	}
+	return u.installManifest(next, j.Previous)
+}
+
+// makeRoom clears the place of a staged file, unless that content is there. It reports whether the file
+// has yet to go in, and whether the one there will be ours.
+func (u *update) makeRoom(entry Entry, previous Manifest) (vacant, ours bool, err error) {
+	if u.resumed && !exists(u.fresh(entry.Path)) {
+		return false, true, nil
+	}
+	target := under(u.dir, entry.Path)
+	if !exists(target) {
+		return true, true, nil
+	}
+	sum, err := Checksum(target)
+	before, listed := previous.entry(entry.Path)
+	unedited := err == nil && listed && sum == before.SHA256
+	switch {
+	case err == nil && sum == entry.SHA256:
+		// A study that its user edited and ran from here stays the user's.
+		return false, unedited || !entry.Keep, nil
+	case unedited:
+		return true, true, u.retire(entry.Path)
+	}
+	return true, true, u.setAside(entry.Path)
+}
+
+// retireRest takes out our earlier files that nothing replaces, and returns those that stay ours.
+func (u *update) retireRest(j journal) (kept []Entry, err error) {
+	for _, entry := range j.Previous.Files {
+		if _, replaced := j.Staged.entry(entry.Path); replaced || !exists(under(u.dir, entry.Path)) {
 			continue
 		}
-		if amend || entry.Keep {
-			next.Files = append(next.Files, entry)
-		} else if previous.Verify(u.dir, entry.Path) == nil {
+		if j.Amend || entry.Keep {
+			kept = append(kept, entry)
+		} else if j.Previous.Verify(u.dir, entry.Path) == nil {
 			if err := u.retire(entry.Path); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return kept, nil
+}
+
+// installManifest is the last step.
+func (u *update) installManifest(next, previous Manifest) error {
+	fresh, target := u.fresh(ManifestName), under(u.dir, ManifestName)
+	if err := next.write(fresh); err != nil {
+		return err
+	}
+	if previous.MadeBy != maker && exists(target) {
+		_, foreign := ReadManifest(u.dir, next.Kind, next.Format) // a killed writer may have put ours there
+		if foreign != nil {
+			if err := u.setAside(ManifestName); err != nil {
 				return err
 			}
 		}
 	}
-	if previous.MadeBy != maker && exists(under(u.dir, ManifestName)) {
-		if err := u.setAside(ManifestName); err != nil {
-			return err
-		}
-	}
-	if err := next.write(u.fresh); err != nil {
-		return err
-	}
-	return os.Rename(under(u.fresh, ManifestName), under(u.dir, ManifestName))
+	defer afterStep()
+	return os.Rename(fresh, target)
 }
 
-// install puts one staged file in place, and reports whether the file there is now ours.
-func (u *update) install(entry Entry, previous Manifest) (bool, error) {
-	target := under(u.dir, entry.Path)
-	if exists(target) {
-		sum, err := Checksum(target)
-		before, listed := previous.entry(entry.Path)
-		unedited := err == nil && listed && sum == before.SHA256
-		switch {
-		case err == nil && sum == entry.SHA256:
-			// A study that its user edited and ran from here stays the user's.
-			return unedited || !entry.Keep, nil
-		case unedited:
-			err = u.retire(entry.Path)
-		default:
-			err = u.setAside(entry.Path)
-		}
-		if err != nil {
-			return false, err
-		}
-	}
-	return true, u.rename(under(u.fresh, entry.Path), target)
-}
+func (u *update) fresh(name string) string { return under(filepath.Join(u.staging, freshName), name) }
 
 // Clear removes the listed files. One that is not as listed is renamed, so that it neither is lost
 // nor passes for a current result.
@@ -90,7 +156,7 @@ func (m Manifest) Clear(dir string) (err error) {
 }
 
 func (u *update) retire(name string) error {
-	return u.rename(under(u.dir, name), under(u.old, name))
+	return u.rename(under(u.dir, name), under(filepath.Join(u.staging, oldName), name))
 }
 
 // setAside renames study.toml to study.edited.toml, or to study.edited-2.toml if that is taken.
@@ -113,6 +179,7 @@ func (u *update) rename(from, to string) error {
 		return err
 	}
 	u.done = append(u.done, [2]string{from, to})
+	afterStep()
 	return nil
 }
 
@@ -120,6 +187,7 @@ func (u *update) undo() error {
 	var err error
 	for _, rename := range slices.Backward(u.done) {
 		err = errors.Join(err, os.Rename(rename[1], rename[0]))
+		afterStep()
 	}
 	return err
 }

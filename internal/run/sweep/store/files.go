@@ -22,7 +22,8 @@ const (
 // Publish puts a report's files into the folder, in their order. A user's file that stands in the
 // way is renamed, and a returned notice says so.
 func (s *Store) Publish(files []folder.File) (notices []string, err error) {
-	notices, err = s.manifest().Replace(s.Dir, folder.Contents{Kind: manifestKind, Format: Format, Files: files, Amend: true})
+	contents := folder.Contents{Kind: manifestKind, Format: Format, Files: files, Amend: true}
+	notices, err = folder.Replace(s.Dir, contents, func() (folder.Manifest, error) { return s.manifest(), nil })
 	if err != nil {
 		return nil, resumable(err)
 	}

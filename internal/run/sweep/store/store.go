@@ -135,9 +135,12 @@ func (p *Plan) sound() bool {
 
 // settle writes the plan, or compares it with the one that is there.
 func (s *Store) settle(claim Claim) error {
+	if err := folder.Recover(s.Dir); err != nil {
+		return err
+	}
 	if claim.Shards == 0 && len(s.Warnings) == 0 {
 		// No file of a killed writer is ever read: they only take room.
-		_ = s.remove(folder.StagingPrefix+"*", atomicfile.PartialPrefix+"*", cellsName+"/"+atomicfile.PartialPrefix+"*")
+		_ = s.remove(atomicfile.PartialPrefix+"*", cellsName+"/"+atomicfile.PartialPrefix+"*")
 	}
 	if claim.Restart {
 		if err := s.discard(); err != nil {
