@@ -35,7 +35,7 @@ func (r *Run) testForecasts(ctx context.Context) error {
 	if r.record.Risk == nil {
 		return nil
 	}
-	r.coverage = make([]riskTests, len(r.record.Strategies))
+	r.coverage = make([]riskTests, r.record.countPortfolios())
 	return parallel.For(ctx, r.record.Workers, len(r.coverage), func(i int) error {
 		report, err := coverage.Evaluate(r.forecastsOf(i))
 		if err != nil {
@@ -124,7 +124,7 @@ func (r *Run) riskFinding() page.Finding {
 // decided lists the strategies that made a decision.
 func (r *Run) decided() []int {
 	all := r.comparison.series
-	return slices.DeleteFunc(lists.Indices(len(all)), func(i int) bool { return all[i].neverDecided })
+	return slices.DeleteFunc(lists.Indices(r.record.countPortfolios()), func(i int) bool { return all[i].neverDecided })
 }
 
 // testedBarsText says how many bars the tests rest on, if they leave any out. Of several strategies
@@ -156,7 +156,7 @@ func (r *Run) testedBarsText(judged []int) string {
 
 // group names a few strategies and counts many.
 func (r *Run) group(names []string) string {
-	switch all := len(r.record.Strategies); {
+	switch all := r.record.countPortfolios(); {
 	case len(names) == all && all > 2:
 		return "all " + plural(all, "strategy")
 	case len(names) > 2:

@@ -16,13 +16,13 @@ type sheet struct {
 	rows  [][]float64
 }
 
-// spread returns the sheet of each strategy. An asset without a row has zero.
+// spread returns the sheet of each strategy but an index. An asset without a row has zero.
 func (r *Run) spread(f *frame, column string) []sheet {
 	place := make(map[string]int, len(r.record.Assets))
 	for k, asset := range r.record.Assets {
 		place[asset] = k
 	}
-	sheets := make([]sheet, len(r.record.Strategies))
+	sheets := make([]sheet, r.record.countPortfolios())
 	for i := range sheets {
 		s, part := &sheets[i], f.of(r.record.Strategies[i].Name)
 		assets, values := part.text("asset"), part.number(column)

@@ -39,6 +39,9 @@ type Input struct {
 	// Conversion, unless nil, is the one that gave Market. It names the currency, and splits the P&L
 	// of each foreign asset into the asset and its currency.
 	Conversion *data.Conversion
+	// Index, unless nil, makes the benchmark an index of that name instead of a strategy. It holds a
+	// total-return level for each bar of Market, or NaN where there is none.
+	Index []float64
 }
 
 // About holds what any report may be told. Every field is optional.
@@ -145,7 +148,7 @@ func (in Input) validate() error {
 	if o := in.Outlook; o != nil && !o.complete() {
 		return fmt.Errorf("the outlook needs a mean and a covariance for its %d assets", len(o.Assets))
 	}
-	if err := in.validateConversion(); err != nil {
+	if err := errors.Join(in.validateConversion(), in.validateIndex()); err != nil {
 		return err
 	}
 	if in.Risk != nil {

@@ -89,6 +89,8 @@ type strategyRecord struct {
 	BreakEvenCash figure `json:"break_even_cash_bps"`
 	// Expected places the last targets in the outlook.
 	Expected prospect `json:"expected"`
+	// Index is nil unless this is the last, and an index.
+	Index *indexRecord `json:"index,omitempty"`
 }
 
 // outcome is the result of a replay.
@@ -208,14 +210,18 @@ func (r *record) check(t tables) error {
 	if len(r.Strategies) == 0 || bars < 2 || len(r.CostsBps) == 0 {
 		return errors.New("it describes no run")
 	}
-	for _, s := range r.Strategies {
+	for i, s := range r.Strategies {
+		if x := s.Index; x != nil && (i == 0 || i != len(r.Strategies)-1 || x.First < 0 || x.Last < x.First || x.Last >= bars) {
+			return fmt.Errorf("the index %q does not fit the run", s.Name)
+		}
 		if len(s.ByCost) != len(r.CostsBps) || len(s.ByLag) != len(r.Lags) {
 			return fmt.Errorf("the sensitivity of %q is incomplete", s.Name)
 		}
 		if !slices.IsSorted(s.ShutBars) {
 			return fmt.Errorf("the shut bars of %q are out of order", s.Name)
 		}
-		if !slices.Equal(t.ledger.of(s.Name).dates, t.equity.dates) || r.Risk != nil && (len(r.Risk.Levels) == 0 || len(t.forecasts.of(s.Name).dates) != bars-1) {
+		forecast := r.Risk == nil || s.Index != nil || len(r.Risk.Levels) > 0 && len(t.forecasts.of(s.Name).dates) == bars-1
+		if !forecast || !slices.Equal(t.ledger.of(s.Name).dates, t.equity.dates) {
 			return fmt.Errorf("the tables do not cover the %d bars of %q", bars, s.Name)
 		}
 	}

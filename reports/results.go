@@ -111,6 +111,7 @@ type strategyResults struct {
 	ForcedSales     int                `json:"forced_sales"`
 	Ruined          bool               `json:"ruined"`
 	NeverDecided    bool               `json:"never_decided"`
+	Index           bool               `json:"index,omitempty"`
 	Emptied         string             `json:"emptied,omitempty"`
 	BreakEven       performance.Figure `json:"break_even_bps"`
 	BreakEvenCash   performance.Figure `json:"break_even_cash_bps"`
@@ -138,7 +139,8 @@ func (r *Run) WriteJSON(w io.Writer) error {
 		if emptied := c.series[i].emptied; !emptied.IsZero() {
 			row.Emptied = data.FormatDate(emptied)
 		}
-		if r.record.Risk != nil {
+		row.Index = r.isIndex(i)
+		if r.record.Risk != nil && !row.Index {
 			results.RiskModel, row.Coverage = r.record.Risk.Model, &r.coverage[i]
 		}
 		row.ForeignPnL = r.foreignPnLOf(s.Name)

@@ -42,12 +42,23 @@ func New(ctx context.Context, in Input) (*Run, error) {
 		return nil, err
 	}
 	r := &Run{record: newRecord(in), files: in.Files}
+	var index *indexAccount
+	if in.Index != nil {
+		var err error
+		if index, err = in.holdIndex(ctx, in.Result); err != nil {
+			return nil, err
+		}
+		r.record.noteIndex(index)
+	}
 	benchmark, err := benchmarkIndex(r.record.Benchmark, r.record.names())
 	if err != nil {
 		return nil, err
 	}
 	r.tables = r.record.emptyTables()
 	r.tabulate(in)
+	if index != nil {
+		r.tabulateIndex(index)
+	}
 	r.addSignals(in)
 	if err := r.record.addSensitivity(ctx, in, benchmark); err != nil {
 		return nil, err
@@ -122,6 +133,9 @@ func (r *Run) analyse(ctx context.Context) error {
 func (r *Run) seriesOf(i int, returns []float64) series {
 	stored, equity := r.record.Strategies[i], r.equity.numbers[i]
 	s := series{name: stored.Name, Series: observed.Account(equity, returns, stored.ShutBars), ruined: stored.Ruined}
+	if stored.Index != nil {
+		s.Series = stored.Index.startLate(s.Series, r.equity.dates)
+	}
 	if row := observed.Emptied(equity, returns); row >= 0 {
 		s.emptied = r.equity.dates[row]
 		s.ruined = false

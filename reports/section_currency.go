@@ -64,8 +64,8 @@ func (r *Run) foreignTotalsTable() *table.Table {
 		"The currency's part is what the exchange rate did to the holdings, from bar to bar. "+
 			"The asset's part is the rest: local gains and dividends at the rate of their day, less costs and fees.",
 		wholeColumn("Net"), wholeColumn("From the assets"), wholeColumn("From currencies"))
-	rows := make([][]foreignPnL, len(c.series))
-	for i, s := range c.series {
+	rows := make([][]foreignPnL, r.record.countPortfolios())
+	for i, s := range c.series[:len(rows)] {
 		rows[i] = r.foreignPnLOf(s.name)
 		total := sumForeign(rows[i])
 		t.Add(c.label(i), table.Value(total.Net), table.Value(total.AssetPnL), table.Value(total.CurrencyPnL))

@@ -36,14 +36,15 @@ func (r *Run) countBlocks() []page.Block {
 	counts := func(i int) []float64 { return r.books[i].ledger.number("assets_held") }
 	t := c.newTable("assets-held", "Number of assets held", "", table.Column{Title: "Average", Format: table.Tenths},
 		table.Column{Title: "Fewest", Format: table.Whole}, table.Column{Title: "Most", Format: table.Whole}, table.Column{Title: "At the end", Format: table.Whole})
-	for i := range c.series {
+	for i := range r.record.countPortfolios() {
 		n := counts(i)
 		t.Add(c.label(i), table.Value(sum(n)/float64(len(n))), table.Value(slices.Min(n)), table.Value(slices.Max(n)), table.Value(n[len(n)-1]))
 	}
-	if !slices.ContainsFunc(c.drawn, func(i int) bool { return slices.Min(counts(i)) < slices.Max(counts(i)) }) {
+	if !slices.ContainsFunc(r.portfolios(c.drawn), func(i int) bool { return slices.Min(counts(i)) < slices.Max(counts(i)) }) {
 		return []page.Block{t}
 	}
 	plot := c.lines("assets-held", "Number of assets held through time", table.Whole, counts)
+	plot.Series = plot.Series[:len(r.portfolios(c.drawn))]
 	plot.Height, plot.Y.Include = 190, []float64{0}
 	return []page.Block{t, plot}
 }
@@ -51,9 +52,15 @@ func (r *Run) countBlocks() []page.Block {
 func (r *Run) yearlyTables() []page.Block {
 	c, sheets := r.comparison, r.spread(r.yearly, "weight")
 	return c.featuredFirst("Weights by year", func(i int) []page.Block {
+		if r.isIndex(i) {
+			return nil
+		}
 		name, own := c.series[i].name, sheets[i]
 		average := r.yearlyTable("average-weights-"+page.Slug(i, name), "Average weights: "+name, own, 0.4)
 		addColumn(average, table.Column{Title: "Cash", Format: table.Percent1}, func(y int) table.Cell { return table.Value(1 - sum(own.rows[y])) })
+		if r.isIndex(c.benchmark) {
+			return []page.Block{average}
+		}
 		active := sheet{dates: own.dates}
 		for y, row := range own.rows {
 			active.rows = append(active.rows, minus(row, sheets[c.benchmark].rows[y]))
@@ -126,15 +133,16 @@ func (r *Run) pnlTables() []page.Block {
 	c, sheets := r.comparison, r.spread(r.pnl, "net")
 	var net, active [][]float64
 	var others []int
-	for _, i := range c.drawn {
+	members := r.portfolios(c.drawn)
+	for _, i := range members {
 		net = append(net, sheets[i].rows[0])
-		if i != c.benchmark {
+		if i != c.benchmark && !r.isIndex(c.benchmark) {
 			others, active = append(others, i), append(active, minus(sheets[i].rows[0], sheets[c.benchmark].rows[0]))
 		}
 	}
 	blocks := r.byAsset("pnl-by-asset", "Profit and loss by asset",
 		"Realised and unrealised gains plus dividends, less the asset's trading costs and borrowing fees. "+r.pnl.fileName()+" has each part, for every asset.",
-		table.Whole, c.drawn, net)
+		table.Whole, members, net)
 	against := r.byAsset("active-pnl-by-asset", "Active profit and loss", "", table.Whole, others, active)
 	return append(blocks, page.Fold{Title: "Profit and loss by asset, less that of " + c.Benchmark, Blocks: against})
 }
@@ -149,7 +157,7 @@ func (r *Run) outlookBlocks() []page.Block {
 	var members []int
 	var shares [][]float64
 	sheets := r.spread(r.contributions, "share")
-	for _, i := range c.drawn {
+	for _, i := range r.portfolios(c.drawn) {
 		if reason := r.record.Strategies[i].Expected.Reason; reason != "" {
 			basis += fmt.Sprintf(" %s is left out: %s.", c.series[i].name, reason)
 		} else if len(sheets[i].rows) == 0 {
@@ -191,7 +199,7 @@ func (r *Run) frontierChart() *chart.Chart {
 		},
 	}
 	plot.Series[1].ShowLabels = len(o.Assets) <= 30
-	for _, i := range c.drawn {
+	for _, i := range r.portfolios(c.drawn) {
 		expected, style := r.record.Strategies[i].Expected, c.series[i].style
 		expected.Name, style.Width = c.series[i].name, 5
 		plot.Series = append(plot.Series, points(expected.Name, chart.Points, style, expected))

@@ -50,6 +50,7 @@ func (r *Run) methodSection() page.Section {
 		{Name: "Turnover", Text: "Purchases plus sales in a year, over equity, without the opening purchase."},
 		{Name: "Missing prices", Text: rules.missingPrices()},
 	}
+	conventions = append(conventions, r.indexTerms()...)
 	conventions = append(conventions, r.currencyTerms()...)
 	conventions = append(conventions, r.signalTerms()...)
 	readings := comparisonReadings

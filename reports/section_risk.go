@@ -32,7 +32,7 @@ func (r *Run) riskSection() page.Section {
 		"Returns are before costs. Dots mark the exceedances of the %s VaR.", table.Share(1-slices.Min(r.record.Risk.Levels)))}
 	histograms := page.Grid{Title: "Where each return fell in its forecast", Note: "Histograms of the probability integral transform (PIT). " +
 		"Right forecasts fill the bins evenly, up to the line; high outer bins mean tails that are too thin."}
-	for _, i := range r.comparison.drawn {
+	for _, i := range r.portfolios(r.comparison.drawn) {
 		if r.coverage[i].Observations > 0 {
 			exceedances.Blocks, histograms.Blocks = append(exceedances.Blocks, r.varChart(i)), append(histograms.Blocks, r.pitChart(i))
 		}

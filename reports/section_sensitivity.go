@@ -87,6 +87,9 @@ func (r *Run) breakEvenTable() *table.Table {
 	for i, s := range r.record.Strategies {
 		t.Add(c.label(i), shown(r.turnover(i, c.whole)), shown(r.books[i].paidBps), shown(s.BreakEvenCash))
 	}
+	if r.isIndex(c.benchmark) {
+		t.Note = "The flat cost at which the Sharpe ratio falls to zero, or to that of the index, which pays none."
+	}
 	if len(c.series) > 1 {
 		if c.uneven() {
 			t.Note += " Each is compared with the benchmark on the dates that both have."

@@ -91,7 +91,10 @@ func (r *record) addSensitivity(ctx context.Context, in Input, benchmark int) er
 				return sharpeGap(p.atCost(ctx, bps, tracks...))
 			}
 		}
-		s.BreakEvenCash, s.BreakEven = breakEven(costs, gap(i), neverBeatsCash), undefined(isTheBenchmark)
+		s.BreakEvenCash, s.BreakEven = undefined(bearsNoCosts), undefined(isTheBenchmark)
+		if s.Index == nil {
+			s.BreakEvenCash = breakEven(costs, gap(i), neverBeatsCash)
+		}
 		if i != benchmark {
 			s.BreakEven = breakEven(costs, gap(i, benchmark), neverLeads)
 			free := lists.Pick(grid[0], []int{i, benchmark})
@@ -119,14 +122,18 @@ func (p replayer) atLag(ctx context.Context, lag int, tracks []int) []replayed {
 // replay gives a failure, such as a lag longer than the run, as the reason of each figure.
 func (p replayer) replay(ctx context.Context, config backtest.Config, tracks []int) []replayed {
 	stored := *p.Result
-	stored.Tracks = lists.Pick(p.Result.Tracks, tracks)
+	// An index comes last, and has no decisions to book.
+	portfolios := slices.DeleteFunc(slices.Clone(tracks), func(i int) bool { return i == len(p.Result.Tracks) })
+	stored.Tracks = lists.Pick(p.Result.Tracks, portfolios)
 	config.Light, config.Progress, config.PeriodsPerYear = !p.shut, nil, stored.PeriodsPerYear
 	result, failure := backtest.Replay(ctx, p.Market, config, &stored)
 	all := make([]replayed, len(tracks))
 	for i := range all {
 		err := failure
-		if err == nil {
+		if err == nil && i < len(portfolios) {
 			all[i], err = p.measure(result, &result.Tracks[i], config.AtOpen)
+		} else if err == nil {
+			all[i], err = p.replayIndex(ctx, result)
 		}
 		if err != nil {
 			all[i].outcome = outcome{undefined(err.Error()), undefined(err.Error())}
@@ -140,10 +147,14 @@ func (p replayer) measure(result *backtest.Result, track *backtest.Track, atOpen
 	if p.shut {
 		shut = observed.ShutBars(p.Market.Close, result, track, atOpen)
 	}
+	return measureReplay(result, track, observed.Account(track.Equity, track.Returns, shut))
+}
+
+func measureReplay(result *backtest.Result, track *backtest.Track, series observed.Series) (replayed, error) {
 	r := replayed{
 		calendar: observed.Calendar{Dates: result.Dates, RiskFree: result.RiskFree,
 			PeriodsPerYear: result.PeriodsPerYear},
-		series: observed.Account(track.Equity, track.Returns, shut),
+		series: series,
 		ruined: track.Ruined && observed.Emptied(track.Equity, track.Returns) < 0,
 	}
 	summary, err := performance.Summarize(r.calendar.Sample(r.series).Series(0))

@@ -37,6 +37,8 @@ func (r *Run) costFinding(leader int) page.Finding {
 	case neverLeads, neverBeatsCash:
 		finding.Text = fmt.Sprintf("%s does not lead %s at any flat cost, not even zero%s.", name, rival, dates)
 		finding.Tone = table.Caution
+	case bearsNoCosts:
+		finding.Text = name + " is an index, and bears no costs."
 	default:
 		finding.Text = fmt.Sprintf("%s has no break-even cost against %s: %s.", name, rival, limit.Reason)
 	}

@@ -19,7 +19,7 @@ func (r *Run) Warnings() []string {
 	if r.record.Rules.Lag == 0 {
 		warnings = append(warnings, "Lag 0: orders fill at the very close that the strategy saw, which no trader can do. The sensitivity section shows later fills.")
 	}
-	warnings = slices.Concat(warnings, r.ruinWarnings(), r.fallbackWarnings())
+	warnings = slices.Concat(warnings, r.ruinWarnings(), r.indexWarnings(), r.fallbackWarnings())
 	if sales := r.eventsOf(backtest.ForcedSale); len(sales) > 0 {
 		warnings = append(warnings, fmt.Sprintf("%s of delisted or stale holdings (%s). The rule, unless the data give a delisting return: %s.",
 			plural(len(sales), "forced sale"), list(r.distinct("asset", sales)), r.record.Rules.delisting()))

@@ -25,7 +25,7 @@ func (r *Run) weightCharts() page.Block {
 		grid.Note += " Each chart names its own largest holdings, so an asset's colour may differ between them. " +
 			"Where those are a small part of the whole, it groups each date's holdings by rank."
 	}
-	for _, i := range c.drawn {
+	for _, i := range r.portfolios(c.drawn) {
 		s, assets := stack{sheet: sheets[i], times: chart.Times(sheets[i].dates)}, common
 		if len(common.rest) > 0 {
 			assets = r.choose(chart.Colours()+1, s.sheet)

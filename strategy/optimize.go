@@ -44,7 +44,8 @@ var _ backtest.Warmer = Optimize{}
 func init() {
 	traits.Declare(traits.Strategies, func(o Optimize) traits.Strategy {
 		c := o.Constraints
-		own := traits.Strategy{DeclaresLeverage: true, CheckAssets: c.Validate, Turnover: c.Turnover, Notice: o.hindsight()}
+		own := traits.Strategy{DeclaresLeverage: true, Turnover: c.Turnover, Notice: o.hindsight()}
+		own.CheckAssets = func(assets []string) error { return c.Validate(withIndex(assets, o.outsideIndex())) }
 		if !c.Cash {
 			own.Budget = *cmp.Or(c.Budget, new(1.0))
 		}
@@ -97,14 +98,16 @@ func (o Optimize) solve(ctx context.Context, v backtest.View, values [][]float64
 	if err != nil {
 		return nil, err
 	}
-	in := allocation.Inputs{Assets: v.Assets(), Mean: outlook.Mean(), RiskFree: outlook.riskFree(v), Beliefs: o.Beliefs}
+	in := allocation.Inputs{Mean: outlook.Mean(), RiskFree: outlook.riskFree(v), Beliefs: o.Beliefs}
+	in.Assets = withIndex(v.Assets(), o.outsideIndex())
 	in.Factors = forecast.FactorsOf(outlook.Forecast)
 	var covariance mat.Symmetric = in.Factors
 	if in.Factors == nil {
 		in.Covariance = outlook.Covariance()
 		covariance = in.Covariance
 	}
-	if risky := withVariance(covariance); len(risky) < v.Len() && len(risky) > 0 && !holdsRiskless(o.Objective) {
+	risky := withVariance(covariance, v.Len())
+	if len(risky) < v.Len() && len(risky) > 0 && !holdsRiskless(o.Objective) {
 		return o.solveAmong(ctx, v, values, risky)
 	}
 	warnOfFalsePath(v, o.Forecaster, o.measures()...)
@@ -129,7 +132,7 @@ func (o Optimize) solve(ctx context.Context, v backtest.View, values [][]float64
 		constraints = withLedgerCosts(constraints, v, outlook.Years)
 	}
 	if constraints.Turnover > 0 || chargesTrades(constraints) {
-		in.Holdings = v.AfterOrders() // only then, since it makes a replay under other costs approximate
+		in.Holdings = holdingsOf(v, len(in.Assets)) // only then, since it makes a replay under other costs approximate
 	}
 	result, err := allocation.Solve(ctx, in, o.Objective, constraints)
 	if err != nil {
@@ -141,11 +144,12 @@ func (o Optimize) solve(ctx context.Context, v backtest.View, values [][]float64
 	for _, warning := range result.Warnings {
 		v.Warn(warning)
 	}
-	return result.Weights, nil
+	return result.Weights[:v.Len()], nil
 }
 
-func withVariance(covariance mat.Symmetric) (assets []int) {
-	for i := range covariance.SymmetricDim() {
+// withVariance lists those of the first columns that have any.
+func withVariance(covariance mat.Symmetric, columns int) (assets []int) {
+	for i := range min(columns, covariance.SymmetricDim()) {
 		if covariance.At(i, i) != 0 {
 			assets = append(assets, i)
 		}

@@ -72,6 +72,9 @@ func (o Optimize) evaluateInputs(v backtest.View) (values [][]float64, finite []
 // replaceMeans changes the reward, and leaves the scenarios, on which risk is measured, as they are. They are
 // moved to the new means only where the reward is taken from them.
 func (o Optimize) replaceMeans(in *allocation.Inputs, means []float64) error {
+	if len(in.Mean) > len(means) { // a tracked index keeps the forecast's
+		means = slices.Concat(means, in.Mean[len(means):])
+	}
 	if useOfMeans(o.Objective) == throughScenarios || o.Beliefs.NeedsScenarios() {
 		in.Beliefs.Means = named(in.Assets, means)
 	} else {
@@ -90,7 +93,7 @@ func replaceViewMean(in *allocation.Inputs, k int, values []float64) error {
 	views := slices.Clone(in.Beliefs.BlackLitterman.Views)
 	in.Beliefs.BlackLitterman.Views = views
 	first := ""
-	for i, asset := range in.Assets {
+	for i, asset := range in.Assets[:len(values)] {
 		if _, named := views[k].Coefficients[asset]; !named {
 			continue
 		}
@@ -106,8 +109,8 @@ func replaceViewMean(in *allocation.Inputs, k int, values []float64) error {
 
 func named(assets []string, values []float64) map[string]float64 {
 	byName := make(map[string]float64, len(assets))
-	for i, asset := range assets {
-		byName[asset] = values[i]
+	for i, value := range values {
+		byName[assets[i]] = value
 	}
 	return byName
 }

@@ -43,7 +43,17 @@ type optimizeOptions struct {
 }
 
 func (o optimizeOptions) build(setup Setup, objective allocation.Objective) (backtest.Strategy, error) {
-	constraints, err := o.constraints(setup)
+	var tracker Forecaster
+	var err error
+	index := o.outsideIndex(setup)
+	if index != "" {
+		if tracker, err = setup.ModelWithIndex(o.Model, index); err != nil {
+			return nil, err
+		}
+	}
+	limited := setup
+	limited.Assets = withIndex(setup.Assets, index)
+	constraints, err := o.constraints(limited)
 	if err != nil {
 		return nil, err
 	}
@@ -55,7 +65,10 @@ func (o optimizeOptions) build(setup Setup, objective allocation.Objective) (bac
 	if err := s.check(); err != nil {
 		return nil, err
 	}
-	s.Forecaster, err = setup.Model(o.Model)
+	s.Forecaster = tracker
+	if tracker == nil {
+		s.Forecaster, err = setup.Model(o.Model)
+	}
 	return s, err
 }
 

@@ -20,6 +20,9 @@ type Setup struct {
 	// Model returns the shared forecasts of a [model.NAME] table; the empty name stands for a
 	// study's only model. The strategy's views then hold only assets which that model forecasts.
 	Model func(name string) (Forecaster, error)
+	// ModelWithIndex is Model with forecasts that cover one more column after the view's assets: an
+	// index, which is in the study's data but none of its assets.
+	ModelWithIndex func(name, index string) (Forecaster, error)
 	// Formula reads a formula for View.Evaluate, or just the name of a signal, and checks it against
 	// the study. The strategy's views then hold only assets that have every signal which it names.
 	Formula func(text string) (*signals.Formula, error)

@@ -22,7 +22,7 @@ func newCommons(fits *fitcache.Cache) *commons {
 }
 
 func (l *lineup) sharedRoller(m *modelPlan) *forecast.Roller {
-	key := fmt.Sprintf("%q %q %q %d %d", l.study.inputs.key, m.spec.Name, m.whole, m.spec.Seed, l.source.Rules.StaleBars)
+	key := fmt.Sprintf("%q %q %q %d %d", l.study.inputs.key, m.key(), m.whole, m.spec.Seed, l.source.Rules.StaleBars)
 	var parts []*forecast.Roller
 	for _, part := range m.parts {
 		parts = append(parts, l.roller(part))
@@ -35,7 +35,7 @@ func (l *lineup) sharedRoller(m *modelPlan) *forecast.Roller {
 		if m.table != nil { // the default VaR model has none, and nothing to estimate
 			spec.Model = l.fits.Wrap(spec.Model, m.own)
 		}
-		l.rolled[key] = forecast.NewRoller(spec, l.source)
+		l.rolled[key] = forecast.NewRoller(spec, l.sourceOf(m))
 	}
 	return l.rolled[key]
 }

@@ -52,6 +52,11 @@ type inputs struct {
 	frequencies []data.Frequency
 	// conversion is nil if the study names no currency. Otherwise market is its market.
 	conversion *data.Conversion
+	// exchangeRates are those of fx. If they convert no asset, idleRates is among the others and says so.
+	exchangeRates []data.ExchangeRate
+	idleRates     *files.Provenance
+	// rateColumns are the columns of the dataset that hold rates.
+	rateColumns []string
 	// riskFree holds nil if the study has none.
 	riskFree files.Interest
 	// realized and external are for models, as in forecast.Source.
@@ -75,6 +80,7 @@ func readInputs(table *settings.Value, dir string, reserved ...string) (*inputs,
 	if in.table.RiskFreeFile == "" {
 		reserved = append(reserved, in.table.RiskFree.column)
 	}
+	in.rateColumns = reserved
 	for _, step := range []func() error{
 		in.readDataset, func() error { return in.placeDates(table) }, func() error { return in.selectMarket(reserved) },
 		in.convertCurrencies, in.inferPeriods, in.readRiskFree, in.readMembership, in.readExternal, in.readRealized,

@@ -43,6 +43,7 @@ func (in *inputs) convertCurrencies() error {
 	if err != nil {
 		return settings.Blame("fx", err)
 	}
+	in.exchangeRates = rates
 	currencies := data.Currencies{Books: keys.Currency, Rates: rates}
 	if err := currencies.Validate(); err != nil {
 		return settings.Blame("currency", err)
@@ -68,6 +69,12 @@ func (in *inputs) convertCurrencies() error {
 	in.others = append(in.others, &files.Provenance{
 		Readings: in.conversion.Readings, Warnings: slices.Concat(in.conversion.Warnings, in.currencyDoubts()),
 	})
+	// A sweep over assets or currencies may bring this about.
+	if len(in.conversion.Foreign) == 0 && len(keys.FX) > 0 {
+		warning := "fx has no effect, since the study keeps no asset that is foreign to " + keys.Currency
+		in.idleRates = &files.Provenance{Warnings: []string{warning}}
+		in.others = append(in.others, in.idleRates)
+	}
 	return nil
 }
 
@@ -87,14 +94,10 @@ func (in *inputs) readExchangeRates() ([]data.ExchangeRate, error) {
 	return read.Rates, nil
 }
 
-// currencyDoubts warns of rates that convert nothing, which a sweep over assets or currencies may
-// bring about, and of realized measures, which are not converted.
+// currencyDoubts warns of realized measures, which are not converted.
 func (in *inputs) currencyDoubts() []string {
 	t, foreign := in.table, in.foreignAssets()
-	switch {
-	case len(foreign) == 0 && len(t.FX) > 0:
-		return []string{"fx has no effect, since the study keeps no asset that is foreign to " + t.Currency}
-	case len(foreign) > 0 && (t.Realized != "" || t.Intraday != ""):
+	if len(foreign) > 0 && (t.Realized != "" || t.Intraday != "") {
 		return []string{fmt.Sprintf("the returns of %s are converted to %s, but the realized measures are not; "+
 			"unless they were taken from prices in %[2]s, they lack the currency's risk", nameSome(foreign), t.Currency)}
 	}

@@ -24,8 +24,10 @@ type lineup struct {
 	market *data.Market
 	source forecast.Source
 	*commons
-	// rollers holds those that the strategies use, by the model's name.
-	rollers map[string]*forecast.Roller
+	// rollers holds those that the strategies use.
+	rollers map[rollerKey]*forecast.Roller
+	// tracked holds the indices that the strategies track.
+	tracked []*index
 	entries []backtest.Entry
 	// pieces holds the strategies and all their parts.
 	pieces []*piece
@@ -48,7 +50,7 @@ func (s *Study) newLineup(ctx context.Context, market *data.Market) (*lineup, er
 }
 
 func (s *Study) newSharedLineup(ctx context.Context, market *data.Market, shared *commons) (*lineup, error) {
-	l := &lineup{study: s, market: market, commons: shared, rollers: map[string]*forecast.Roller{}}
+	l := &lineup{study: s, market: market, commons: shared, rollers: map[rollerKey]*forecast.Roller{}}
 	l.source = forecast.Source{
 		Prices: market.TotalReturn(), Member: market.Member, Delisting: market.Delisting,
 		Rules:    gaps.Rules{StaleBars: s.config.StaleBars, DelistingReturn: s.config.DelistingReturn},
@@ -72,10 +74,10 @@ func (l *lineup) close() error {
 }
 
 func (l *lineup) roller(m *modelPlan) *forecast.Roller {
-	if l.rollers[m.spec.Name] == nil {
-		l.rollers[m.spec.Name] = l.sharedRoller(m)
+	if l.rollers[m.key()] == nil {
+		l.rollers[m.key()] = l.sharedRoller(m)
 	}
-	return l.rollers[m.spec.Name]
+	return l.rollers[m.key()]
 }
 
 // prefetch computes the forecasts of the planned decisions ahead of the event loop, until stopped.
@@ -102,8 +104,8 @@ func (l *lineup) needs(decisions [][]int) []forecast.Need {
 // warnings returns the notices, and the warnings of every model used so far.
 func (l *lineup) warnings() []string {
 	warnings := slices.Concat(l.notices, l.cashNotice())
-	for _, name := range slices.Sorted(maps.Keys(l.rollers)) {
-		warnings = append(warnings, l.rollers[name].Warnings()...)
+	for _, key := range slices.SortedFunc(maps.Keys(l.rollers), rollerKey.compare) {
+		warnings = append(warnings, l.rollers[key].Warnings()...)
 	}
 	return warnings
 }
@@ -135,12 +137,18 @@ type sharedForecaster struct {
 	roller *forecast.Roller
 	// rebalancesPerYear sets the horizon, unless the model has its own.
 	rebalancesPerYear float64
+	// assets counts those of the market.
+	assets int
 }
 
 var _ strategy.Forecaster = (*sharedForecaster)(nil)
 
 func (f *sharedForecaster) Forecast(_ context.Context, v backtest.View) (strategy.Outlook, error) {
-	shared, err := f.hub.Forecast(f.ctx, f.need(v.Bar()), v.Assets())
+	columns := v.Assets()
+	if index := f.Index(); index != "" {
+		columns = append(slices.Clone(columns), index)
+	}
+	shared, err := f.hub.Forecast(f.ctx, f.need(v.Bar()), columns)
 	return strategy.Outlook{Forecast: shared, Years: f.years(v.Bar())}, err
 }
 

@@ -71,6 +71,8 @@ type modelPlan struct {
 	// parts and their weights are nil unless the model is a combination.
 	parts   []*modelPlan
 	weights []float64
+	// index, unless nil, is forecast after the assets.
+	index *index
 }
 
 func readModel(table *settings.Value, in *inputs, seed uint64) (*modelPlan, error) {

@@ -63,7 +63,7 @@ func (l *lineup) lastOutlook(ctx context.Context, result *backtest.Result) (*rep
 		Date: last.Date, Model: f.model.spec.Name,
 		Horizon: int(math.Round(f.years(last.Bar) * result.PeriodsPerYear)),
 	}
-	for _, asset := range f.roller.Covered(last.Bar) {
+	for _, asset := range f.covered(last.Bar) {
 		outlook.Assets = append(outlook.Assets, result.Assets[asset])
 	}
 	if err := fillMoments(ctx, outlook, f.need(last.Bar)); err != nil {
@@ -94,8 +94,12 @@ func fillMoments(ctx context.Context, outlook *reports.Outlook, need forecast.Ne
 
 // unusedModels warns of tables that nothing names, since that is usually a slip.
 func (l *lineup) unusedModels() (warnings []string) {
+	used := map[string]bool{}
+	for key := range l.rollers {
+		used[key.model] = true
+	}
 	for _, m := range l.study.models {
-		if l.rollers[m.spec.Name] == nil {
+		if !used[m.spec.Name] {
 			warnings = append(warnings, fmt.Sprintf("model %q is used by no strategy and is not the VaR model", m.spec.Name))
 		}
 	}

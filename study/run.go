@@ -18,6 +18,9 @@ func (s *Study) Run(ctx context.Context, o Options) (*reports.Run, error) {
 	}
 	in := reports.Input{About: s.about(o), Market: l.market, Config: s.config, Files: o.Files}
 	in.Conversion = s.inputs.conversion
+	if s.index != nil {
+		in.Index = s.index.levels
+	}
 	in.NoFrontier = s.report.Frontier != nil && !*s.report.Frontier
 	if in.Result, err = l.backtest(ctx, o.configure(s, "backtest")); err != nil {
 		return nil, err

@@ -23,6 +23,14 @@ func (l *lineup) setup(ctx context.Context, p *piece, within scope) strategy.Set
 		p.forecasters = append(p.forecasters, f)
 		return f, nil
 	}
+	setup.ModelWithIndex = func(name, index string) (strategy.Forecaster, error) {
+		f, err := l.trackingForecaster(ctx, name, index, within)
+		if err != nil {
+			return nil, err
+		}
+		p.forecasters = append(p.forecasters, f)
+		return f, nil
+	}
 	setup.Formula = func(text string) (*signals.Formula, error) {
 		formula, err := signals.Parse(text)
 		if err == nil {
@@ -45,7 +53,11 @@ func (l *lineup) forecaster(ctx context.Context, model string, within scope) (*s
 	if err != nil {
 		return nil, err
 	}
-	f := &sharedForecaster{ctx: ctx, model: m, hub: l.hub, roller: l.roller(m)}
+	return l.forecasterOf(ctx, m, within)
+}
+
+func (l *lineup) forecasterOf(ctx context.Context, m *modelPlan, within scope) (*sharedForecaster, error) {
+	f := &sharedForecaster{ctx: ctx, model: m, hub: l.hub, roller: l.roller(m), assets: len(l.market.Close.Assets)}
 	if returns := f.roller.Returns(); returns < m.spec.MinHistory {
 		return nil, fmt.Errorf("model %q needs %d returns, but its assets are open together on only %d bars; "+
 			"lower its window or min_history, or give it a slower frequency", m.spec.Name, m.spec.MinHistory, returns+1)

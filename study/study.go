@@ -10,7 +10,6 @@ import (
 
 	"github.com/ballast/ballast/backtest"
 	"github.com/ballast/ballast/internal/config/settings"
-	"github.com/ballast/ballast/internal/config/suggest"
 	"github.com/ballast/ballast/internal/zone"
 )
 
@@ -30,6 +29,8 @@ type Study struct {
 	riskModel  *modelPlan
 	levels     []float64
 	report     reportTable
+	// index is the benchmark, or nil if that is a strategy.
+	index *index
 	// lagGiven and staleGiven are set if the file itself has lag and stale_bars.
 	lagGiven, staleGiven bool
 }
@@ -163,14 +164,10 @@ func (s *Study) checkStrategies() (start int, err error) {
 	for _, entry := range l.entries {
 		s.names = append(s.names, entry.Name)
 	}
-	if s.benchmark == "" {
-		s.benchmark = s.names[0]
-		s.root.Default("benchmark", s.benchmark)
+	for _, x := range l.tracked {
+		s.inputs.noteIndex(x)
 	}
-	if err := suggest.Check("strategy", s.benchmark, s.names...); err != nil {
-		if slices.Contains(l.market.Close.Assets, s.benchmark) {
-			err = fmt.Errorf(`it must be a strategy, and %q is an asset; add a [[strategy]] with name = %[1]q, type = "equal-weight" and assets = [%[1]q]`, s.benchmark)
-		}
+	if err := s.findBenchmark(); err != nil {
 		return 0, s.root.At("benchmark").Locate(err)
 	}
 	if err := s.checkFrequencies(l.entries); err != nil {
@@ -179,6 +176,11 @@ func (s *Study) checkStrategies() (start int, err error) {
 	decisions, err := backtest.Plan(l.market, s.config, l.entries...)
 	if err != nil {
 		return 0, s.root.Locate(err)
+	}
+	if s.index != nil {
+		if err := s.index.checkRun(l.market.Close, decisions[0][0]); err != nil {
+			return 0, s.root.At("benchmark").Locate(err)
+		}
 	}
 	for entry, files := range l.weightsFiles {
 		for _, file := range files {

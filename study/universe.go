@@ -118,6 +118,9 @@ func (u *universe) Weights(ctx context.Context, v backtest.View) (backtest.Weigh
 }
 
 func (u *universe) Ready(v backtest.View) bool {
+	if slices.ContainsFunc(u.forecasters, func(f *sharedForecaster) bool { return f.awaitsIndex(v.Bar()) }) {
+		return false
+	}
 	return wrapped.ReadyHaving(u.strategy, v.Select(u.eligible(v)), u.formulas)
 }
 
@@ -141,7 +144,7 @@ func (s *screen) eligible(v backtest.View) []int {
 		passed[name]++
 	}
 	for _, f := range s.forecasters {
-		for _, column := range f.roller.Covered(v.Bar()) {
+		for _, column := range f.covered(v.Bar()) {
 			passed[s.market[column]]++
 		}
 	}

@@ -1,0 +1,150 @@
+package observed
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/ballast/ballast/data"
+	"github.com/ballast/ballast/internal/zone"
+)
+
+// longestClosure is the most days by which a period's last close may precede its end: a weekend and two holidays.
+const longestClosure = 4
+
+// Match returns, for each bar, the row of another series that closes with it, or -1. Both lists ascend.
+//
+// Daily dates match if they are equal, and a day matches the last intraday stamp within it. The end of a
+// week, a month or a longer period also matches the other series' last close before a weekend or a holiday.
+// Dates that are all the first of a month, or all Mondays a week apart, stand for the ends of those periods.
+func Match(bars, other []time.Time) []int {
+	byDay := !zone.HasClock(bars...) || !zone.HasClock(other...)
+	ours, theirs := closesOf(bars, byDay), closesOf(other, byDay)
+	rows := slices.Repeat([]int{-1}, len(bars))
+	for i, bar := range ours.rows {
+		next, equal := slices.BinarySearchFunc(theirs.times, ours.times[i], time.Time.Compare)
+		switch {
+		case equal, next < len(theirs.rows) && ours.standsFor(i, theirs, next):
+			rows[bar] = theirs.rows[next]
+		case next > 0 && theirs.standsFor(next-1, ours, i):
+			rows[bar] = theirs.rows[next-1]
+		}
+	}
+	return rows
+}
+
+// closes are the moments up to which some rows of a series reach.
+type closes struct {
+	rows  []int
+	times []time.Time
+	// slow is true of a weekly or slower series.
+	slow bool
+}
+
+func closesOf(dates []time.Time, byDay bool) closes {
+	frequency := data.FrequencyOf(dates)
+	c := closes{slow: frequency.SlowerThan(data.Daily)}
+	labelled := isLabelled(dates)
+	for row, date := range dates {
+		switch {
+		case labelled && opensPeriod(date, frequency):
+			date = periodEnd(zone.Day(date), frequency)
+			if row+1 < len(dates) && !zone.Day(dates[row+1]).After(date) {
+				continue // a download's last row, which shows that this period is not over
+			}
+		case byDay && !closesDay(dates, row):
+			continue
+		case byDay:
+			date = zone.Day(date)
+		}
+		c.rows = append(c.rows, row)
+		c.times = append(c.times, date)
+	}
+	return c
+}
+
+// standsFor reports whether close i is the last before the end of a later period of another series, with
+// only a weekend or a holiday between them.
+func (c closes) standsFor(i int, other closes, period int) bool {
+	at, end := c.times[i], other.times[period]
+	switch {
+	case !other.slow || days(at, end) > longestClosure:
+		return false
+	case c.slow:
+		return weekdaysAfter(at, end) <= 1
+	case i+1 == len(c.times): // the data may just end there
+		return weekdaysAfter(at, end) == 0
+	}
+	return c.times[i+1].After(end)
+}
+
+// weekdaysAfter counts those after one date, up to and including another.
+func weekdaysAfter(from, to time.Time) (count int) {
+	for date := from.AddDate(0, 0, 1); !date.After(to); date = date.AddDate(0, 0, 1) {
+		if isWeekday(date) {
+			count++
+		}
+	}
+	return count
+}
+
+func isWeekday(date time.Time) bool {
+	return date.Weekday() != time.Saturday && date.Weekday() != time.Sunday
+}
+
+// closesDay reports whether a row is the last of its day. The final row must be as late as the close of
+// the day before.
+func closesDay(dates []time.Time, row int) bool {
+	day := zone.Day(dates[row])
+	if row+1 < len(dates) {
+		return zone.Day(dates[row+1]).After(day)
+	}
+	for _, earlier := range slices.Backward(dates[:row]) {
+		if zone.Day(earlier).Before(day) {
+			return zone.Clock(dates[row]) >= zone.Clock(earlier)
+		}
+	}
+	return true
+}
+
+// isLabelled reports whether weekly or slower dates name their periods by the first day, as many downloads
+// do. The last date may be any, since that is often the day of the download.
+func isLabelled(dates []time.Time) bool {
+	frequency := data.FrequencyOf(dates)
+	if !frequency.SlowerThan(data.Daily) {
+		return false
+	}
+	return !slices.ContainsFunc(dates[:len(dates)-1], func(date time.Time) bool { return !opensPeriod(date, frequency) })
+}
+
+func opensPeriod(date time.Time, frequency data.Frequency) bool {
+	if frequency == data.Weekly {
+		return date.Weekday() == time.Monday
+	}
+	return date.Day() == 1
+}
+
+// periodEnd returns the last day of the period of a Monday, or of the first of a month.
+func periodEnd(first time.Time, frequency data.Frequency) time.Time {
+	if frequency == data.Weekly {
+		return first.AddDate(0, 0, 6)
+	}
+	next := first.AddDate(0, 1, 0)
+	for len(data.PeriodEnds([]time.Time{first, next}, frequency)) == 0 {
+		next = next.AddDate(0, 1, 0)
+	}
+	return next.AddDate(0, 0, -1)
+}
+
+// LabelDoubts warns if Match takes the dates of only one of two series for the names of periods.
+func LabelDoubts(name string, dates []time.Time, otherName string, other []time.Time) []string {
+	if isLabelled(dates) == isLabelled(other) {
+		return nil
+	}
+	if isLabelled(other) {
+		name, otherName = otherName, name
+	}
+	return []string{fmt.Sprintf("the dates of %s are the first days of their periods, and were matched with %s as if "+
+		"each value were that of its period's end; if it is that of the day itself, the two are a period apart",
+		name, otherName)}
+}
