@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/ballast/ballast/data/internal/grid"
 	"github.com/ballast/ballast/data/internal/notation"
@@ -261,6 +262,9 @@ func (s stampColumns) text(row grid.Row) string {
 		return text + clock[1:]
 	case serial && clock == "0":
 		return text
+	case isFraction(clock) && isCountedClock(clock):
+		fraction, _ := strconv.ParseFloat(clock, 64)
+		clock = time.Time{}.Add(time.Duration(fraction * 24 * float64(time.Hour))).Round(time.Second).Format(time.TimeOnly)
 	case notation.IsDigits(clock) && len(clock) <= 4 && len(clock) > 1:
 		clock = ("00" + clock)[len(clock)-2:]
 	case notation.IsDigits(clock) && len(clock) <= 6:

@@ -4,16 +4,10 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
-	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
-	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/internal/grid"
 	"github.com/ballast/ballast/data/internal/notation"
 	"github.com/ballast/ballast/data/internal/override"
@@ -45,72 +39,8 @@ func (r *reader) warn(format string, args ...any) { r.journal.warnings.add(r.nam
 // noTableError marks a sheet that holds nothing to read, so that the next may be tried.
 type noTableError struct{ error }
 
-// expand replaces each folder by its data files.
-func expand(paths []string) ([]string, error) {
-	if len(paths) == 0 {
-		return nil, errors.New("no data file is named")
-	}
-	var files []string
-	for _, path := range paths {
-		if info, err := os.Stat(path); err != nil || !info.IsDir() {
-			files = append(files, path) // opening it words the failure
-			continue
-		}
-		entries, err := os.ReadDir(path)
-		if err != nil {
-			return nil, err
-		}
-		before := len(files)
-		for _, entry := range entries {
-			if !entry.IsDir() && grid.IsDataName(entry.Name()) {
-				files = append(files, filepath.Join(path, entry.Name()))
-			}
-		}
-		if len(files) == before {
-			return nil, fmt.Errorf("%s: the folder holds no data file, such as .csv, .xlsx or .parquet", path)
-		}
-	}
-	return files, nil
-}
-
-// readEach calls read for each file, or member of an archive. Of a workbook it takes the first
-// sheet that holds a table.
-func readEach(paths []string, o Options, j *journal, read func(*reader) error) error {
-	if err := o.Validate(); err != nil {
-		return err
-	}
-	files, err := expand(paths)
-	for i := 0; i < len(files) && err == nil; i++ {
-		err = readFile(files[i], o, j, read)
-	}
-	return err
-}
-
-func readFile(path string, o Options, j *journal, read func(*reader) error) error {
-	file, err := grid.Open(path, grid.Options{Separator: o.Separator, Encoding: o.Encoding, Sheet: o.Sheet})
-	if err != nil {
-		return err
-	}
-	source := data.Source{Path: path}
-	var hashing errgroup.Group
-	hashing.Go(func() (err error) {
-		source.SHA256, err = file.SHA256()
-		return err
-	})
-	for _, document := range file.Documents {
-		if err = readDocument(path, document, o, j, read); err != nil {
-			_ = file.Close() // this ends the hashing, and the first failure is the one to report
-			_ = hashing.Wait()
-			return err
-		}
-	}
-	err = errors.Join(hashing.Wait(), file.Close())
-	j.sources = append(j.sources, source)
-	return err
-}
-
 func readDocument(path string, document grid.Document, o Options, j *journal, read func(*reader) error) error {
-	sheets, err := document()
+	sheets, err := document.Sheets()
 	if err != nil {
 		return err
 	}

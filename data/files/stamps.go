@@ -18,6 +18,9 @@ import (
 func (r *reader) settleDates(t *table, b *body) ([]time.Time, error) {
 	column := t.axis.columns[0]
 	dates, err := notation.ParseDates(b.dates.texts, r.DateOrder, r.sheet.From1904)
+	if err == nil && r.sheet.Tab != "" {
+		err = notation.CheckConverted(b.dates.texts, dates.Times)
+	}
 	if fault := (*notation.DateError)(nil); errors.As(err, &fault) {
 		return nil, r.sheet.Errorf(b.dates.lines[fault.Index], "%s holds %q: %w",
 			t.describe(column), b.dates.texts[fault.Index], err)

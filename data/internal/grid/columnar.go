@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/base64"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -41,8 +42,11 @@ func (b budget) Reallocate(size int, old []byte) []byte {
 
 func (budget) Free([]byte) {}
 
+// mostCells is the limit for tables that are stored in some bytes.
+func mostCells(packed int64) int64 { return min(MaxCells, unpackedLimit(packed, MaxBytes)/2) }
+
 func checkShape(s stream, rows int64, columns int) error {
-	most := min(MaxCells, unpackedLimit(s.direct.Size(), MaxBytes)/2)
+	most := mostCells(s.direct.Size())
 	if rows > MaxRows || columns > MaxColumns || rows*int64(columns) > most {
 		return fmt.Errorf("%s has %d rows of %d columns, over the limit of %d cells for a file of its size; split it", s.where, rows, columns, most)
 	}
@@ -53,7 +57,8 @@ func parquetSheet(s stream) (sheets []*Sheet, err error) {
 	const format = "Parquet file"
 	defer recoverDamage(s, format, &err)
 	allocator := newBudget(s)
-	source, err := file.NewParquetReader(s.direct, file.WithReadProps(parquet.NewReaderProperties(allocator)))
+	patched := &patchedFile{SectionReader: s.direct, room: allocator.most}
+	source, err := file.NewParquetReader(patched, file.WithReadProps(parquet.NewReaderProperties(allocator)))
 	if err != nil {
 		return nil, damaged(s, format, err)
 	}
@@ -77,6 +82,13 @@ func parquetSheet(s stream) (sheets []*Sheet, err error) {
 	for i := range columns {
 		if _, nested := schema.Field(i).Type.(arrow.NestedType); nested || source.NumRows() == 0 {
 			continue
+		}
+		err := patched.patch(source.MetaData(), reader.Manifest.Fields[i].ColIndex)
+		if errors.As(err, new(formError)) {
+			return nil, s.fail(err)
+		}
+		if err != nil {
+			return nil, damaged(s, format, err)
 		}
 		column, err := reader.GetColumn(context.Background(), i)
 		if err != nil {
@@ -194,6 +206,9 @@ func arrowRecords(s stream) (schema *arrow.Schema, next func() (arrow.Record, er
 
 // columnarSheet puts the names on line 1, as a CSV file of the same table would have them.
 func columnarSheet(s stream, format string, schema *arrow.Schema, columns [][]arrow.Array, rows int) ([]*Sheet, error) {
+	if rows == 0 {
+		return nil, noRows(s.where)
+	}
 	var header textRow
 	calendars := make([]calendar, len(columns))
 	for i, field := range schema.Fields() {
@@ -204,6 +219,8 @@ func columnarSheet(s stream, format string, schema *arrow.Schema, columns [][]ar
 		}
 	}
 	sheet := s.sheet(format)
+	sheet.named = true
+	sheet.cells = int64(rows) * int64(len(columns))
 	sheet.Zones = map[int]*time.Location{}
 	for i, c := range calendars {
 		sheet.Zones[i] = c.zone

@@ -100,8 +100,6 @@ func notATable(head []byte) string {
 			text, _, _ = strings.Cut(title, "<")
 		}
 		return fmt.Sprintf("line 1 starts a web page (HTML or XML), not a table: %q; the download probably failed, so fetch it again", Excerpt(text))
-	case strings.HasPrefix(text, "{"), strings.HasPrefix(text, "[{"):
-		return fmt.Sprintf("line 1 starts JSON, not a table: %q; if it is an error message the download failed, so fetch it again as CSV", Excerpt(text))
 	case strings.HasPrefix(text, "version https://git-lfs"):
 		return "this is a Git LFS pointer, not the data; run git lfs pull"
 	}

@@ -1,6 +1,6 @@
-// Package grid turns any container (text, gzip, zip, workbook, Parquet, Arrow) into sheets: rows of
-// cells that can be scanned more than once, without knowing what they mean. Text is streamed, so a
-// large file is never held in memory.
+// Package grid turns any container (text, archive, workbook, JSON, Parquet, Arrow, a folder of parts)
+// into sheets: rows of cells that can be scanned more than once, without knowing what they mean.
+// Delimited text is streamed, so a large file is never held in memory.
 package grid
 
 import (
@@ -35,7 +35,8 @@ type Row interface {
 
 // Sheet is a text file, a sheet of a workbook or a table of a columnar file.
 type Sheet struct {
-	// Where names it in messages, and Stem is its file's name without the extension.
+	// Where names it in messages, and Stem is its file's name without the extension, or the
+	// symbol that a service's reply states.
 	Where, Stem string
 	// Tab is the name of a workbook's sheet.
 	Tab string
@@ -53,6 +54,12 @@ type Sheet struct {
 	Zones map[int]*time.Location
 
 	scan func(visit Visitor) error
+	// locate is set if the lines come from several files. It returns the file of one, and its line there.
+	locate func(line int) (string, int)
+	// named is set if the first row surely holds the names.
+	named bool
+	// cells counts those that were unpacked into memory on opening.
+	cells int64
 }
 
 // Visitor is given each row and its line, from 1. It may return ErrStop.
@@ -60,6 +67,13 @@ type Visitor func(line int, row Row) error
 
 // ErrStop ends a scan early, without failure.
 var ErrStop = errors.New("stop")
+
+// ErrNoRows marks a sound file that holds a table without rows.
+var ErrNoRows = errors.New("has no rows")
+
+func noRows(where string) error {
+	return fmt.Errorf("%s %w; check the request or the export that made it", where, ErrNoRows)
+}
 
 // Scan visits every row.
 func (s *Sheet) Scan(visit Visitor) error {
@@ -74,7 +88,11 @@ func (s *Sheet) Errorf(line int, format string, args ...any) error {
 	if line == 0 {
 		return fmt.Errorf("%s: %w", s.Where, fmt.Errorf(format, args...))
 	}
-	return fmt.Errorf("%s, line %d: %w", s.Where, line, fmt.Errorf(format, args...))
+	where := s.Where
+	if s.locate != nil {
+		where, line = s.locate(line)
+	}
+	return fmt.Errorf("%s, line %d: %w", where, line, fmt.Errorf(format, args...))
 }
 
 // Strings copies the cells of a row.
@@ -130,6 +148,7 @@ func (s *Sheet) Transposed(from int) (*Sheet, error) {
 	})
 	turned := *s
 	turned.Where, turned.Separator, turned.Unfinished = s.Where+" (transposed)", 0, false
+	turned.locate = nil
 	turned.scan = func(visit Visitor) error { return visitHeld(columns, visit) }
 	return &turned, err
 }

@@ -2,6 +2,7 @@ package grid
 
 import (
 	"archive/zip"
+	"bufio"
 	"bytes"
 	"compress/bzip2"
 	"compress/gzip"
@@ -14,26 +15,52 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"slices"
 	"strings"
 
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+
+	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/config/suggest"
 )
 
 // Options overrides what would be inferred; see the fields of the same names in package files.
-type Options struct{ Separator, Encoding, Sheet string }
-
-// File is an open file. Its documents are the members of an archive, or else the file alone.
-type File struct {
-	Documents []Document
-	content   *io.SectionReader
-	closers   []io.Closer
-	options   Options
-	picked    bool
+type Options struct {
+	Separator, Encoding, Sheet string
+	// Wide declares that every column is an asset.
+	Wide  bool
+	Words Words
 }
 
-// Document opens one member: a workbook gives all its sheets, and anything else one.
-type Document func() ([]*Sheet, error)
+// Words is what the caller knows of the names of columns. A container asks it where its own shape
+// leaves a table open.
+type Words interface {
+	// IsDate reports whether a name is that of a column of dates.
+	IsDate(name string) bool
+	// IsHeader reports whether a name is a usual one of a column, rather than that of an asset.
+	IsHeader(name string) bool
+	// KeepsKey reports whether the key of a partition should become a column.
+	KeepsKey(p Partition) bool
+}
+
+// File is an open input. Its documents are the members of an archive, or else the input alone.
+type File struct {
+	Documents []Document
+	// stored holds the file, or the parts of a table, and size is their total.
+	stored  []stream
+	size    int64
+	closers []io.Closer
+	options Options
+	picked  bool
+}
+
+// Document is a file, a member of an archive, or the parts of one table.
+type Document struct {
+	// Sheets opens it: a workbook gives all its sheets, and most else one.
+	Sheets func() ([]*Sheet, error)
+	// Optional is set for one that may be passed over if it cannot be read.
+	Optional bool
+}
 
 // stream is content that can be read from the start any number of times.
 type stream struct {
@@ -46,44 +73,80 @@ type stream struct {
 }
 
 // Open tells a file's container from its content, whatever its name.
-func Open(name string, o Options) (*File, error) {
+func Open(input Input, o Options) (*File, error) {
 	f := &File{options: o}
-	if err := f.open(name); err != nil {
+	open := f.openFile
+	if input.parts != nil {
+		open = f.openParts
+	}
+	if err := open(input); err != nil {
 		return nil, errors.Join(err, f.Close())
 	}
 	return f, nil
 }
 
-func (f *File) open(name string) error {
-	file, err := os.Open(name)
-	if errors.Is(err, fs.ErrNotExist) {
-		return missingFile(name)
-	} else if err != nil {
+func (f *File) openFile(input Input) error {
+	whole, err := f.store(input.Path, 0)
+	if err != nil {
 		return err
 	}
-	f.closers = append(f.closers, file)
+	if archive, err := zip.NewReader(whole.direct, f.size); err == nil && !isWorkbook(archive) {
+		return f.addMembers(whole, archive)
+	}
+	f.Documents = []Document{{Sheets: func() ([]*Sheet, error) { return f.sheets(whole) }}}
+	return nil
+}
+
+func (f *File) openParts(input Input) error {
+	// Parts up to this size are read at once, so that at most 256 files stay open.
+	const small = MaxBytes / 256
+	for _, m := range input.parts.members {
+		if _, err := f.store(filepath.Join(input.Path, m.name), small); err != nil {
+			return err
+		}
+	}
+	absolute, err := filepath.Abs(input.Path)
+	whole := stream{where: input.Path, name: filepath.Base(absolute)}
+	f.Documents = []Document{{Sheets: func() ([]*Sheet, error) { return f.stacked(whole, input.parts, f.stored) }}}
+	return err
+}
+
+// store opens a file, and reads it into memory if it is a pipe or has fewer than some bytes.
+func (f *File) store(name string, small int64) (stream, error) {
+	file, err := os.Open(name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return stream{}, missingFile(name)
+	} else if err != nil {
+		return stream{}, err
+	}
+	var content *io.SectionReader
 	info, err := file.Stat()
 	switch {
 	case err != nil:
-		return err
 	case info.IsDir():
-		return fmt.Errorf("%s is a folder; name a file in it", name)
-	case info.Size() > MaxBytes:
-		return fmt.Errorf("%s has %s, over the limit of %s for a file; split it", name, size(info.Size()), size(MaxBytes))
-	case info.Mode().IsRegular():
-		f.content = io.NewSectionReader(file, 0, info.Size())
+		err = errors.New("this is a folder; name a file in it")
+	case f.size+info.Size() > MaxBytes:
+		err = fmt.Errorf("%s are over the limit of %s for a file or the parts of a table; split the data",
+			size(f.size+info.Size()), size(MaxBytes))
+	case info.Mode().IsRegular() && info.Size() >= small:
+		content = io.NewSectionReader(file, 0, info.Size())
+		f.closers = append(f.closers, file)
+		return f.add(name, content), nil
 	default:
-		if f.content, err = hold(file); err != nil {
-			return fmt.Errorf("%s: %w", name, err)
-		}
+		content, err = hold(file)
 	}
-	whole := stream{where: name, name: filepath.Base(name), direct: f.content}
-	whole.open = func() (io.Reader, error) { return io.NewSectionReader(f.content, 0, f.content.Size()), nil }
-	if archive, err := zip.NewReader(f.content, f.content.Size()); err == nil && !isWorkbook(archive) {
-		return f.addMembers(whole, archive)
+	if err := errors.Join(err, file.Close()); err != nil {
+		return stream{}, fmt.Errorf("%s: %w", name, err)
 	}
-	f.Documents = []Document{func() ([]*Sheet, error) { return f.sheets(whole) }}
-	return nil
+	return f.add(name, content), nil
+}
+
+func (f *File) add(name string, content *io.SectionReader) stream {
+	s := stream{where: name, name: filepath.Base(name), direct: content}
+	s.open = func() (io.Reader, error) { return io.NewSectionReader(content, 0, content.Size()), nil }
+	f.stored = append(f.stored, s)
+	f.size += content.Size()
+	return s
 }
 
 // absentError is fs.ErrNotExist with a remedy.
@@ -98,17 +161,23 @@ func missingFile(name string) error {
 	for _, entry := range entries {
 		names = append(names, entry.Name())
 	}
-	if nearest := suggest.Nearest(filepath.Base(name), names); nearest != "" && IsDataName(nearest) {
+	if nearest := suggest.Nearest(filepath.Base(name), names); nearest != "" && isDataName(nearest) {
 		return absentError{fmt.Sprintf("%s: no such file; did you mean %q?", name, nearest)}
 	}
 	return absentError{name + ": no such file; check the path"}
 }
 
-// SHA256 returns the hash of the file as it is stored. It may run beside scans.
-func (f *File) SHA256() (string, error) {
-	hash := sha256.New()
-	_, err := io.Copy(hash, io.NewSectionReader(f.content, 0, f.content.Size()))
-	return hex.EncodeToString(hash.Sum(nil)), err
+// Sources returns the path and the hash of each file as it is stored. It may run beside scans.
+func (f *File) Sources() ([]data.Source, error) {
+	sources := make([]data.Source, len(f.stored))
+	for i, s := range f.stored {
+		hash := sha256.New()
+		if _, err := io.Copy(hash, io.NewSectionReader(s.direct, 0, s.direct.Size())); err != nil {
+			return nil, err
+		}
+		sources[i] = data.Source{Path: s.where, SHA256: hex.EncodeToString(hash.Sum(nil))}
+	}
+	return sources, nil
 }
 
 // Close releases the file; its sheets cannot be scanned afterwards.
@@ -120,38 +189,17 @@ func (f *File) Close() error {
 	return err
 }
 
-var dataExtensions = strings.Fields(".csv .tsv .tab .txt .dat .prn .asc .psv .gz .bz2 .zip .xlsx .xlsm .xls .parquet .pq .feather .arrow .arrows .ipc")
-
-// IsDataName reports whether a member of a folder or an archive should be read.
-func IsDataName(name string) bool {
-	base := strings.ToLower(path.Base(name))
-	for _, prefix := range []string{".", "~$", "readme", "license", "licence"} {
-		if strings.HasPrefix(base, prefix) {
-			return false
-		}
-	}
-	return slices.Contains(dataExtensions, path.Ext(base))
-}
-
-func stem(name string) string {
-	for range 2 {
-		if extension := path.Ext(name); extension != name && slices.Contains(dataExtensions, strings.ToLower(extension)) {
-			name = strings.TrimSuffix(name, extension)
-		}
-	}
-	return name
-}
-
 func (f *File) addMembers(whole stream, archive *zip.Reader) error {
-	if err := checkArchive(archive, f.content.Size(), MaxBytes); err != nil {
+	if err := checkArchive(archive, f.size, MaxBytes); err != nil {
 		return fmt.Errorf("%s: %w", whole.where, err)
 	}
-	var names []string
+	if findMember(archive, "xl/workbook.bin") != nil {
+		return fmt.Errorf("%s: this is a binary workbook (.xlsb); save it as .xlsx or CSV", whole.where)
+	}
+	var names, chosen []string
+	members := map[string][]stream{} // an archive may repeat a name
 	for _, member := range archive.File {
-		if member.Name == "content.xml" || member.Name == "xl/workbook.bin" {
-			return fmt.Errorf("%s: this kind of workbook cannot be read; save it as .xlsx or CSV", whole.where)
-		}
-		if !IsDataName(member.Name) && len(archive.File) > 1 {
+		if !isDataName(member.Name) && len(archive.File) > 1 {
 			continue
 		}
 		names = append(names, member.Name)
@@ -160,16 +208,36 @@ func (f *File) addMembers(whole stream, archive *zip.Reader) error {
 		}
 		inner := stream{where: whole.where + ", member " + member.Name, name: path.Base(member.Name), wrapping: []string{"zip"}}
 		inner.open = func() (io.Reader, error) { return member.Open() } // holds nothing that needs closing
-		f.Documents = append(f.Documents, func() ([]*Sheet, error) { return f.sheets(inner) })
+		members[member.Name] = append(members[member.Name], inner)
+		chosen = append(chosen, member.Name)
+	}
+	for _, b := range bundles(chosen) {
+		var sources []stream
+		for _, m := range b.members {
+			sources = append(sources, members[m.name][0])
+			members[m.name] = members[m.name][1:]
+		}
+		f.Documents = append(f.Documents, f.memberDocument(whole, b, sources))
 	}
 	switch {
-	case len(names) == 0:
+	case len(f.Documents) > 0:
+		f.picked = true
+		return nil
+	case len(names) == 0 || f.options.Sheet == "":
 		return fmt.Errorf("%s: the archive holds no data file (%s)", whole.where, strings.Join(dataExtensions, " "))
-	case len(f.Documents) == 0:
-		return fmt.Errorf("%s: no member is named %q: %s", whole.where, f.options.Sheet, suggest.Remedy(f.options.Sheet, names))
 	}
-	f.picked = true
-	return nil
+	return fmt.Errorf("%s: no member is named %q: %s", whole.where, f.options.Sheet, suggest.Remedy(f.options.Sheet, names))
+}
+
+func (f *File) memberDocument(archive stream, b *bundle, sources []stream) Document {
+	if !b.stacked {
+		return Document{Sheets: func() ([]*Sheet, error) { return f.sheets(sources[0]) }, Optional: b.optional}
+	}
+	whole := stream{where: archive.where, name: archive.name}
+	if b.root != "." {
+		whole = stream{where: archive.where + ", member " + b.root, name: path.Base(b.root)}
+	}
+	return Document{Sheets: func() ([]*Sheet, error) { return f.stacked(whole, b, sources) }, Optional: b.optional}
 }
 
 // checkArchive trusts the stated sizes, since archive/zip fails on reading past them.
@@ -214,7 +282,8 @@ func hold(r io.Reader) (*io.SectionReader, error) {
 
 // fail words an error met while reading the stream.
 func (s stream) fail(err error) error {
-	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, gzip.ErrChecksum) || errors.Is(err, zip.ErrChecksum) {
+	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, gzip.ErrChecksum) || errors.Is(err, zip.ErrChecksum) ||
+		errors.Is(err, zstd.ErrCRCMismatch) {
 		return fmt.Errorf("%s is cut off or damaged (%w); download it again", s.where, err)
 	}
 	return fmt.Errorf("%s: %w", s.where, err)
@@ -245,12 +314,11 @@ func (s stream) describe(format string) string {
 
 // unreadable lists the formats that are known but not read, by their first bytes.
 var unreadable = []struct{ magic, advice string }{
-	{"\xd0\xcf\x11\xe0", "this is an old or encrypted Excel workbook; save it as .xlsx without a password, or as CSV"},
+	{"\xd0\xcf\x11\xe0", "this is an old (.xls) or encrypted Excel workbook, which is not read; " +
+		"save it as .xlsx or .ods without a password, or as CSV"},
 	{"FEA1", "this is Feather version 1; write it again as version 2 or as Parquet"},
 	{"%PDF", "this is a PDF document, not a table; download the data as CSV"},
-	{"\xfd7zXZ", "xz is not read; unpack it first"},
 	{"7z\xbc\xaf", "7z is not read; unpack it first"},
-	{"\x28\xb5\x2f\xfd", "Zstandard is not read; unpack it first"},
 	{"RDX", "this is an R data file; export it with write.csv or arrow::write_parquet"},
 	{"\x89HDF", "this is an HDF5 file; export it as CSV or Parquet"},
 }
@@ -273,10 +341,19 @@ func (f *File) sheets(s stream) ([]*Sheet, error) {
 		return f.sheets(f.unpacked(s, "gzip", func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }))
 	case starts("BZh") && bytes.HasSuffix(head, []byte("1AY&")):
 		return f.sheets(f.unpacked(s, "bzip2", func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }))
+	case starts("\xfd7zXZ"):
+		return f.sheets(f.unpacked(s, "xz", func(r io.Reader) (io.Reader, error) { return xz.NewReader(bufio.NewReader(r)) }))
+	case starts("\x28\xb5\x2f\xfd"), starts("\x50\x2a\x4d\x18"): // pzstd starts with a frame to skip
+		return f.sheets(f.unpacked(s, "Zstandard", unpackZstandard))
 	case starts("PK\x03\x04"):
 		return withRandomAccess(s, f.workbook)
-	case f.options.Sheet != "" && !f.picked:
-		return nil, fmt.Errorf("%s has no sheets, so none named %q; leave out --sheet (sheet in a study)", s.where, f.options.Sheet)
+	case isJSON(s, f.options):
+		return withRandomAccess(s, f.jsonSheets)
+	}
+	if err := f.checkNoSheet(s); err != nil {
+		return nil, err
+	}
+	switch {
 	case starts("PAR1"):
 		return withRandomAccess(s, parquetSheet)
 	case starts("ARROW1"), starts(streamMark):
@@ -286,6 +363,20 @@ func (f *File) sheets(s stream) ([]*Sheet, error) {
 	return []*Sheet{sheet}, err
 }
 
+func (f *File) checkNoSheet(s stream) error {
+	if f.options.Sheet == "" || f.picked {
+		return nil
+	}
+	return fmt.Errorf("%s has no sheets, so none named %q; leave out --sheet (sheet in a study)", s.where, f.options.Sheet)
+}
+
+// unpackZstandard starts no goroutines, so its reader needs no closing. Its window is limited as the
+// zstd command's is.
+func unpackZstandard(r io.Reader) (io.Reader, error) {
+	const mostWindow = 128 << 20
+	return zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(mostWindow))
+}
+
 func (f *File) unpacked(s stream, container string, unpack func(io.Reader) (io.Reader, error)) stream {
 	inner := stream{where: s.where, name: s.name, wrapping: append([]string{container}, s.wrapping...)}
 	inner.open = func() (io.Reader, error) {
@@ -293,7 +384,7 @@ func (f *File) unpacked(s stream, container string, unpack func(io.Reader) (io.R
 		if err == nil {
 			r, err = unpack(r)
 		}
-		return &limited{Reader: r, limit: unpackedLimit(f.content.Size(), MaxBytes)}, err
+		return &limited{Reader: r, limit: unpackedLimit(f.size, MaxBytes)}, err
 	}
 	return inner
 }

@@ -4,28 +4,27 @@ import (
 	"archive/zip"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
-
-	"github.com/ballast/ballast/internal/config/suggest"
 )
 
-// maxSheetCells counts the empty cells before the last of each row too. Beyond sheetGrace cells, a
-// sheet may not be nearly all empty.
-const (
-	maxSheetCells = 20_000_000
-	sheetGrace    = 1_000_000
-	emptiestSheet = 200
-)
-
-func isWorkbook(archive *zip.Reader) bool {
-	return slices.ContainsFunc(archive.File, func(member *zip.File) bool { return strings.EqualFold(member.Name, "xl/workbook.xml") })
+// findMember returns nil if the archive has no member of that name, in any case.
+func findMember(archive *zip.Reader, name string) *zip.File {
+	i := slices.IndexFunc(archive.File, func(member *zip.File) bool {
+		return strings.EqualFold(strings.ReplaceAll(member.Name, `\`, "/"), name)
+	})
+	if i < 0 {
+		return nil
+	}
+	return archive.File[i]
 }
 
-// workbook returns the chosen sheet, or all that are visible. Cells are read as stored, not as
-// shown, so a format neither rounds a number nor turns a date around.
+func isWorkbook(archive *zip.Reader) bool {
+	return findMember(archive, workbookPart) != nil || findMember(archive, openDocumentPart) != nil
+}
+
+// workbook returns the chosen sheet of an .xlsx or .ods file, or all that are visible.
 func (f *File) workbook(s stream) (sheets []*Sheet, err error) {
 	defer recoverDamage(s, "workbook", &err)
 	archive, err := zip.NewReader(s.direct, s.direct.Size())
@@ -38,117 +37,106 @@ func (f *File) workbook(s stream) (sheets []*Sheet, err error) {
 	if err := checkArchive(archive, s.direct.Size(), MaxHeld); err != nil {
 		return nil, s.fail(err)
 	}
-	book, err := excelize.OpenReader(s.direct, excelize.Options{RawCellValue: true, UnzipSizeLimit: MaxHeld, UnzipXMLSizeLimit: MaxHeld})
+	open := openDocumentTabs
+	if findMember(archive, workbookPart) != nil {
+		open = f.excelTabs
+	}
+	tabs, err := open(s, archive)
 	if err != nil {
-		return nil, damaged(s, "workbook", err)
+		return nil, err
 	}
-	f.closers = append(f.closers, book)
-	properties, err := book.GetWorkbookProps()
-	if err != nil {
-		return nil, damaged(s, "workbook", err)
-	}
-	wanted := f.options.Sheet
-	if f.picked {
-		wanted = ""
-	}
-	for _, name := range book.GetSheetList() {
-		visible, err := book.GetSheetVisible(name)
-		if wanted != "" && !strings.EqualFold(name, wanted) || wanted == "" && (err != nil || !visible) {
-			continue
-		}
-		sheet := s.sheet("Excel workbook")
-		sheet.Where, sheet.Tab = fmt.Sprintf("%s, sheet %q", s.where, name), name
-		sheet.From1904 = properties.Date1904 != nil && *properties.Date1904
-		var rows [][]string
-		var percents [][]bool
-		sheet.scan = func(visit Visitor) (err error) {
-			if rows == nil {
-				if rows, err = sheetRows(s, book, name); err != nil {
-					return err
-				}
-				if percents, err = percentCells(s, book, name, rows); err != nil {
-					rows = nil
-					return err
-				}
-			}
-			return visitStored(rows, percents, visit)
-		}
-		sheets = append(sheets, sheet)
-	}
-	if len(sheets) == 0 {
-		return nil, fmt.Errorf("%s: no sheet is named %q: %s", s.where, wanted, suggest.Remedy(wanted, book.GetSheetList()))
-	}
-	return sheets, nil
+	return f.chooseTabs(s, tabs)
 }
 
-func sheetRows(s stream, book *excelize.File, name string) (held [][]string, err error) {
-	defer recoverDamage(s, "workbook", &err)
-	rows, err := book.Rows(name)
+// excelBook is an open .xlsx file. Its numbers are read as stored, not as shown, so a format neither
+// rounds one nor turns a date around.
+type excelBook struct {
+	*excelize.File
+	source  stream
+	archive *zip.Reader
+	looks   []look
+}
+
+func (f *File) excelTabs(s stream, archive *zip.Reader) ([]tab, error) {
+	options := excelize.Options{RawCellValue: true, UnzipSizeLimit: MaxHeld, UnzipXMLSizeLimit: MaxHeld}
+	file, err := excelize.OpenReader(s.direct, options)
 	if err != nil {
 		return nil, damaged(s, "workbook", err)
 	}
-	cells, filled := 0, 0
+	f.closers = append(f.closers, file)
+	properties, err := file.GetWorkbookProps()
+	if err != nil {
+		return nil, damaged(s, "workbook", err)
+	}
+	book := excelBook{File: file, source: s, archive: archive, looks: looksOf(file)}
+	var tabs []tab
+	for _, name := range book.GetSheetList() {
+		sheet := s.tab("Excel workbook", name)
+		sheet.From1904 = properties.Date1904 != nil && *properties.Date1904
+		var table *held
+		sheet.scan = func(visit Visitor) (err error) {
+			if table == nil {
+				table, err = book.load(sheet)
+			}
+			if err != nil {
+				return err
+			}
+			return table.visit(visit)
+		}
+		visible, err := book.GetSheetVisible(name)
+		tabs = append(tabs, tab{Sheet: sheet, hidden: err != nil || !visible})
+	}
+	return tabs, nil
+}
+
+// load reads a sheet's cells, with what their formats and merged ranges say.
+func (b excelBook) load(sheet *Sheet) (_ *held, err error) {
+	defer recoverDamage(b.source, "workbook", &err)
+	table, err := b.storedCells(sheet)
+	if err != nil {
+		return nil, err
+	}
+	markup, err := b.readMarkup(sheet.Tab, table)
+	if err != nil {
+		return nil, damaged(b.source, "workbook", err)
+	}
+	table.applyLooks(markup.styled, sheet.From1904)
+	sheet.Doubts, err = table.fillMerged(markup.merges)
+	if err != nil {
+		return nil, sheet.Errorf(0, "%w", err)
+	}
+	return table, nil
+}
+
+func (b excelBook) storedCells(sheet *Sheet) (*held, error) {
+	rows, err := b.Rows(sheet.Tab)
+	if err != nil {
+		return nil, damaged(b.source, "workbook", err)
+	}
+	table := &held{}
 	for rows.Next() {
 		row, err := rows.Columns()
 		if err != nil {
-			return nil, damaged(s, "workbook", err)
+			return nil, damaged(b.source, "workbook", err)
 		}
+		filled := 0
 		for _, cell := range row {
 			filled += min(len(cell), 1)
 		}
-		if cells += len(row); cells > min(maxSheetCells, sheetGrace+emptiestSheet*filled) {
-			return nil, fmt.Errorf("%s: sheet %q is over the limit of %d cells, or of %d empty cells a value; save the table alone as CSV",
-				s.where, name, maxSheetCells, emptiestSheet)
+		if err := table.count(len(row), filled); err != nil {
+			return nil, sheet.Errorf(0, "%w", err)
 		}
-		held = append(held, row)
+		table.rows = append(table.rows, row)
 	}
 	if err := rows.Close(); err != nil {
-		return nil, damaged(s, "workbook", err)
+		return nil, damaged(b.source, "workbook", err)
 	}
-	return held, nil
-}
-
-// storedRow is a row of a workbook, which stores numbers with a decimal point in any country.
-type storedRow struct {
-	textRow
-	percents []bool
-}
-
-func (r *storedRow) Number(column int) (float64, bool) {
-	text := r.Text(column)
-	if len(text) == 0 || text[len(text)-1] < '0' || text[len(text)-1] > '9' {
-		return 0, false
-	}
-	value, err := strconv.ParseFloat(string(text), 64)
-	return value, err == nil
-}
-
-func visitStored(rows [][]string, percents [][]bool, visit Visitor) error {
-	var stored storedRow
-	return visitHeld(rows, func(line int, row Row) error {
-		if stored.textRow = *row.(*textRow); percents != nil {
-			stored.percents = percents[line-1]
-		}
-		return visit(line, &stored)
-	})
-}
-
-func visitHeld(rows [][]string, visit Visitor) error {
-	var row textRow
-	for i, cells := range rows {
-		row.cells = row.cells[:0]
-		for _, cell := range cells {
-			row.cells = append(row.cells, trim([]byte(cell)))
-		}
-		if err := visit(i+1, &row); err != nil {
-			return err
-		}
-	}
-	return nil
+	return table, nil
 }
 
 func damaged(s stream, format string, cause error) error {
-	return fmt.Errorf("%s cannot be read as a %s (%w); it may be cut off, so download or write it again", s.where, format, cause)
+	return fmt.Errorf("%s cannot be read as a %s (%w); it may be cut off, so download or write it again",
+		s.where, format, cause)
 }
 
 // recoverDamage turns the panic of a library that met a damaged file into an error.

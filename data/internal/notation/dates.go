@@ -76,12 +76,29 @@ func ParseDates(texts []string, order string, from1904 bool) (Dates, error) {
 	return dates, nil
 }
 
+// CheckConverted is for the dates of a workbook, whose date cells are written year first. Beside
+// texts with the year last, they must be in order. A failure is a *DateError.
+func CheckConverted(texts []string, times []time.Time) error {
+	converted, left := false, false
+	for _, text := range texts {
+		if _, ok := isoClock(text); ok {
+			converted = true
+		} else if s, ok := parseStamp(text); ok && s.isOpen() {
+			left = true
+		}
+	}
+	if converted && left {
+		return checkHalfConverted(times)
+	}
+	return nil
+}
+
 // checkHalfConverted catches a spreadsheet that took some texts for dates, with day and month
 // swapped, and left those that it could not read.
 func checkHalfConverted(times []time.Time) error {
 	for i := 2; i < len(times); i++ {
 		if times[i].After(times[i-1]) != times[1].After(times[0]) {
-			return &DateError{i, "the column mixes serial numbers with written dates and is out of order here; " +
+			return &DateError{i, "the column mixes date cells or serial numbers with written dates and is out of order here; " +
 				"a spreadsheet has probably swapped day and month, so use the file as it was downloaded"}
 		}
 	}
