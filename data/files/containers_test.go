@@ -18,6 +18,8 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/ipc"
 	"github.com/apache/arrow/go/v15/arrow/memory"
 	"github.com/apache/arrow/go/v15/parquet/pqarrow"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
 	"github.com/xuri/excelize/v2"
 
 	"github.com/ballast/ballast/data"
@@ -39,6 +41,21 @@ func gzipped(tb testing.TB, content []byte) []byte {
 	_, err := w.Write(content)
 	check(tb, err, w.Close())
 	return packed.Bytes()
+}
+
+func xzPacked(tb testing.TB, content string) []byte {
+	var packed bytes.Buffer
+	w, err := xz.NewWriter(&packed)
+	check(tb, err)
+	_, err = w.Write([]byte(content))
+	check(tb, err, w.Close())
+	return packed.Bytes()
+}
+
+func zstdPacked(tb testing.TB, content string) []byte {
+	w, err := zstd.NewWriter(nil)
+	check(tb, err)
+	return w.EncodeAll([]byte(content), nil)
 }
 
 // zipped takes names and contents in turn.
@@ -111,7 +128,11 @@ func containers(tb testing.TB) map[string][]byte {
 		"zip": zipped(tb, "README.txt", "Hello", "__MACOSX/._A.csv", "\x00", "x/A.csv", "Date,Close\n2024-01-30,10.5\n2024-01-31,11.25\n",
 			"x/B.CSV", "Date,Close\n2024-01-30,20\n2024-01-31,21.5\n"),
 		"workbook": workbook(tb, false), "workbook of 1904": workbook(tb, true), "workbook in zip": zipped(tb, "f.xlsx", string(workbook(tb, false))),
-		"parquet": parquetFile, "parquet in gzip": gzipped(tb, parquetFile), "arrow": arrowFile, "arrow stream": arrowStream,
+		"xz": xzPacked(tb, twoText), "Zstandard": zstdPacked(tb, twoText), "parquet in Zstandard": zstdPacked(tb, string(parquetFile)),
+		"JSON": []byte(twoRecords), "JSON in xz in zip": zipped(tb, "f.json.xz", string(xzPacked(tb, twoRecords))),
+		"ods": openDocument(tb, twoOpenRows), "ods in zip": zipped(tb, "f.ods", string(openDocument(tb, twoOpenRows))),
+		"partitions in zip": zipped(tb, "x/ticker=A/data_0.csv", closes(10.5, 11.25), "x/ticker=B/data_0.csv", closes(20, 21.5)),
+		"parquet":           parquetFile, "parquet in gzip": gzipped(tb, parquetFile), "arrow": arrowFile, "arrow stream": arrowStream,
 	}
 }
 

@@ -24,11 +24,31 @@ func textSeeds() [][]byte {
 	for _, c := range badFiles {
 		seeds = append(seeds, []byte(c.text))
 	}
+	for _, c := range jsonFiles {
+		seeds = append(seeds, []byte(c.text))
+	}
+	for _, c := range badJSON {
+		seeds = append(seeds, []byte(c.text))
+	}
 	return seeds
 }
 
+func packedSeeds(tb testing.TB) [][]byte {
+	var seeds [][]byte
+	packed := containers(tb)
+	for _, name := range slices.Sorted(maps.Keys(packed)) {
+		seeds = append(seeds, packed[name])
+	}
+	for _, name := range pagedFiles {
+		content, err := os.ReadFile(name)
+		check(tb, err)
+		seeds = append(seeds, content)
+	}
+	return append(seeds, mergedWorkbook(tb))
+}
+
 func FuzzTable(f *testing.F) {
-	for _, seed := range textSeeds() {
+	for _, seed := range append(textSeeds(), packedSeeds(f)...) {
 		f.Add(seed)
 	}
 	path := save(f, "f.csv", "")
@@ -38,10 +58,8 @@ func FuzzTable(f *testing.F) {
 // TestDamagedFiles needs no coverage counters, which slow the fuzzer down on these many packages.
 func TestDamagedFiles(t *testing.T) {
 	const marks = "\n\n,,;; \"-.019:/%\t"
-	seeds, packed := textSeeds(), containers(t)
-	for _, name := range slices.Sorted(maps.Keys(packed)) {
-		seeds = append(seeds, packed[name])
-	}
+	packed := packedSeeds(t)
+	seeds := append(textSeeds(), packed...)
 	path, random := save(t, "f.csv", ""), rand.New(rand.NewPCG(1, 2))
 	for _, seed := range seeds {
 		checkReaders(t, path, seed)

@@ -196,7 +196,8 @@ func epochUnit(cells []string) int64 {
 		largest = max(largest, math.Abs(float64(count)))
 		compact = compact && notation.FormOf(text) == notation.Compact
 	}
-	if largest < fewest || compact && !areMultiples(cells, 1000*secondsADay) {
+	isEarly := largest < fewest && (largest == 0 || !areMultiples(cells, secondsADay) || len(cells) < 3)
+	if isEarly || compact && !areMultiples(cells, secondsADay) {
 		return 0
 	}
 	unit := int64(1)

@@ -72,10 +72,10 @@ func unescape(text string) string {
 	return plain
 }
 
-// member is a data file of a folder or an archive. Its name has slashes.
+// member is a data file of a folder or an archive. Its name has slashes, and it sorts by order.
 type member struct {
-	name string
-	keys []key
+	name, order string
+	keys        []key
 }
 
 // bundle is the members that make one document: a file alone, or the parts of one table.
@@ -121,12 +121,25 @@ func bundles(names []string) []*bundle {
 			needed = append(needed, b)
 		}
 	}
+	for _, stack := range stacks {
+		slices.SortStableFunc(stack.members, func(a, b member) int { return strings.Compare(a.order, b.order) })
+	}
 	return append(needed, optional...)
+}
+
+var digitRuns = regexp.MustCompile(`\d+`)
+
+// padNumbers makes month=2 sort before month=10, so that rows keep the order of their writer.
+func padNumbers(name string) string {
+	const width = 20
+	return digitRuns.ReplaceAllStringFunc(name, func(digits string) string {
+		return strings.Repeat("0", max(0, width-len(digits))) + digits
+	})
 }
 
 // bundleOf returns a bundle of one member, or nil for a writer's marker or unfinished work.
 func bundleOf(name string) *bundle {
-	m := member{name: name}
+	m := member{name: name, order: padNumbers(name)}
 	root := path.Dir(name)
 	for {
 		k, ok := parseKey(path.Base(root))

@@ -39,8 +39,10 @@ func (h *held) fillMerged(merges []merge) (doubts []string, err error) {
 			if err := h.count(1, 0); err != nil { // ranges that overlap could take any time
 				return nil, err
 			}
-			isBlank := starts[row] < 0
-			if isBlank || h.at(row, m.left) != "" {
+			if h.at(row, m.left) != "" { // pandas overstates the ranges of .ods files
+				break
+			}
+			if starts[row] < 0 {
 				continue
 			}
 			if err := h.set(row, m.left, text); err != nil {
