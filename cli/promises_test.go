@@ -59,6 +59,7 @@ var jsonCalls = []string{
 
 const promisedStudy = `
 	data = { prices = "prices.csv", assets = ["AA", "KO"], to = 1993-12-31, credit = "Sample" }
+	risk = { calibrate = true }
 	report = { subperiods = [{ name = "1993", from = 1993-01-01 }] }
 	strategy = [{ type = "equal-weight" }, { type = "fixed", weights = { AA = 1 } }]
 	sweep = { "costs.bps" = [0, 50], "backtest.lag" = [1, 2] }`

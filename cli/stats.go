@@ -12,6 +12,7 @@ import (
 
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/files"
+	"github.com/ballast/ballast/internal/run/observed"
 	"github.com/ballast/ballast/internal/version"
 	"github.com/ballast/ballast/reports"
 )
@@ -52,6 +53,8 @@ func statsCommand() *cobra.Command {
 	flags.StringVar(&f.quote, "risk-free-quote", "", "how that rate is quoted: return, yield or index (default: inferred)")
 	flags.Float64Var(&f.input.PeriodsPerYear, "periods-per-year", 0, "the bars in a year (default: inferred)")
 	flags.IntVar(&f.input.Trials, "trials", 0, "how many strategies were tried in all, for the deflated Sharpe ratio")
+	flags.Float64Var(&f.input.Aversion, "aversion", observed.DefaultAversion,
+		"the risk aversion behind the certainty equivalent and the switching fee")
 	flags.Uint64Var(&f.input.Seed, "seed", 1, "the seed of the bootstraps")
 	flags.StringVar(&f.input.Title, "title", "", "the title of the report (default: the file's name)")
 	flags.StringVar(&f.out, "out", "", "the folder for the report")
@@ -63,6 +66,8 @@ func (f *statsFlags) validate() error {
 	switch periods := f.input.PeriodsPerYear; {
 	case !(periods >= 0) || math.IsInf(periods, 0):
 		return usagef("--periods-per-year is %v: it must be positive", periods)
+	case !(f.input.Aversion > 0) || math.IsInf(f.input.Aversion, 0):
+		return usagef("--aversion is %v: it must be positive", f.input.Aversion)
 	case f.input.Trials < 0:
 		return usagef("--trials is %d: it must be positive", f.input.Trials)
 	case !f.to.IsZero() && f.to.Before(f.from):

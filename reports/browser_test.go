@@ -181,10 +181,12 @@ func TestInABrowser(t *testing.T) {
 	})
 
 	crowded := backtested(t, simulated(130, 120), tenBps(), entries(20)...)
+	crowded.Risk.CalibrateStep = 0.1
 	crowded.Result.Tracks[1].Name = strings.Repeat("AVeryLongNameWithoutASpace", 4)
 	for name, run := range map[string]*Run{
 		"one":     reported(t, backtested(t, simulated(2000, 3), tenBps(), entries(1)...)),
 		"awkward": reported(t, troubled(t)), "crowded": reported(t, crowded),
+		"calibrated": reported(t, timid(t, backtested(t, simulated(600, 12), tenBps(), entries(5)...))),
 	} {
 		t.Run("layout of "+name, func(t *testing.T) {
 			b := visit(browser, t, run, 390, true)

@@ -67,6 +67,8 @@ const (
 	undecidedReason = "a strategy that never made a decision has no result"
 )
 
+const noFigureAfterRuin = "ruin leaves no such figure"
+
 // barred returns the reason why the series is neither ranked nor tested, or nothing.
 func (s series) barred() string {
 	switch {
@@ -84,7 +86,8 @@ type period struct {
 	first, end int
 	figures    []figures
 	// versus holds a subperiod's tests against the benchmark.
-	versus []difference
+	versus     []difference
+	yardsticks []yardsticks
 }
 
 type figures struct {
@@ -144,6 +147,9 @@ func (c *comparison) analyse(ctx context.Context) (err error) {
 		return err
 	}
 	c.assignStyles()
+	if err := c.addYardsticks(ctx); err != nil {
+		return err
+	}
 	return c.testLuck(ctx)
 }
 
@@ -178,7 +184,7 @@ func (c *comparison) measure(ctx context.Context, span Subperiod) (period, error
 // withholdAfterRuin takes out the ratios of a period that holds a ruin, whose mean return can be
 // positive although all was lost, and every figure of a period after one.
 func (c *comparison) withholdAfterRuin(f *figures, i int, p period) {
-	const reason = "ruin leaves no such figure"
+	const reason = noFigureAfterRuin
 	ruinedBy := func(i, end int) bool {
 		return c.series[i].ruined && slices.ContainsFunc(c.sample(0, end, i).Returns[0], func(r float64) bool { return r <= -1 })
 	}

@@ -17,6 +17,8 @@ type riskTests struct {
 	coverage.Report
 	InCash int `json:"bars_in_cash"`
 	Shut   int `json:"bars_shut"`
+	// Calibrated is nil unless the run asks for it.
+	Calibrated *calibration `json:"calibrated,omitempty"`
 }
 
 // unforecast counts the bars on which something was held, but not forecast.
@@ -43,8 +45,9 @@ func (r *Run) testForecasts(ctx context.Context) error {
 		}
 		s := r.record.Strategies[i]
 		report.LeftOut -= s.ShutForecasts
-		r.coverage[i] = riskTests{report, s.InCash, s.ShutForecasts}
-		return nil
+		r.coverage[i] = riskTests{Report: report, InCash: s.InCash, Shut: s.ShutForecasts}
+		r.coverage[i].Calibrated, err = r.calibrated(ctx, r.forecastsOf(i))
+		return err
 	})
 }
 

@@ -51,6 +51,10 @@ func (r *Run) Write(dir string, o Options) (notices []string, err error) {
 	for _, f := range r.long() {
 		files = append(files, folder.File{Path: f.name + ".parquet", Write: f.writeParquet})
 	}
+	if r.isCalibrated() {
+		f := r.calibratedFrame()
+		files = append(files, folder.File{Path: f.fileName(), Write: f.writeCSV})
+	}
 	for _, input := range r.files {
 		file := folder.Bytes(input.Name, input.Content)
 		file.Keep = true

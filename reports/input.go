@@ -58,6 +58,8 @@ type About struct {
 	Trials     int           `json:"trials,omitempty"`
 	Subperiods []Subperiod   `json:"subperiods,omitempty"`
 	Sources    []data.Source `json:"data"`
+	// Aversion is the relative risk aversion behind the certainty equivalent. Zero means 5.
+	Aversion float64 `json:"aversion,omitempty"`
 	// Readings say how the data files were understood.
 	Readings []string `json:"readings,omitempty"`
 	// Credit names the owners of the data and its limits. It stands under the verdict.
@@ -86,6 +88,9 @@ type RiskForecasts struct {
 	Model string
 	// Tracks has an element for each track of the result, all with the same levels.
 	Tracks []TrackForecasts
+	// CalibrateStep, unless zero, shows a calibrated VaR beside the model's. It is scaled by exp(k), where
+	// k moves by CalibrateStep × (exceeded − level) after each bar. It is at most 1.
+	CalibrateStep float64
 }
 
 // TrackForecasts has a value for each of a track's Returns, or NaN on a bar that is left out. Its
@@ -160,6 +165,9 @@ func (in Input) validate() error {
 func (f *RiskForecasts) validate(result *backtest.Result) error {
 	if len(f.Tracks) != len(result.Tracks) || len(f.Tracks[0].Tails) == 0 {
 		return fmt.Errorf("the risk forecasts need a level, and a track for each of the %d strategies", len(result.Tracks))
+	}
+	if !(f.CalibrateStep >= 0 && f.CalibrateStep <= mostCalibrateStep) {
+		return fmt.Errorf("the step of the calibrated VaR is %v; give one from 0 to 1, such as 0.1", f.CalibrateStep)
 	}
 	bars := len(result.Dates) - 1
 	for i, track := range f.Tracks {

@@ -113,7 +113,7 @@ func (c *comparison) testPairs(ctx context.Context) error {
 			pairs = append(pairs, compare.Pair{A: a, B: b})
 		}
 	}
-	tests, err := c.differences(ctx, c.whole, pairs)
+	tests, err := c.differences(ctx, c.whole, pairs, c.testSharpeRatios)
 	if err != nil {
 		return err
 	}
@@ -126,7 +126,7 @@ func (c *comparison) testPairs(ctx context.Context) error {
 
 // testPart tests each series against the benchmark within a subperiod.
 func (c *comparison) testPart(ctx context.Context, p *period) error {
-	tests, err := c.differences(ctx, *p, c.benchmarkPairs())
+	tests, err := c.differences(ctx, *p, c.benchmarkPairs(), c.testSharpeRatios)
 	if err == nil {
 		p.versus = c.bySeries(tests)
 	}
@@ -146,9 +146,14 @@ func (c *comparison) bySeries(tests []compare.Difference) []difference {
 	return slices.Insert(correct(tests), c.benchmark, difference{untested(isTheBenchmark), lacking(isTheBenchmark)})
 }
 
+// pairTest tests pairs of the members of a sample.
+type pairTest func(ctx context.Context, shared observed.Sample, pairs []compare.Pair) ([]compare.Difference, error)
+
 // differences tests each pair on the dates of a period that it shares. Pairs with the same dates share
 // their resamples.
-func (c *comparison) differences(ctx context.Context, span period, pairs []compare.Pair) ([]compare.Difference, error) {
+func (c *comparison) differences(
+	ctx context.Context, span period, pairs []compare.Pair, test pairTest,
+) ([]compare.Difference, error) {
 	tests := make([]compare.Difference, len(pairs))
 	groups := c.groupByDates()
 	// places lists the pairs of each two groups, which have the same dates in common.
@@ -163,7 +168,7 @@ func (c *comparison) differences(ctx context.Context, span period, pairs []compa
 		places[both] = append(places[both], k)
 	}
 	for _, batch := range places {
-		results, err := c.testBatch(ctx, span, lists.Pick(pairs, batch))
+		results, err := c.testBatch(ctx, span, lists.Pick(pairs, batch), test)
 		if err != nil {
 			return nil, err
 		}
@@ -189,8 +194,10 @@ func (c *comparison) groupByDates() []int {
 	return groups
 }
 
-// testBatch tests pairs that have the same dates in common, and annualises the results.
-func (c *comparison) testBatch(ctx context.Context, span period, pairs []compare.Pair) ([]compare.Difference, error) {
+// testBatch tests pairs that have the same dates in common.
+func (c *comparison) testBatch(
+	ctx context.Context, span period, pairs []compare.Pair, test pairTest,
+) ([]compare.Difference, error) {
 	var members []int
 	for _, p := range pairs {
 		members = append(members, p.A, p.B)
@@ -200,7 +207,13 @@ func (c *comparison) testBatch(ctx context.Context, span period, pairs []compare
 	for k, p := range pairs {
 		pairs[k] = compare.Pair{A: slices.Index(members, p.A), B: slices.Index(members, p.B)}
 	}
-	shared := c.sample(span.first, span.end, members...)
+	return test(ctx, c.sample(span.first, span.end, members...), pairs)
+}
+
+// testSharpeRatios annualises its results.
+func (c *comparison) testSharpeRatios(
+	ctx context.Context, shared observed.Sample, pairs []compare.Pair,
+) ([]compare.Difference, error) {
 	tests, err := compare.SharpeDifferences(ctx, excessOf(shared), pairs, c.bootstrap())
 	annual := math.Sqrt(shared.PeriodsPerYear)
 	for k := range tests {

@@ -60,8 +60,9 @@ type rules struct {
 }
 
 type riskRecord struct {
-	Model  string    `json:"model"`
-	Levels []float64 `json:"levels"`
+	Model         string    `json:"model"`
+	Levels        []float64 `json:"levels"`
+	CalibrateStep float64   `json:"calibrate_step,omitempty"`
 }
 
 type strategyRecord struct {

@@ -23,6 +23,7 @@ type resultsHead struct {
 	FirstDate      string        `json:"first_date"`
 	LastDate       string        `json:"last_date"`
 	PeriodsPerYear float64       `json:"periods_per_year"`
+	Aversion       float64       `json:"aversion"`
 	Data           []data.Source `json:"data"`
 	Credit         string        `json:"credit,omitempty"`
 	Verdict        []string      `json:"verdict"`
@@ -61,6 +62,7 @@ type periodResults struct {
 type partResults struct {
 	figureResults
 	testResults
+	yardsticks
 }
 
 type figureResults struct {
@@ -87,6 +89,7 @@ type testResults struct {
 type seriesResults struct {
 	figureResults
 	testResults
+	yardsticks
 	// RankedSharpe is the ratio that decides the ranking.
 	RankedSharpe        performance.Figure `json:"ranked_sharpe"`
 	SetPValue           performance.Figure `json:"confidence_set_p_value"`
@@ -154,8 +157,8 @@ func (c *comparison) head(findings page.Findings, warnings []string) resultsHead
 	head := resultsHead{
 		Format: format, Title: c.Title, Version: c.Version, Seed: c.Seed, Benchmark: c.Benchmark,
 		FirstDate: data.FormatDate(c.base), LastDate: data.FormatDate(c.dates[len(c.dates)-1]),
-		PeriodsPerYear: c.calendar.PeriodsPerYear,
-		Data:           append([]data.Source{}, c.Sources...), Credit: c.Credit, Warnings: append([]string{}, warnings...),
+		PeriodsPerYear: c.calendar.PeriodsPerYear, Aversion: c.aversion(),
+		Data: append([]data.Source{}, c.Sources...), Credit: c.Credit, Warnings: append([]string{}, warnings...),
 	}
 	for _, finding := range findings {
 		head.Verdict = append(head.Verdict, finding.Plain())
@@ -174,7 +177,7 @@ func (c *comparison) results() comparisonResults {
 			part.FirstDate, part.LastDate = data.FormatDate(c.dates[p.first]), data.FormatDate(c.dates[p.end-1])
 		}
 		for i, f := range p.figures {
-			row := partResults{f.results(c.series[i].name), p.versus[i].results()}
+			row := partResults{f.results(c.series[i].name), p.versus[i].results(), p.yardsticks[i]}
 			row.Undefined = reasons(row)
 			part.Figures = append(part.Figures, row)
 		}
@@ -186,6 +189,7 @@ func (c *comparison) results() comparisonResults {
 func (c *comparison) seriesResults(i int) seriesResults {
 	results := seriesResults{
 		figureResults: c.whole.figures[i].results(c.series[i].name), testResults: c.luck.versus[i].results(),
+		yardsticks:   c.whole.yardsticks[i],
 		RankedSharpe: c.ranking.figures[i].Sharpe,
 		SetPValue:    c.luck.inSet[i], ProbabilisticSharpe: c.luck.probabilistic[i], DeflatedSharpe: c.luck.deflated[i],
 	}

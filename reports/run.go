@@ -104,7 +104,7 @@ func newRecord(in Input) record {
 		r.Strategies = append(r.Strategies, s)
 	}
 	if in.Risk != nil {
-		r.Risk = &riskRecord{Model: in.Risk.Model, Levels: in.Risk.Tracks[0].levels()}
+		r.Risk = &riskRecord{Model: in.Risk.Model, Levels: in.Risk.Tracks[0].levels(), CalibrateStep: in.Risk.CalibrateStep}
 	}
 	return r
 }
@@ -171,7 +171,7 @@ func (r *Run) page() *page.Page {
 		Facts: append(facts, r.currencyFacts()...),
 		Sections: []page.Section{
 			r.verdictSection(), r.summarySection(), r.timeSection(), c.luckSection(),
-			r.sensitivitySection(), r.riskSection(), r.holdingsSection(), r.methodSection(),
+			r.sensitivitySection(), r.riskSection(), r.calibrationSection(), r.holdingsSection(), r.methodSection(),
 		},
 	}
 }

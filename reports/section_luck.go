@@ -30,6 +30,7 @@ func (c *comparison) luckSection() page.Section {
 	if len(c.luck.pairs) > 0 {
 		s.Add(c.pairMatrix(), page.Fold{Title: "All pairs as a list", Blocks: []page.Block{c.pairTable()}})
 	}
+	s.Add(c.yardstickBlocks()...)
 	return s
 }
 

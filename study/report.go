@@ -17,6 +17,8 @@ import (
 type reportTable struct {
 	Subperiods []reports.Subperiod
 	Trials     positive
+	// Aversion is zero if the study names none.
+	Aversion float64
 	// Frontier is true if nil.
 	Frontier *bool
 	reports.Options
@@ -32,6 +34,9 @@ func (s *Study) readReport(table *settings.Value) error {
 	if err := s.report.Validate(); err != nil {
 		return table.At("formats").Locate(err)
 	}
+	if table.Get("aversion") != nil && s.report.Aversion <= 0 {
+		return table.At("aversion").Errorf("it must be positive, such as 5")
+	}
 	for _, period := range s.report.Subperiods {
 		if period.Name == "" || !period.To.IsZero() && period.To.Before(period.From) {
 			return table.At("subperiods").Errorf(`write each as { name = "Crisis", from = 2007-10-01, to = 2009-03-31 }, the earlier date first`)
@@ -46,7 +51,8 @@ func (s *Study) about(o Options) reports.About {
 	return reports.About{
 		Title: s.title, Benchmark: s.benchmark, Seed: s.seed, Version: version.String(), Workers: o.workers(),
 		Trials: int(s.report.Trials), Subperiods: s.report.Subperiods, Credit: s.inputs.table.Credit,
-		Sources: provenance.Sources, Readings: provenance.Readings, Warnings: slices.Concat(provenance.Warnings, s.calendarNotices()),
+		Aversion: s.report.Aversion,
+		Sources:  provenance.Sources, Readings: provenance.Readings, Warnings: slices.Concat(provenance.Warnings, s.calendarNotices()),
 	}
 }
 

@@ -20,11 +20,27 @@ import (
 
 // riskTable is [risk].
 type riskTable struct {
-	Model  string
-	Levels []float64
+	Model         string
+	Levels        []float64
+	Calibrate     bool
+	CalibrateStep *float64
 }
 
 func (t *riskTable) SetDefaults() { t.Levels = []float64{0.01, 0.05} }
+
+// step returns that of the calibrated VaR, or zero if there is none.
+func (t *riskTable) step() (float64, error) {
+	const defaultStep = 0.1
+	switch {
+	case t.CalibrateStep != nil && !(*t.CalibrateStep > 0 && *t.CalibrateStep <= 1):
+		return 0, settings.Blamef("calibrate_step", "it must lie above 0 and at most at 1, such as 0.1")
+	case !t.Calibrate:
+		return 0, nil
+	case t.CalibrateStep == nil:
+		return defaultStep, nil
+	}
+	return *t.CalibrateStep, nil
+}
 
 // defaultRiskModel only ever filters, since it has nothing to estimate.
 var defaultRiskModel = &modelPlan{spec: forecast.Spec{
@@ -40,6 +56,15 @@ func (s *Study) readRisk(table *settings.Value) (err error) {
 	s.riskModel, s.levels = defaultRiskModel, slices.Compact(slices.Sorted(slices.Values(t.Levels)))
 	if len(s.levels) == 0 || s.levels[0] <= 0 || slices.Max(s.levels) >= 0.5 {
 		return table.At("levels").Errorf("give the probabilities of the tails, such as [0.01, 0.05] for the 99%% and 95%% VaR")
+	}
+	if t.CalibrateStep != nil && table.Get("calibrate") == nil {
+		return table.At("calibrate_step").Errorf("it has no effect alone; add calibrate = true, or remove it")
+	}
+	if s.calibrateStep, err = t.step(); err != nil {
+		return table.Locate(err)
+	}
+	if t.Calibrate {
+		table.Default("calibrate_step", s.calibrateStep)
 	}
 	if t.Model == "" {
 		return nil
@@ -70,7 +95,7 @@ func (l *lineup) forecastRisk(ctx context.Context, result *backtest.Result, o Op
 	s, bars := l.study, len(result.Dates)-1
 	p := &riskPass{lineup: l, model: l.roller(s.riskModel), result: result, failures: make([]error, bars)}
 	p.judges.New = func() any { return &forecast.Judge{Levels: s.levels} }
-	p.forecasts = &reports.RiskForecasts{Model: s.riskModel.spec.Name}
+	p.forecasts = &reports.RiskForecasts{Model: s.riskModel.spec.Name, CalibrateStep: s.calibrateStep}
 	for i := range result.Tracks {
 		p.forecasts.Tracks = append(p.forecasts.Tracks, p.emptyTrack(i))
 	}

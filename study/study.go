@@ -31,6 +31,8 @@ type Study struct {
 	report     reportTable
 	// index is the benchmark, or nil if that is a strategy.
 	index *index
+	// calibrateStep is zero without a calibrated VaR.
+	calibrateStep float64
 	// lagGiven and staleGiven are set if the file itself has lag and stale_bars.
 	lagGiven, staleGiven bool
 }

@@ -122,7 +122,7 @@ func TestSharpeBootstrapFollowsTheDefinition(t *testing.T) {
 
 func TestSharpeBootstrapChoosesCircularBlocksFromTheInfluenceValues(t *testing.T) {
 	a, b := wave(200, 37, 0.8, 0), wave(200, 53, 0.8, 0.2)
-	gap := moments.Minus(newSample(a).influence, newSample(b).influence)
+	gap := moments.Minus(newSample(sharpeRatio{}, a).influence, newSample(sharpeRatio{}, b).influence)
 	got := must(SharpeDifference(t.Context(), a, b, Bootstrap{Draws: 19}))
 	if want := int(math.Ceil(optimalBlock(gap, false))); got.Block != want {
 		t.Errorf("the block is %d, want %d", got.Block, want)

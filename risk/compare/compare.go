@@ -1,6 +1,6 @@
 // Package compare asks whether a difference between strategies or models is more than luck: tests
-// of a difference of Sharpe ratios, the model confidence set, the deflated Sharpe ratio and the
-// probability of backtest overfitting.
+// of a difference of Sharpe ratios or of variances, the model confidence set, the deflated Sharpe ratio
+// and the probability of backtest overfitting.
 //
 // Series cover the same periods, and nothing is annualised or has a risk-free rate taken off. A wrong
 // call (a NaN, unequal lengths) is an error. A test that the data cannot support is no error: its

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// conditions counts the moments behind two Sharpe ratios: two means and two mean squares.
+	// conditions counts the moments behind two statistics: two means and two mean squares.
 	conditions = 4
 	// largestSingular caps the prewhitening filter, which keeps I-A away from singularity.
 	largestSingular = 0.97
@@ -29,10 +29,10 @@ type HACOptions struct {
 	Unwhitened bool
 }
 
-// HAC is a normal test of a difference of Sharpe ratios, with a standard error that is consistent
-// under heteroskedasticity and autocorrelation. In small samples it rejects too often.
+// HAC is a normal test of a difference of Sharpe ratios or variances, with a standard error that is
+// consistent under heteroskedasticity and autocorrelation. In small samples it rejects too often.
 type HAC struct {
-	// Difference is the first Sharpe ratio less the second, per period.
+	// Difference is the first Sharpe ratio less the second, per period, or the same of the log variances.
 	Difference performance.Figure `json:"difference"`
 	StdErr     performance.Figure `json:"se"`
 	Statistic  performance.Figure `json:"statistic"`
@@ -48,28 +48,23 @@ func SharpeHAC(a, b []float64, o HACOptions) (HAC, error) {
 	if err != nil {
 		return HAC{}, err
 	}
-	return testHAC(newSample(a), newSample(b), o, moments.Short(n, shortest)), nil
+	return testHAC(newSample(sharpeRatio{}, a), newSample(sharpeRatio{}, b), o, moments.Short(n, shortest)), nil
 }
 
 // sample is one series, with what every pair that it enters needs.
 type sample struct {
 	moments.Sample
+	statistic statistic
 	// centered and squares are r - mean(r) and r² - mean(r²).
 	centered, squares []float64
 	influence         []float64
 }
 
-func newSample(returns []float64) *sample {
+func newSample(of statistic, returns []float64) *sample {
 	squares := make([]float64, len(returns))
 	floats.MulTo(squares, returns, returns)
 	m := moments.Describe(returns)
-	return &sample{m, moments.Centered(returns), moments.Centered(squares), moments.SharpeInfluence(returns, m)}
-}
-
-// gradient holds the derivatives of the Sharpe ratio in the mean and in the mean square.
-func (s *sample) gradient() (mean, square float64) {
-	cube := s.M2 * math.Sqrt(s.M2)
-	return (s.M2 + s.Mean*s.Mean) / cube, -s.Mean / (2 * cube)
+	return &sample{m, of, moments.Centered(returns), moments.Centered(squares), of.influence(returns, m)}
 }
 
 func untested(difference performance.Figure, reason string) HAC {
@@ -83,11 +78,15 @@ func testHAC(a, b *sample, o HACOptions, short string) HAC {
 		return untested(undefined(short), short)
 	}
 	if a.Riskless() || b.Riskless() {
-		const reason = "one of the series does not vary, so it has no Sharpe ratio"
+		reason := "one of the series does not vary, so it has no " + a.statistic.name()
 		return untested(undefined(reason), reason)
 	}
-	difference := a.Sharpe() - b.Sharpe()
+	difference := a.statistic.value(a.Sample) - b.statistic.value(b.Sample)
 	if kernel.SquaredDistance(a.influence, b.influence) < sameInfluence*a.N {
+		if short == "" && a.statistic.exact(difference) {
+			none := undefined("one series is a multiple of the other, so the difference has no error")
+			return HAC{Difference: defined(difference), StdErr: defined(0), Statistic: none, PValue: defined(0), Bandwidth: none}
+		}
 		return untested(defined(difference), "the two series move identically, so there is nothing to test")
 	}
 	if short != "" {
@@ -108,8 +107,8 @@ func testHAC(a, b *sample, o HACOptions, short string) HAC {
 // only g'Ψg is needed, the conditions are projected on g first and one scalar series is smoothed.
 func standardError(a, b *sample, o HACOptions) (se, bandwidth float64) {
 	columns := [][]float64{a.centered, b.centered, a.squares, b.squares}
-	meanA, squareA := a.gradient()
-	meanB, squareB := b.gradient()
+	meanA, squareA := a.statistic.gradient(a.Sample)
+	meanB, squareB := b.statistic.gradient(b.Sample)
 	gradient := []float64{meanA, -meanB, squareA, -squareB}
 	if !o.Unwhitened {
 		var ok bool

@@ -14,7 +14,7 @@ import (
 func TestThresholdOfTwoTrials(t *testing.T) {
 	larger := eulerGamma * distuv.UnitNormal.Quantile(1-1/(2*math.E)) // Bailey and López de Prado
 	a, b := wave(20, 37, 0, 0), wave(20, 53, 0, 3)
-	spread := math.Abs(newSample(a).Sharpe()-newSample(b).Sharpe()) / math.Sqrt2
+	spread := math.Abs(newSample(sharpeRatio{}, a).Sharpe()-newSample(sharpeRatio{}, b).Sharpe()) / math.Sqrt2
 	approx.Check(t, "both shown", must(DeflatedSharpe([][]float64{a, b}, 0)).Threshold.Value, spread*larger, 1e-14)
 	approx.Check(t, "one shown", must(DeflatedSharpe([][]float64{a}, 2)).Threshold.Value, larger/math.Sqrt(19), 1e-14)
 

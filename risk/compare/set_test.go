@@ -234,7 +234,7 @@ func TestSharpeSetIsTheSetOfMinusTheRatiosAndTheirInfluence(t *testing.T) {
 	returns := waves(20, 5)
 	var losses [][]float64
 	for _, x := range returns {
-		s := newSample(x)
+		s := newSample(sharpeRatio{}, x)
 		losses = append(losses, affine(s.influence, -1, -s.Sharpe()))
 	}
 	o := SetOptions{Bootstrap: Bootstrap{Block: 2, Draws: 100}, Max: true}

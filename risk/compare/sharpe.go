@@ -30,14 +30,14 @@ func AllPairs(n int) []Pair {
 	return pairs
 }
 
-// Difference is the result of Ledoit and Wolf's test that two Sharpe ratios are equal.
+// Difference is the result of Ledoit and Wolf's test that two Sharpe ratios, or two variances, are equal.
 type Difference struct {
 	Pair
-	// Value is A's Sharpe ratio less B's, per period.
+	// Value is A's Sharpe ratio less B's, per period, or the same of the log variances.
 	Value performance.Figure `json:"value"`
 	// PValue is the two-sided p-value of the studentised circular block bootstrap.
 	PValue performance.Figure `json:"p_value"`
-	// HAC is the prewhitened Parzen test, whose statistic the bootstrap judges.
+	// HAC is the prewhitened Parzen test. Of Sharpe ratios, its statistic is the one that the bootstrap judges.
 	HAC HAC `json:"hac"`
 	// Block is the block length that was used, or zero without a test.
 	Block int `json:"block"`
@@ -57,6 +57,12 @@ func SharpeDifference(ctx context.Context, a, b []float64, o Bootstrap) (Differe
 // They share one block length. Given that and the seed, each result is that of SharpeDifference.
 // Pass the p-values to Holm before reading them together.
 func SharpeDifferences(ctx context.Context, returns [][]float64, pairs []Pair, o Bootstrap) ([]Difference, error) {
+	return testDifferences(ctx, sharpeRatio{}, returns, pairs, o)
+}
+
+func testDifferences(
+	ctx context.Context, of statistic, returns [][]float64, pairs []Pair, o Bootstrap,
+) ([]Difference, error) {
 	n, err := periods(returns)
 	if err != nil {
 		return nil, err
@@ -71,7 +77,7 @@ func SharpeDifferences(ctx context.Context, returns [][]float64, pairs []Pair, o
 	}
 	samples := make([]*sample, len(returns))
 	for i, x := range returns {
-		samples[i] = newSample(x)
+		samples[i] = newSample(of, x)
 	}
 	differences := make([]Difference, len(pairs))
 	if err := parallel.Do(ctx, o.Workers, len(pairs), func(i int) {
@@ -82,26 +88,37 @@ func SharpeDifferences(ctx context.Context, returns [][]float64, pairs []Pair, o
 	}
 	var testable []*Difference
 	for i := range differences {
-		if differences[i].PValue.Defined() {
-			testable = append(testable, &differences[i])
+		d := &differences[i]
+		if d.HAC.Statistic.Defined() {
+			testable = append(testable, d)
+		} else if d.PValue.Defined() { // the difference is exact, and no draw could be as extreme
+			d.PValue = defined(1 / float64(o.Draws+1))
 		}
 	}
 	if len(testable) == 0 {
 		return differences, nil
 	}
-	if o.Block == 0 {
-		o.Block = commonBlock(n, len(testable), false, func(i int) []float64 {
-			return moments.Minus(samples[testable[i].A].influence, samples[testable[i].B].influence)
-		})
+	gap := func(i int) []float64 {
+		return moments.Minus(samples[testable[i].A].influence, samples[testable[i].B].influence)
 	}
-	if err := bootstrapDifferences(ctx, samples, testable, o); err != nil {
+	if o.Block == 0 {
+		o.Block = of.block(n, len(testable), gap)
+	}
+	observed := make([]float64, len(testable))
+	for i, d := range testable {
+		observed[i] = of.studentized(d.HAC, gap(i), o.Block)
+	}
+	if err := bootstrapDifferences(ctx, samples, testable, observed, o); err != nil {
 		return nil, err
 	}
 	return differences, nil
 }
 
-// bootstrapDifferences sets each p-value to (1 + count(d* ≥ d))/(draws + 1).
-func bootstrapDifferences(ctx context.Context, samples []*sample, differences []*Difference, o Bootstrap) error {
+// bootstrapDifferences sets each p-value to (1 + count(d* ≥ d))/(draws + 1), where d is
+// the size of the observed studentised difference.
+func bootstrapDifferences(
+	ctx context.Context, samples []*sample, differences []*Difference, observed []float64, o Bootstrap,
+) error {
 	tables := make([]*blockTable, len(samples))
 	for _, d := range differences {
 		for _, i := range []int{d.A, d.B} {
@@ -112,7 +129,7 @@ func bootstrapDifferences(ctx context.Context, samples []*sample, differences []
 	}
 	counts := make([]atomic.Int64, len(differences))
 	err := parallel.Do(ctx, o.Workers, o.batches(), func(batch int) {
-		for i, count := range countExtremes(tables, differences, o, batch) {
+		for i, count := range countExtremes(tables, differences, observed, o, batch) {
 			counts[i].Add(count)
 		}
 	})
@@ -123,11 +140,11 @@ func bootstrapDifferences(ctx context.Context, samples []*sample, differences []
 }
 
 // countExtremes counts, for each difference, the draws of a batch that are as extreme as the sample.
-func countExtremes(tables []*blockTable, differences []*Difference, o Bootstrap, batch int) []int64 {
+func countExtremes(tables []*blockTable, differences []*Difference, observed []float64, o Bootstrap, batch int) []int64 {
 	n := len(tables[differences[0].A].sums)
 	blocks := n / o.Block
 	starts, squares := make([]uint32, blocks), make([]float64, blocks)
-	ratios, influence := make([]float64, len(tables)), make([]float64, len(tables)*blocks)
+	values, influence := make([]float64, len(tables)), make([]float64, len(tables)*blocks)
 	row := func(i int) []float64 { return influence[i*blocks : (i+1)*blocks] }
 	counts := make([]int64, len(differences))
 	random := rng.New(o.Seed, uint64(batch))
@@ -135,14 +152,14 @@ func countExtremes(tables []*blockTable, differences []*Difference, o Bootstrap,
 		drawStarts(starts, n, random)
 		for i, table := range tables {
 			if table != nil {
-				ratios[i] = table.resample(starts, row(i), squares)
+				values[i] = table.resample(starts, row(i), squares)
 			}
 		}
 		for i, d := range differences {
 			variance := kernel.SquaredDistance(row(d.A), row(d.B)) / (float64(blocks*o.Block) * float64(n))
-			gap := ratios[d.A] - ratios[d.B] - d.Value.Value
+			gap := values[d.A] - values[d.B] - d.Value.Value
 			// A resample that does not vary gives NaN, and counts against rejection.
-			if !(math.Abs(gap) < math.Abs(d.HAC.Statistic.Value)*math.Sqrt(variance)) {
+			if !(math.Abs(gap) < math.Abs(observed[i])*math.Sqrt(variance)) {
 				counts[i]++
 			}
 		}
@@ -153,15 +170,14 @@ func countExtremes(tables []*blockTable, differences []*Difference, o Bootstrap,
 // blockTable holds the sums of a standardised series and of its squares over the block that begins
 // at each period. A resample then costs one look-up a block, whatever the block's length.
 type blockTable struct {
-	sums   [][2]float64
-	length float64
-	// mean is the series' mean on the standardised scale.
-	mean float64
+	sums     [][2]float64
+	length   float64
+	original *sample
 }
 
 func newBlockTable(s *sample, length int) *blockTable {
 	n, scale := len(s.centered), 1/math.Sqrt(s.M2)
-	table := &blockTable{sums: make([][2]float64, n), length: float64(length), mean: s.Mean * scale}
+	table := &blockTable{sums: make([][2]float64, n), length: float64(length), original: s}
 	for start := range table.sums {
 		for t := start; t < start+length; t++ {
 			z := s.centered[t%n] * scale
@@ -172,7 +188,7 @@ func newBlockTable(s *sample, length int) *blockTable {
 	return table
 }
 
-// resample returns the Sharpe ratio of the blocks that begin at starts, and writes each block's sum
+// resample returns the statistic of the blocks that begin at starts, and writes each block's sum
 // of that resample's own influence values. It overwrites squares.
 func (t *blockTable) resample(starts []uint32, influence, squares []float64) float64 {
 	influence, squares = influence[:len(starts)], squares[:len(starts)]
@@ -189,13 +205,10 @@ func (t *blockTable) resample(starts []uint32, influence, squares []float64) flo
 	if variance < 1e-12*meanSquare {
 		return math.NaN()
 	}
-	deviation := math.Sqrt(variance)
-	ratio := (t.mean + shift) / deviation
-	bySquare := -ratio / (2 * variance)
-	bySum := 1/deviation - 2*shift*bySquare
+	value, bySum, bySquare := t.original.statistic.resampled(t.original.Sample, shift, variance, n)
 	offset := t.length * (bySum*shift + bySquare*meanSquare)
 	for j, square := range squares {
 		influence[j] = bySum*influence[j] + bySquare*square - offset
 	}
-	return ratio * math.Sqrt((n-1)/n)
+	return value
 }

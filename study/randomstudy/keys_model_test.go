@@ -71,6 +71,8 @@ var modelTypeGenerators = []generator{
 var riskGenerators = []generator{
 	{"model", 0.6, drawRiskModel},
 	{"levels", 0.5, oneOf([]float64{0.025}, []float64{0.05, 0.1})},
+	{"calibrate", 0.5, oneOf(true, true, false)},
+	{"calibrate_step", 0.5, given("calibrate", oneOf(0.02, 1.0))},
 }
 
 func not(holds func(*draft, table) bool) func(*draft, table) bool {

@@ -142,6 +142,7 @@ var reportGenerators = []generator{
 		generator{"to", 0.8, day(0.6, 1)},
 	))},
 	{"trials", 0.5, oneOf(10, 200)},
+	{"aversion", 0.4, oneOf(1.0, 2.5, 10.0)},
 	{"frontier", 0.4, oneOf(false, false, true)},
 	{"formats", 0.03, oneOf([]string{"pdf"}, []string{"png"})},
 }
