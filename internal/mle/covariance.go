@@ -33,13 +33,14 @@ func (c Covariance) StdErr(i int) (classical, robust float64) {
 	return c.Delta(unit)
 }
 
-// Delta returns the standard errors of a function of the parameters that has the given gradient,
+// Delta returns the standard errors √(g'Vg) of a function of the parameters that has the gradient g,
 // NaN where there is none.
 func (c Covariance) Delta(gradient []float64) (classical, robust float64) {
 	root := func(covariance *mat.Dense) float64 {
 		if covariance != nil {
 			v := mat.NewVecDense(len(gradient), gradient)
-			if variance := mat.Inner(v, covariance, v); variance > 1e-24*kernel.ShortDot(gradient, gradient) {
+			variance := mat.Inner(v, covariance, v)
+			if variance > 1e-24*kernel.ShortDot(gradient, gradient) {
 				return math.Sqrt(variance)
 			}
 		}
@@ -66,6 +67,7 @@ func (p Problem) Covariance(x []float64, lags int) Covariance {
 	} else {
 		p.forwardHessian(information, x, gradient)
 	}
+	// A unit is roughly a parameter's standard error.
 	units := make([]float64, n)
 	for i := range units {
 		units[i] = 1 / math.Sqrt(math.Abs(information[i*n+i])+0.1)
@@ -75,7 +77,8 @@ func (p Problem) Covariance(x []float64, lags int) Covariance {
 	for _, fraction := range [...]float64{0.02, 0.5} {
 		hessian, smooth := p.hessian(x, gradient, units, fraction)
 		if inverse := inverseWithin(hessian, binding, units); inverse != nil {
-			if result.Classical = inverse; smooth {
+			result.Classical = inverse
+			if smooth {
 				break
 			}
 		}
@@ -90,7 +93,8 @@ func (p Problem) Covariance(x []float64, lags int) Covariance {
 // binding returns the gradients of the limits that x lies on.
 func (p Problem) binding(x []float64) [][]float64 {
 	n := len(x)
-	slack, jacobian := make([]float64, 2*n+p.Constraints), make([]float64, p.Constraints*n)
+	slack := make([]float64, 2*n+p.Constraints)
+	jacobian := make([]float64, p.Constraints*n)
 	floats.SubTo(slack[:n], x, p.Lower)
 	floats.SubTo(slack[n:2*n], p.Upper, x)
 	if p.Constraints > 0 {
@@ -111,7 +115,8 @@ func (p Problem) binding(x []float64) [][]float64 {
 // differences to the left and to the right agree as they do for a smooth function.
 func (p Problem) hessian(x, gradient, units []float64, fraction float64) (hessian *mat.Dense, smooth bool) {
 	n := len(x)
-	hessian, smooth = mat.NewDense(n, n, nil), true
+	hessian = mat.NewDense(n, n, nil)
+	smooth = true
 	left, right := make([]float64, n), make([]float64, n)
 	for i := range n {
 		back := p.gradientNear(left, x, gradient, i, -fraction*units[i])
@@ -136,7 +141,9 @@ func (p Problem) hessian(x, gradient, units []float64, fraction float64) (hessia
 func (p Problem) gradientNear(dst, x, gradient []float64, i int, move float64) float64 {
 	near := slices.Clone(x)
 	near[i] = min(max(x[i]+move, p.Lower[i]), p.Upper[i])
-	if math.Abs(near[i]-x[i]) < 1e-3*math.Abs(move) || !finite.All(p.LogLik(near, dst)) || !finite.All(dst...) {
+	hasRoom := math.Abs(near[i]-x[i]) >= 1e-3*math.Abs(move)
+	defined := hasRoom && finite.All(p.LogLik(near, dst))
+	if !defined || !finite.All(dst...) {
 		copy(dst, gradient)
 		return 0
 	}
@@ -147,12 +154,14 @@ func (p Problem) gradientNear(dst, x, gradient []float64, i int, move float64) f
 func (p Problem) forwardHessian(dst, x, gradient []float64) []float64 {
 	n := len(x)
 	for i := range n {
-		row, size := dst[i*n:(i+1)*n], 1e-6*max(math.Abs(x[i]), 1e-2)
+		row := dst[i*n : (i+1)*n]
+		size := 1e-6 * max(math.Abs(x[i]), 1e-2)
 		move := p.gradientNear(row, x, gradient, i, size)
 		if move == 0 {
 			move = p.gradientNear(row, x, gradient, i, -size)
 		}
-		if floats.SubTo(row, gradient, row); move != 0 {
+		floats.SubTo(row, gradient, row)
+		if move != 0 {
 			floats.Scale(1/move, row)
 		}
 	}
@@ -198,15 +207,24 @@ func inverseWithin(hessian *mat.Dense, binding [][]float64, units []float64) *ma
 	basis.Mul(mat.NewDiagDense(n, units), vectors.Slice(0, n, rank, n))
 	reduced.Product(basis.T(), hessian, &basis)
 	var factor mat.Cholesky
-	if !factor.Factorize(mat.NewSymDense(n-rank, reduced.RawMatrix().Data)) || factor.SolveTo(&solved, basis.T()) != nil {
+	definite := factor.Factorize(mat.NewSymDense(n-rank, reduced.RawMatrix().Data))
+	if !definite {
+		return nil
+	}
+	err := factor.SolveTo(&solved, basis.T())
+	if err != nil {
 		return nil
 	}
 	inverse.Mul(&basis, &solved)
 	return &inverse
 }
 
-// longRun sums the autocovariances of the centred scores under Bartlett's weights, and overwrites the
-// scores. That sum is the outer product of their sums over every window of lags+1, over lags+1.
+// longRun returns the Newey-West matrix of the centred scores sₜ, which it overwrites. With L lags,
+//
+//	S = Σ_{|j| ≤ L} (1 − |j|/(L+1))·Σₜ sₜs'ₜ₋ⱼ = Σₜ uₜuₜ'/(L+1),
+//
+// where uₜ is the sum of the scores from t−L to t, over every such window that holds an observation.
+// Running sums give the second form in one pass.
 func longRun(scores [][]float64, lags int) *mat.Dense {
 	n, length := len(scores), len(scores[0])
 	width := min(lags+1, length)

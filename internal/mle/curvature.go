@@ -11,8 +11,8 @@ import (
 // smallestPivot is the share of a diagonal entry below which a matrix counts as singular.
 const smallestPivot = 1e-15
 
-// curvature approximates minus the Hessian by a positive definite matrix. The few lines of linear
-// algebra are written out because they run at every step, on tiny matrices, and must not allocate.
+// curvature is B, a positive definite approximation of minus the Hessian. The few lines of
+// linear algebra are written out because they run at every step, on tiny matrices, and must not allocate.
 type curvature struct {
 	n      int
 	matrix []float64
@@ -73,34 +73,43 @@ func (c *curvature) norm(v []float64) float64 {
 	return kernel.ShortDot(c.work, v)
 }
 
-// update is BFGS with Powell's damping, which keeps the matrix positive definite.
-func (c *curvature) update(moved, turned []float64) {
-	expected, seen := c.norm(moved), kernel.ShortDot(moved, turned)
-	if !(expected > 0) {
+// update is BFGS with Powell's damping. After a step s, over which the gradient fell by y,
+//
+//	B ← B + yy'/s'y − Bss'B/s'Bs.
+//
+// If s'y < 0.2·s'Bs, y is first moved towards Bs until the two are equal, which keeps B positive definite.
+// That overwrites y.
+func (c *curvature) update(s, y []float64) {
+	sBs := c.norm(s)
+	if !(sBs > 0) {
 		return
 	}
-	if seen < 0.2*expected {
-		share := 0.8 * expected / (expected - seen)
-		for i := range turned {
-			turned[i] = share*turned[i] + (1-share)*c.work[i]
+	bs := c.work
+	sy := kernel.ShortDot(s, y)
+	if sy < 0.2*sBs {
+		theta := 0.8 * sBs / (sBs - sy)
+		for i := range y {
+			y[i] = theta*y[i] + (1-theta)*bs[i]
 		}
-		seen = 0.2 * expected
+		sy = 0.2 * sBs
 	}
 	for i := range c.n {
-		a, b := turned[i]/seen, c.work[i]/expected
+		added := y[i] / sy
+		removed := bs[i] / sBs
 		row := c.matrix[i*c.n : (i+1)*c.n]
 		for j := range row {
-			row[j] += a*turned[j] - b*c.work[j]
+			row[j] += added*y[j] - removed*bs[j]
 		}
 	}
 }
 
-// plausible checks a claim of convergence against the diagonal of the last reset: no free parameter
-// alone may promise a gain that matters. Updates that blew up cannot fake that.
+// plausible checks a claim of convergence, which a B that updates have inflated makes too early. With B from the
+// last reset, moving one free parameter alone would gain gᵢ²/(2Bᵢᵢ), and none of those gains may matter.
 func (c *curvature) plausible(gradient []float64, step *step, held []bool) bool {
 	const noticeable = 1e-3
 	for i, slope := range gradient {
-		if slope += step.reaction[i]; !held[i] && slope*slope/(2*c.diagonal[i]) > noticeable {
+		slope += step.reaction[i]
+		if !held[i] && slope*slope/(2*c.diagonal[i]) > noticeable {
 			return false
 		}
 	}

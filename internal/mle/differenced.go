@@ -15,13 +15,16 @@ type Terms func(x, dst []float64) bool
 // Differenced returns the problem whose derivatives are differences of the terms. The variables must
 // be of the order of 1, or at least of 0.01.
 func Differenced(terms Terms, observations int, lower, upper []float64) Problem {
-	here, ahead, behind := make([]float64, observations), make([]float64, observations), make([]float64, observations)
+	here := make([]float64, observations)
+	ahead := make([]float64, observations)
+	behind := make([]float64, observations)
 	near := make([]float64, len(lower))
 	// probe writes the terms after a move within the bounds, or those at x if there are none.
 	probe := func(dst, x []float64, i int, share float64) (move float64) {
 		copy(near, x)
 		near[i] = min(max(x[i]+share*max(math.Abs(x[i]), 0.05), lower[i]), upper[i])
-		if near[i] == x[i] || !terms(near, dst) || !finite.All(kernel.Sum(dst)) {
+		defined := near[i] != x[i] && terms(near, dst)
+		if !defined || !finite.All(kernel.Sum(dst)) {
 			copy(dst, here)
 			return 0
 		}
@@ -68,7 +71,8 @@ func Differenced(terms Terms, observations int, lower, upper []float64) Problem 
 // Limit adds the constraint that slack, a smooth function of the variables, is not negative.
 func (p *Problem) Limit(slack func(x []float64) float64) {
 	const step = 1e-5
-	earlier, row := p.Slack, p.Constraints
+	earlier := p.Slack
+	row := p.Constraints
 	p.Constraints++
 	p.Slack = func(x, slacks, jacobian []float64) {
 		if earlier != nil {
@@ -80,15 +84,8 @@ func (p *Problem) Limit(slack func(x []float64) float64) {
 			near[i] = value + step
 			ahead := slack(near)
 			near[i] = value - step
-			jacobian[row*len(x)+i], near[i] = (ahead-slack(near))/(2*step), value
+			jacobian[row*len(x)+i] = (ahead - slack(near)) / (2 * step)
+			near[i] = value
 		}
 	}
-}
-
-// Message says why the search did not converge, or is empty.
-func (r Result) Message() string {
-	if r.Converged() {
-		return ""
-	}
-	return r.Ending.String()
 }

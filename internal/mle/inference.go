@@ -3,6 +3,9 @@ package mle
 import "math"
 
 // Criteria are information criteria, each divided by the number of observations. Lower is better.
+// With k parameters, n observations and D = −2·logLik/n, they are
+//
+//	Akaike: D + 2k/n     Bayes: D + k·ln(n)/n     Shibata: D + ln(1 + 2k/n)     Hannan-Quinn: D + 2k·ln(ln n)/n.
 type Criteria struct {
 	Akaike      float64 `json:"akaike"`
 	Bayes       float64 `json:"bayes"`
@@ -43,7 +46,8 @@ func Weakest(candidates []Candidate, level float64) (name string, found bool) {
 			p = 1
 		}
 		if p > level {
-			name, found, level = c.Name, true, p
+			name, found = c.Name, true
+			level = p
 		}
 	}
 	return name, found

@@ -6,11 +6,12 @@ import (
 	"github.com/ballast/ballast/internal/num/kernel"
 )
 
-// lineSearch leaves in s.trial a point along the step that gains a fair part of what the slope
-// promises, or reports that there is none.
+// lineSearch leaves in s.trial a point along the step that meets Armijo's condition, a gain in merit of at least
+// 1e-4·length·slope, or reports that there is none.
 func (s *search) lineSearch(slope float64) bool {
 	const sufficient, attempts = 1e-4, 25
-	base, length := s.merit(s.at), 1.0
+	base := s.merit(s.at)
+	length := 1.0
 	for attempt := range attempts {
 		if !s.try(s.trial, length) {
 			length /= 4
@@ -23,7 +24,7 @@ func (s *search) lineSearch(slope float64) bool {
 			}
 			return true
 		}
-		// The top of the parabola through what is known, kept from both ends.
+		// Go to the top of the parabola with that slope and that gain, but keep 10% to 50% of the length.
 		length *= min(max(slope*length/(2*(slope*length-gain)), 0.1), 0.5)
 		if length*slope < s.Tolerance/10 {
 			break
@@ -38,7 +39,8 @@ func (s *search) extend(slope float64) {
 	room := s.room()
 	for length := 1.0; length < room && kernel.ShortDot(s.trial.gradient, s.step.direction) > steep*slope; {
 		length = min(growth*length, room)
-		if !s.try(s.spare, length) || s.merit(s.spare) <= s.merit(s.trial) || s.spare.violation() > s.trial.violation() {
+		defined := s.try(s.spare, length)
+		if !defined || s.merit(s.spare) <= s.merit(s.trial) || s.spare.violation() > s.trial.violation() {
 			return
 		}
 		s.trial, s.spare = s.spare, s.trial
@@ -47,7 +49,8 @@ func (s *search) extend(slope float64) {
 
 // room is the longest multiple of the step that keeps within the linearised limits.
 func (s *search) room() float64 {
-	room, n := 1e4, len(s.at.x)
+	n := len(s.at.x)
+	room := 1e4
 	for i, d := range s.step.direction {
 		if d > 0 {
 			room = min(room, (s.Upper[i]-s.at.x[i])/d)
@@ -56,13 +59,15 @@ func (s *search) room() float64 {
 		}
 	}
 	for row, slack := range s.at.slack {
-		if rate := kernel.ShortDot(s.at.jacobian[row*n:(row+1)*n], s.step.direction); rate < -feasible {
+		rate := kernel.ShortDot(s.at.jacobian[row*n:(row+1)*n], s.step.direction)
+		if rate < -feasible {
 			room = min(room, slack/-rate)
 		}
 	}
 	return room
 }
 
+// try evaluates p at a multiple of the step, and reports whether the likelihood is defined there.
 func (s *search) try(p *point, length float64) bool {
 	for i, x := range s.at.x {
 		p.x[i] = s.clamp(i, x+length*s.step.direction[i])
@@ -98,7 +103,7 @@ func (s *search) nudge(i int, move float64) bool {
 }
 
 // kinked reports whether a parameter's slope turns from rising to falling within a short move,
-// several times faster than its curvature accounts for.
+// several times faster than its curvature accounts for, or is far steeper here than on both sides.
 func (s *search) kinked(i int, move float64) bool {
 	if !s.shifted(i, -move) {
 		return false
@@ -108,10 +113,12 @@ func (s *search) kinked(i int, move float64) bool {
 		return false
 	}
 	right := s.trial.gradient[i]
-	return left > 0 && right < 0 && left-right > 4*move*s.curvature.diagonal[i] ||
-		math.Abs(s.at.gradient[i]) > 4*max(math.Abs(left), math.Abs(right))
+	turnsSharply := left > 0 && right < 0 && left-right > 4*move*s.curvature.diagonal[i]
+	steepOnlyHere := math.Abs(s.at.gradient[i]) > 4*max(math.Abs(left), math.Abs(right))
+	return turnsSharply || steepOnlyHere
 }
 
+// shifted evaluates s.trial with one parameter moved, and reports whether it could be.
 func (s *search) shifted(i int, move float64) bool {
 	copy(s.trial.x, s.at.x)
 	s.trial.x[i] = s.clamp(i, s.at.x[i]+move)

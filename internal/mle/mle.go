@@ -1,8 +1,14 @@
 // Package mle maximises log-likelihoods and computes the standard errors of their estimates.
 //
-// The search is sequential quadratic programming. Its curvature starts as the outer product of the
-// scores (Berndt, Hall, Hall and Hausman) and learns by damped BFGS updates, so it does not depend
-// on the units of the parameters, and a well-posed fit takes ten to twenty passes over the data.
+// The problem is to maximise ℓ(x) within bounds and subject to c(x) ≥ 0. The search is sequential quadratic
+// programming. With g the gradient of ℓ, A the Jacobian of c and B ≈ −∇²ℓ, each iteration
+//
+//  1. finds the step d that maximises g'd − d'Bd/2 subject to c + Ad ≥ 0 and the bounds (step.go);
+//  2. searches along d on the merit function ℓ − ρ·Σmax(0, −cᵢ), with ρ above every multiplier (linesearch.go);
+//  3. updates B by damped BFGS (curvature.go).
+//
+// B starts as the outer product of the scores, as in the method of Berndt, Hall, Hall and Hausman. So the search
+// does not depend on the units of the parameters, and a well-posed fit takes ten to twenty passes over the data.
 package mle
 
 import (
@@ -94,6 +100,14 @@ type Result struct {
 // Converged reports whether the search ended at a maximum, on a limit too.
 func (r Result) Converged() bool { return r.Ending == Optimum || r.Ending == Corner }
 
+// Message says why the search did not converge, or is empty.
+func (r Result) Message() string {
+	if r.Converged() {
+		return ""
+	}
+	return r.Ending.String()
+}
+
 // Joined reports whether r found the same maximum as its rival.
 func (r Result) Joined(rival Result) bool {
 	return r.Ending == Repeated || math.Abs(r.LogLik-rival.LogLik) < 1e-3
@@ -119,7 +133,8 @@ func (r Result) Better(other Result) bool {
 // context's and a problem of the wrong shape; a search that fails says so in its Ending.
 func Maximize(ctx context.Context, p Problem, start []float64, o Options) (Result, error) {
 	if len(p.Lower) != len(start) || len(p.Upper) != len(start) {
-		return Result{}, fmt.Errorf("mle: %d parameters, but %d lower and %d upper bounds", len(start), len(p.Lower), len(p.Upper))
+		const text = "mle: %d parameters, but %d lower and %d upper bounds"
+		return Result{}, fmt.Errorf(text, len(start), len(p.Lower), len(p.Upper))
 	}
 	if o.Tolerance == 0 {
 		o.Tolerance = 1e-9
@@ -145,14 +160,16 @@ func Best(ctx context.Context, p Problem, starts [][]float64, o Options) (Result
 		best = *o.Rival
 	}
 	for _, start := range starts {
-		if o.Rival = nil; best.Converged() {
+		o.Rival = nil
+		if best.Converged() {
 			o.Rival = &best
 		}
 		result, err := Maximize(ctx, p, start, o)
 		if err != nil {
 			return Result{}, err
 		}
-		iterations, passes := best.Iterations+result.Iterations, best.Passes+result.Passes
+		iterations := best.Iterations + result.Iterations
+		passes := best.Passes + result.Passes
 		if best.X == nil || result.Better(best) {
 			best = result
 		}

@@ -25,7 +25,12 @@ type point struct {
 
 func newPoint(n, constraints int) *point {
 	flat := make([]float64, 2*n+constraints*(n+1))
-	return &point{x: flat[:n], gradient: flat[n : 2*n], slack: flat[2*n : 2*n+constraints], jacobian: flat[2*n+constraints:]}
+	return &point{
+		x:        flat[:n],
+		gradient: flat[n : 2*n],
+		slack:    flat[2*n : 2*n+constraints],
+		jacobian: flat[2*n+constraints:],
+	}
 }
 
 // violation is the sum by which the constraints are crossed.
@@ -37,16 +42,19 @@ func (p *point) violation() float64 {
 	return sum
 }
 
+// search is the state of one maximisation.
 type search struct {
 	Problem
 	Options
+	// at is the current point. The line search works in trial and spare.
 	at, trial, spare *point
 	curvature        *curvature
 	step             *step
 	// held marks the parameters that sit on a kink and are left there.
 	held []bool
 	// penalty prices a crossed constraint in units of log-likelihood.
-	penalty            float64
+	penalty float64
+	// moved and turned are BFGS's s and y.
 	moved, turned      []float64
 	iterations, passes int
 }
@@ -70,7 +78,8 @@ func (s *search) clamp(i int, value float64) float64 { return min(max(value, s.L
 // evaluate makes one pass and reports whether all that it gave is finite.
 func (s *search) evaluate(p *point) bool {
 	s.passes++
-	if p.value = s.LogLik(p.x, p.gradient); !finite.All(p.value) || !finite.All(p.gradient...) {
+	p.value = s.LogLik(p.x, p.gradient)
+	if !finite.All(p.value) || !finite.All(p.gradient...) {
 		return false
 	}
 	if s.Constraints > 0 {
@@ -96,14 +105,16 @@ func (s *search) run(ctx context.Context) (Ending, error) {
 		s.resetCurvature()
 		ending, err := s.climb(ctx)
 		holding := slices.Contains(s.held, true)
-		if err != nil || ending != Stalled && (ending != Optimum || !holding) {
+		inDoubt := ending == Stalled || ending == Optimum && holding
+		if err != nil || !inDoubt {
 			return ending, err
 		}
 		if round == 0 && !holding {
 			continue // a fresh curvature is the usual cure
 		}
 		improved := s.probe()
-		if gained := s.at.value - before; !improved && s.at.violation() <= feasible {
+		gained := s.at.value - before
+		if !improved && s.at.violation() <= feasible {
 			if ending == Optimum {
 				return Corner, nil
 			}
@@ -117,7 +128,8 @@ func (s *search) run(ctx context.Context) (Ending, error) {
 
 // climb takes quasi-Newton steps until one of the endings applies.
 func (s *search) climb(ctx context.Context) (Ending, error) {
-	idle, opening := 0, true
+	idle := 0       // steps in a row that gained next to nothing
+	opening := true // B has had no update yet
 	for ; s.iterations < s.MaxIterations; s.iterations++ {
 		if err := ctx.Err(); err != nil {
 			return Stalled, err
@@ -128,7 +140,7 @@ func (s *search) climb(ctx context.Context) (Ending, error) {
 		s.penalty = max(s.step.price*2, (s.penalty+s.step.price*2)/2)
 		violation := s.at.violation()
 		slope := kernel.ShortDot(s.at.gradient, s.step.direction) + s.penalty*violation
-		promised := slope / 2
+		promised := slope / 2 // the gain of the quadratic model
 		if violation <= feasible {
 			if promised < s.Tolerance && (opening || s.curvature.plausible(s.at.gradient, s.step, s.held)) {
 				return Optimum, nil
@@ -142,8 +154,10 @@ func (s *search) climb(ctx context.Context) (Ending, error) {
 			return s.settled(promised), nil
 		}
 		s.learn()
-		s.at, s.trial, opening = s.trial, s.at, false
-		if idle++; s.merit(s.at)-before > negligible/patience {
+		s.at, s.trial = s.trial, s.at
+		opening = false
+		idle++
+		if s.merit(s.at)-before > negligible/patience {
 			idle = 0
 		}
 		if idle >= patience {

@@ -14,13 +14,13 @@ import (
 // upper bounds, then the constraints.
 type step struct {
 	direction []float64
-	// reaction is the force of the active limits, which cancels the gradient at a maximum.
+	// reaction is Σλa over the active limits, with their multipliers λ. At a maximum it cancels the gradient.
 	reaction []float64
 	// price is the largest multiplier of a constraint.
 	price       float64
 	active      []int
 	multipliers []float64
-	// normals holds L⁻¹a for each active limit, and then for the one that enters.
+	// normals holds L⁻¹a, where LL' = B, for each active limit, and then for the one that enters.
 	normals []float64
 	// gram holds the Cholesky factor of the active normals' products, of which factored rows are current.
 	gram         linalg.Packed
@@ -39,9 +39,12 @@ func newStep(n, constraints int) *step {
 // solve reports false if the limits contradict each other.
 func (q *step) solve(s *search) bool {
 	n := len(q.direction)
-	q.active, q.multipliers, q.factored = q.active[:0], q.multipliers[:0], 0
+	q.active = q.active[:0]
+	q.multipliers = q.multipliers[:0]
+	q.factored = 0
+	// Start from the unconstrained maximum B⁻¹g, and add the most violated limit until none is.
 	copy(q.direction, s.at.gradient)
-	release(q.direction, s.held)
+	zeroHeld(q.direction, s.held)
 	s.curvature.factor.Solve(q.direction)
 	s.curvature.factor.SolveTransposed(q.direction)
 	for range 10 * (n + s.Constraints) {
@@ -57,8 +60,8 @@ func (q *step) solve(s *search) bool {
 	return false
 }
 
-// release zeroes the entries of the held parameters.
-func release(v []float64, held []bool) {
+// zeroHeld zeroes the entries of the held parameters.
+func zeroHeld(v []float64, held []bool) {
 	for i := range v {
 		if held[i] {
 			v[i] = 0
@@ -92,6 +95,7 @@ func addNormal(dst, jacobian []float64, limit int, multiple float64) {
 	}
 }
 
+// mostViolated returns the limit that the step crosses farthest, or -1.
 func (q *step) mostViolated(s *search) int {
 	worst, least := -1, -feasible/1000
 	for limit := range 2*len(q.direction) + s.Constraints {
@@ -104,19 +108,23 @@ func (q *step) mostViolated(s *search) int {
 
 // enter moves the step until it meets a limit, dropping those that cease to bind on the way.
 func (q *step) enter(s *search, limit int) bool {
-	n, multiplier := len(q.direction), 0.0
+	n := len(q.direction)
+	multiplier := 0.0
 	for {
 		k := len(q.active)
 		normal := q.normals[k*n : (k+1)*n]
 		clear(normal)
 		addNormal(normal, s.at.jacobian, limit, 1)
-		release(normal, s.held)
+		zeroHeld(normal, s.held)
 		s.curvature.factor.Solve(normal)
 		if !q.project(normal) {
 			return false
 		}
-		length, leaving := math.Inf(1), -1
-		if size := kernel.ShortDot(q.free, q.free); k < n && size > 1e-14*kernel.ShortDot(normal, normal) {
+		// The move ends where the new limit is met, or sooner where an active one's multiplier reaches zero.
+		length := math.Inf(1)
+		leaving := -1
+		size := kernel.ShortDot(q.free, q.free)
+		if k < n && size > 1e-14*kernel.ShortDot(normal, normal) {
 			length = -q.slack(s, limit) / size
 		} else {
 			clear(q.free)
@@ -136,11 +144,14 @@ func (q *step) enter(s *search, limit int) bool {
 		for j := range k {
 			q.multipliers[j] -= length * q.shares[j]
 		}
-		if multiplier += length; leaving < 0 {
-			q.active, q.multipliers = append(q.active, limit), append(q.multipliers, multiplier)
+		multiplier += length
+		if leaving < 0 {
+			q.active = append(q.active, limit)
+			q.multipliers = append(q.multipliers, multiplier)
 			return true
 		}
-		q.active, q.multipliers = slices.Delete(q.active, leaving, leaving+1), slices.Delete(q.multipliers, leaving, leaving+1)
+		q.active = slices.Delete(q.active, leaving, leaving+1)
+		q.multipliers = slices.Delete(q.multipliers, leaving, leaving+1)
 		copy(q.normals[leaving*n:], q.normals[(leaving+1)*n:k*n])
 		q.factored = leaving
 	}
@@ -151,7 +162,8 @@ func (q *step) project(normal []float64) bool {
 	n, k := len(normal), len(q.active)
 	for ; q.factored < k; q.factored++ {
 		i := q.factored
-		row, entered := q.gram.Row(i), q.normals[i*n:(i+1)*n]
+		row := q.gram.Row(i)
+		entered := q.normals[i*n : (i+1)*n]
 		q.whiten(row[:i], entered)
 		length := kernel.ShortDot(entered, entered)
 		pivot := length - kernel.ShortDot(row[:i], row)
