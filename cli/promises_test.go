@@ -44,6 +44,8 @@ var jsonCalls = []string{
 	"check study.toml --probes 1",
 	"sweep study.toml --out sweep",
 	"stats prices.csv --column AA --column KO --to 1993-01-01",
+	"stats prices.csv --column KO --to 1993-01-01 --factor-returns factors.csv",
+	"run explained.toml --out explained",
 	"fit prices.csv --column KO --to 1994-01-01 --model ar(1)-garch(1,1)-std --horizon 2 --simulate 100 --news-impact",
 	"fit prices.csv --column KO --to 1994-01-01 --model garch(1,1)-nig-acd",
 	"fit prices.csv --column KO --to 1994-01-01 --model ar(1)-star(2)",
@@ -75,6 +77,16 @@ const promisedForeignStudy = `
 	currencies = { KO = "EUR" }
 	fx = "fx.csv"`
 
+const promisedExplainedStudy = `
+	benchmark = "GOLD"
+	strategy = [{ type = "equal-weight" }]
+	report = { factors = ["market"] }
+	[data]
+	prices = "prices.csv"
+	assets = ["AA", "KO"]
+	to = 1991-12-31
+	factor_returns = "factors.csv"`
+
 func TestNoJSONKeyIsLost(t *testing.T) {
 	list, err := filepath.Abs("testdata/promised-json.txt")
 	if err != nil {
@@ -85,7 +97,9 @@ func TestNoJSONKeyIsLost(t *testing.T) {
 	for name, text := range map[string]string{
 		"prices.csv": string(sample.CSV()), "study.toml": promisedStudy, "holdings.csv": "asset,shares\nAA,10\ncash,800\n",
 		"foreign.toml": promisedForeignStudy, "fx.csv": "date,EURUSD\n1992-12-31,1.1\n1993-03-31,1.2\n",
-		"scenarios.csv": "AA,KO\n0.02,-0.01\n-0.01,0.01\n0.03,0.02\n-0.02,0\n",
+		"explained.toml": promisedExplainedStudy,
+		"factors.csv":    "date,market\n1991-03-31,0.02\n1991-04-30,-0.01\n1991-05-31,0.04\n1991-06-30,-0.05\n",
+		"scenarios.csv":  "AA,KO\n0.02,-0.01\n-0.01,0.01\n0.03,0.02\n-0.02,0\n",
 	} {
 		if err := os.WriteFile(name, []byte(text), 0o644); err != nil {
 			t.Fatal(err)

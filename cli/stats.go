@@ -29,6 +29,9 @@ type statsFlags struct {
 	from, to time.Time
 	calendar data.Calendar
 	out      string
+
+	factorReturns string
+	factors       []string
 }
 
 func statsCommand() *cobra.Command {
@@ -51,6 +54,8 @@ func statsCommand() *cobra.Command {
 	flags.TimeVar(&f.to, "to", time.Time{}, dateOnly, "the last date to take")
 	flags.StringVar(&f.riskFree, "risk-free", "", "a yearly rate such as 0.02, or the column that holds the risk-free rate")
 	flags.StringVar(&f.quote, "risk-free-quote", "", "how that rate is quoted: return, yield or index (default: inferred)")
+	flags.StringVar(&f.factorReturns, "factor-returns", "", "a `file` of factors' returns, on which each series is regressed")
+	flags.StringSliceVar(&f.factors, "factors", nil, "the columns of that file to take, as Mkt-RF,SMB (default: all but RF)")
 	flags.Float64Var(&f.input.PeriodsPerYear, "periods-per-year", 0, "the bars in a year (default: inferred)")
 	flags.IntVar(&f.input.Trials, "trials", 0, "how many strategies were tried in all, for the deflated Sharpe ratio")
 	flags.Float64Var(&f.input.Aversion, "aversion", observed.DefaultAversion,
@@ -74,6 +79,8 @@ func (f *statsFlags) validate() error {
 		return usagef("--to is before --from")
 	case len(f.write.Formats) > 0 && f.out == "":
 		return usagef("--formats needs --out")
+	case len(f.factors) > 0 && f.factorReturns == "":
+		return usagef("--factors needs --factor-returns")
 	case f.quote != "" && f.riskFree == "":
 		return usagef("--risk-free-quote needs --risk-free")
 	}
@@ -91,10 +98,17 @@ func (f *statsFlags) run(command *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
+	factors, err := f.readFactors()
+	if err != nil {
+		return err
+	}
 	in := f.input
 	in.Title, in.Version = cmp.Or(in.Title, filepath.Base(paths[0])), version.String()
-	if err := f.take(dataset, &in); err != nil {
+	if err := f.take(dataset, factors, &in); err != nil {
 		return fmt.Errorf("%s: %w", paths[0], err)
+	}
+	if err := f.takeFactors(factors, &in); err != nil {
+		return err
 	}
 	stats, err := reports.NewStats(command.Context(), in)
 	if err != nil {
@@ -103,8 +117,9 @@ func (f *statsFlags) run(command *cobra.Command, paths []string) error {
 	return publishReport(command, stats, f.out, f.write)
 }
 
-// take selects the series and dates, and the risk-free rate beside them.
-func (f *statsFlags) take(dataset *files.Dataset, in *reports.StatsInput) (err error) {
+// take selects the series and dates, and the risk-free rate beside them. Its column may be one of
+// the factors' file, which is nil if there is none.
+func (f *statsFlags) take(dataset, factors *files.Dataset, in *reports.StatsInput) (err error) {
 	columns := f.columns
 	if len(columns) == 0 {
 		columns = slices.DeleteFunc(slices.Clone(dataset.Panel.Assets), func(name string) bool { return name == f.riskFree })
@@ -125,11 +140,18 @@ func (f *statsFlags) take(dataset *files.Dataset, in *reports.StatsInput) (err e
 	in.Panel = kept.Panel
 	dataset = dataset.AsWritten()
 	dataset.Provenance = kept.Provenance
-	if yearly, notNumber := parseNumber(f.riskFree); notNumber == nil && !slices.Contains(dataset.Panel.Assets, f.riskFree) {
+	rates := dataset
+	if factors != nil {
+		factors.Beside(in.Panel.Dates)
+		if !slices.Contains(dataset.Panel.Assets, f.riskFree) && slices.Contains(factors.Panel.Assets, f.riskFree) {
+			rates = factors
+		}
+	}
+	if yearly, notNumber := parseNumber(f.riskFree); notNumber == nil && !slices.Contains(rates.Panel.Assets, f.riskFree) {
 		in.RiskFreeRate = yearly
 		err = f.checkFlatRate(yearly)
 	} else if f.riskFree != "" {
-		in.RiskFree, err = riskFreeOn(dataset, f.riskFree, files.Quote(f.quote), in.Panel)
+		in.RiskFree, err = riskFreeOn(rates, f.riskFree, files.Quote(f.quote), in.Panel)
 	}
 	if err != nil {
 		return err

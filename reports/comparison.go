@@ -43,6 +43,9 @@ type comparison struct {
 	parts   []period
 	ranking ranking
 	luck    luck
+	// factors holds their simple returns on their own dates, or is nil. factorFits then has one for each series.
+	factors    *data.Panel
+	factorFits []factorFit
 }
 
 func newComparison(about About, noun string, calendar observed.Calendar) *comparison {
@@ -148,6 +151,9 @@ func (c *comparison) analyse(ctx context.Context) (err error) {
 	}
 	c.assignStyles()
 	if err := c.addYardsticks(ctx); err != nil {
+		return err
+	}
+	if err := c.regressOnFactors(ctx); err != nil {
 		return err
 	}
 	return c.testLuck(ctx)

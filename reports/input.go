@@ -42,6 +42,8 @@ type Input struct {
 	// Index, unless nil, makes the benchmark an index of that name instead of a strategy. It holds a
 	// total-return level for each bar of Market, or NaN where there is none.
 	Index []float64
+	// Factors, unless nil, holds the returns on which each strategy is regressed, on any dates.
+	Factors *data.Panel
 }
 
 // About holds what any report may be told. Every field is optional.

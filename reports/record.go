@@ -40,6 +40,8 @@ type record struct {
 	ForeignCurrencies []string `json:"foreign_currencies,omitempty"`
 	// Signals names the signals and the external series.
 	Signals []string `json:"signals,omitempty"`
+	// Factors names those of the regressions.
+	Factors []string `json:"factors,omitempty"`
 }
 
 type rules struct {
@@ -150,6 +152,8 @@ type tables struct {
 	foreign *frame
 	// signals is nil if the run has none.
 	signals *frame
+	// factors is nil without regressions.
+	factors *frame
 }
 
 func (r *record) emptyTables() tables {
@@ -174,6 +178,7 @@ func (r *record) emptyTables() tables {
 		events:        newFrame("events", []string{"strategy", "kind", "asset", "text", "held"}),
 		foreign:       r.emptyForeignTable(),
 		signals:       r.emptySignalsTable(),
+		factors:       r.emptyFactorsTable(),
 	}
 }
 
@@ -194,6 +199,9 @@ func (t tables) all() []*frame {
 	if t.foreign != nil {
 		all = append(all, t.foreign)
 	}
+	if t.factors != nil {
+		all = append(all, t.factors)
+	}
 	return all
 }
 
@@ -210,6 +218,9 @@ func (r *record) check(t tables) error {
 	bars := len(t.equity.dates)
 	if len(r.Strategies) == 0 || bars < 2 || len(r.CostsBps) == 0 {
 		return errors.New("it describes no run")
+	}
+	if t.factors != nil && len(t.factors.dates) == 0 {
+		return errors.New("its factors have no returns")
 	}
 	for i, s := range r.Strategies {
 		if x := s.Index; x != nil && (i == 0 || i != len(r.Strategies)-1 || x.First < 0 || x.Last < x.First || x.Last >= bars) {

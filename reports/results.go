@@ -95,6 +95,7 @@ type seriesResults struct {
 	SetPValue           performance.Figure `json:"confidence_set_p_value"`
 	ProbabilisticSharpe performance.Figure `json:"probabilistic_sharpe"`
 	DeflatedSharpe      performance.Figure `json:"deflated_sharpe"`
+	Factors             *factorFit         `json:"factors,omitempty"`
 }
 
 type strategyResults struct {
@@ -193,6 +194,7 @@ func (c *comparison) seriesResults(i int) seriesResults {
 		RankedSharpe: c.ranking.figures[i].Sharpe,
 		SetPValue:    c.luck.inSet[i], ProbabilisticSharpe: c.luck.probabilistic[i], DeflatedSharpe: c.luck.deflated[i],
 	}
+	results.Factors = c.factorResults(i)
 	results.Undefined = reasons(results)
 	return results
 }

@@ -60,6 +60,9 @@ func New(ctx context.Context, in Input) (*Run, error) {
 		r.tabulateIndex(index)
 	}
 	r.addSignals(in)
+	if err := r.addFactors(in); err != nil {
+		return nil, err
+	}
 	if err := r.record.addSensitivity(ctx, in, benchmark); err != nil {
 		return nil, err
 	}
@@ -121,6 +124,7 @@ func (r *Run) analyse(ctx context.Context) error {
 		c.series = append(c.series, r.seriesOf(i, ledger.number("return")[1:]))
 		r.books = append(r.books, r.booksOf(i, ledger))
 	}
+	c.factors = r.storedFactors()
 	r.comparison = c
 	if err := c.analyse(ctx); err != nil {
 		return err
@@ -170,7 +174,7 @@ func (r *Run) page() *page.Page {
 		Kind: "Backtest report", Title: r.record.Title, Footer: c.footer(),
 		Facts: append(facts, r.currencyFacts()...),
 		Sections: []page.Section{
-			r.verdictSection(), r.summarySection(), r.timeSection(), c.luckSection(),
+			r.verdictSection(), r.summarySection(), r.timeSection(), c.luckSection(), c.factorSection(),
 			r.sensitivitySection(), r.riskSection(), r.calibrationSection(), r.holdingsSection(), r.methodSection(),
 		},
 	}

@@ -141,7 +141,7 @@ func (c *comparison) addSharedSharpe(t *table.Table) {
 func (c *comparison) relativeTable(p period, suffix, subtitle string) *table.Table {
 	t := c.newTable("relative"+suffix, "Against "+c.Benchmark+subtitle, "",
 		table.Column{Title: "Alpha", Format: table.Percent, Help: "Annual intercept of the excess returns on the benchmark's"},
-		table.Column{Title: "Beta"},
+		alphaTColumn, table.Column{Title: "Beta"},
 		table.Column{Title: "Tracking error", Format: table.Percent, Help: "Annualised standard deviation of the difference of returns"},
 		table.Column{Title: "Information ratio", Help: "Annual mean difference of returns over the tracking error"},
 		table.Column{Title: "Up capture", Format: table.Percent1, Help: "Share of the benchmark's gains that was earned"},
@@ -151,7 +151,8 @@ func (c *comparison) relativeTable(p period, suffix, subtitle string) *table.Tab
 	}
 	for _, i := range c.others() {
 		f := p.figures[i].relative
-		t.Add(c.label(i), shown(f.Alpha), shown(f.Beta), shown(f.TrackingError), shown(f.InformationRatio), shown(f.UpCapture), shown(f.DownCapture))
+		t.Add(c.label(i), shown(f.Alpha), tStatistic(f.AlphaT), shown(f.Beta), shown(f.TrackingError),
+			shown(f.InformationRatio), shown(f.UpCapture), shown(f.DownCapture))
 	}
 	return t
 }

@@ -33,6 +33,8 @@ type StatsInput struct {
 	// PeriodsPerYear is inferred from the dates if zero. A series of another frequency than the
 	// panel's always has its own inferred.
 	PeriodsPerYear float64
+	// Factors, unless nil, holds the returns on which each series is regressed, on any dates.
+	Factors *data.Panel
 }
 
 // Stats is the performance and comparison parts of a report, for any series.
@@ -75,6 +77,9 @@ func (in StatsInput) comparison() (*comparison, error) {
 		return nil, err
 	}
 	c := newComparison(in.About, "series", calendar)
+	if c.factors, err = factorsBeside(in.Factors, calendar.Dates); err != nil {
+		return nil, err
+	}
 	c.Title = cmp.Or(c.Title, "Performance")
 	c.Benchmark = table.OneLine(c.Benchmark)
 	c.Warnings = slices.Clone(c.Warnings)
@@ -161,7 +166,7 @@ func (s *Stats) page() *page.Page {
 		Kind: "Performance report", Title: c.Title, Facts: c.facts(), Footer: c.footer(),
 		Sections: []page.Section{
 			c.verdictSection(c.findings(""), s.Warnings()), c.summarySection(addSpan), c.timeSection(), c.luckSection(),
-			c.methodSection(nil, comparisonReadings),
+			c.factorSection(), c.methodSection(nil, comparisonReadings),
 		},
 	}
 }

@@ -71,10 +71,10 @@ func (c *comparison) findings(basis string) page.Findings {
 		text := fmt.Sprintf("%s had %s%s%s. Its deepest drawdown was %s.%s", c.name(0), c.record(0), basis,
 			c.ownText(0),
 			table.Percent1.Text(c.whole.figures[0].MaxDrawdown.Value), c.emptiedText())
-		return page.Findings{{Topic: "Result", Text: text}, c.aloneFinding()}
+		return append(page.Findings{{Topic: "Result", Text: text}, c.aloneFinding()}, c.factorFindings()...)
 	}
 	lead := c.leadText(ranked, basis) + c.emptiedText() + c.unrankedText()
-	return page.Findings{{Topic: "Who led?", Text: lead}, c.luckFinding(ranked)}
+	return append(page.Findings{{Topic: "Who led?", Text: lead}, c.luckFinding(ranked)}, c.factorFindings()...)
 }
 
 // datesText gives the dates of a sample that is not empty.

@@ -44,6 +44,7 @@ func (c *comparison) warnings() []string {
 			warnings = append(warnings, fmt.Sprintf("The subperiod %q holds no return of %s.", p.Name, c.span()))
 		}
 	}
+	warnings = append(warnings, c.factorWarnings()...)
 	for _, warning := range c.Warnings {
 		warnings = append(warnings, table.OneLine(warning))
 	}

@@ -65,8 +65,9 @@ type inputs struct {
 	// externalTable holds those series on their own dates, or is nil.
 	externalTable *data.Panel
 	signals       *signalStore
-	// factorReturns is nil if the study has none.
+	// factorReturns is the panel of factorFile. Both are nil if the study has none.
 	factorReturns *data.Panel
+	factorFile    *files.Dataset
 	// others are the files read besides the dataset.
 	others []*files.Provenance
 }
@@ -83,8 +84,8 @@ func readInputs(table *settings.Value, dir string, reserved ...string) (*inputs,
 	in.rateColumns = reserved
 	for _, step := range []func() error{
 		in.readDataset, func() error { return in.placeDates(table) }, func() error { return in.selectMarket(reserved) },
-		in.convertCurrencies, in.inferPeriods, in.readRiskFree, in.readMembership, in.readExternal, in.readRealized,
-		in.readFactorReturns,
+		in.convertCurrencies, in.inferPeriods, in.readFactorReturns, in.readRiskFree, in.readMembership,
+		in.readExternal, in.readRealized,
 	} {
 		if err := step(); err != nil {
 			return nil, table.Locate(err)

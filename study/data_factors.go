@@ -2,6 +2,8 @@ package study
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
 
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/config/settings"
@@ -18,6 +20,7 @@ func (in *inputs) readFactorReturns() error {
 		return settings.Blame("factor_returns", err)
 	}
 	dataset.Beside(in.market.Close.Dates)
+	in.factorFile = dataset
 	in.factorReturns = dataset.AsWritten().Panel
 	in.others = append(in.others, &dataset.Provenance)
 	return nil
@@ -32,4 +35,45 @@ func (in *inputs) factors(names []string, frequency data.Frequency) ([]models.Se
 	bars := in.market.Close.Dates
 	panels := []*data.Panel{in.factorReturns, in.market.TotalReturn(), in.dataset.AsWritten().Panel}
 	return factorreturns.Lay(names, panels, bars, cmp.Or(frequency, data.FrequencyOf(bars)))
+}
+
+// isFactorColumn reports whether a rate is a column of factor_returns, and so in that file's unit. Without
+// a file of its own, it is if the study's data lack it.
+func (in *inputs) isFactorColumn(column, file string) bool {
+	switch {
+	case in.factorReturns == nil || !slices.Contains(in.factorReturns.Assets, column):
+		return false
+	case file != "":
+		return in.path(file) == in.path(in.table.FactorReturns)
+	}
+	return !slices.Contains(in.dataset.Panel.Assets, column)
+}
+
+// readReportFactors takes the columns of factor_returns that [report] names.
+func (s *Study) readReportFactors(table *settings.Value) (err error) {
+	in := s.inputs
+	if len(s.report.Factors) == 0 {
+		return nil
+	}
+	if in.factorReturns == nil {
+		return table.At("factors").Errorf(`they are columns of a file; add factor_returns = "FILE" to [data]`)
+	}
+	if s.factors, err = factorreturns.Select(in.factorReturns, s.report.Factors); err != nil {
+		return table.At("factors").Locate(err)
+	}
+	return nil
+}
+
+// riskFreeDoubts warns of regressions without a risk-free rate, if the file of factors has one.
+func (s *Study) riskFreeDoubts() []string {
+	in := s.inputs
+	if s.factors == nil || in.riskFree.Earned != nil || s.root.Get("data").Get("risk_free") != nil {
+		return nil
+	}
+	column := factorreturns.RiskFreeColumn(in.factorReturns)
+	if column == "" {
+		return nil
+	}
+	remedy := fmt.Sprintf("add risk_free = %q to [data]", column)
+	return []string{factorreturns.NoRiskFree(remedy)}
 }

@@ -43,7 +43,7 @@ func (in *inputs) readRiskFree() (err error) {
 }
 
 // interest returns what the rate of a key earns from each bar's predecessor to that bar. A column is
-// looked for in the given file, or without one in the study's data.
+// looked for in the given file, or without one in the study's data and then among its factors.
 func (in *inputs) interest(key string, r rate, file string, quote files.Quote) (files.Interest, error) {
 	dates := in.market.Close.Dates
 	if file == "" && r.column == "" {
@@ -53,7 +53,7 @@ func (in *inputs) interest(key string, r rate, file string, quote files.Quote) (
 		}
 		return files.Interest{Earned: earned, Known: earned}, nil
 	}
-	dataset, err := in.rateSource(file)
+	dataset, err := in.rateSource(r.column, file)
 	if err != nil {
 		return files.Interest{}, settings.Blame(key, err)
 	}
@@ -63,11 +63,13 @@ func (in *inputs) interest(key string, r rate, file string, quote files.Quote) (
 
 // rateSource returns the dataset that holds a column of rates. The study's own is shared by the cells
 // of a sweep, so a copy takes the remarks on the column.
-func (in *inputs) rateSource(file string) (*files.Dataset, error) {
-	if file != "" {
+func (in *inputs) rateSource(column, file string) (*files.Dataset, error) {
+	own := *in.dataset
+	if in.isFactorColumn(column, file) {
+		own = *in.factorFile
+	} else if file != "" {
 		return in.readTable(file)
 	}
-	own := *in.dataset
 	own.Provenance = files.Provenance{}
 	in.others = append(in.others, &own.Provenance)
 	return &own, nil

@@ -19,6 +19,7 @@ type reportTable struct {
 	Trials     positive
 	// Aversion is zero if the study names none.
 	Aversion float64
+	Factors  []string
 	// Frontier is true if nil.
 	Frontier *bool
 	reports.Options
@@ -36,6 +37,9 @@ func (s *Study) readReport(table *settings.Value) error {
 	}
 	if table.Get("aversion") != nil && s.report.Aversion <= 0 {
 		return table.At("aversion").Errorf("it must be positive, such as 5")
+	}
+	if err := s.readReportFactors(table); err != nil {
+		return err
 	}
 	for _, period := range s.report.Subperiods {
 		if period.Name == "" || !period.To.IsZero() && period.To.Before(period.From) {

@@ -21,6 +21,8 @@ func (s *Study) Run(ctx context.Context, o Options) (*reports.Run, error) {
 	if s.index != nil {
 		in.Index = s.index.levels
 	}
+	in.Factors = s.factors
+	in.Warnings = append(in.Warnings, s.riskFreeDoubts()...)
 	in.NoFrontier = s.report.Frontier != nil && !*s.report.Frontier
 	if in.Result, err = l.backtest(ctx, o.configure(s, "backtest")); err != nil {
 		return nil, err

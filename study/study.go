@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/ballast/ballast/backtest"
+	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/config/settings"
 	"github.com/ballast/ballast/internal/zone"
 )
@@ -33,6 +34,8 @@ type Study struct {
 	index *index
 	// calibrateStep is zero without a calibrated VaR.
 	calibrateStep float64
+	// factors are those of the report's regressions, or nil.
+	factors *data.Panel
 	// lagGiven and staleGiven are set if the file itself has lag and stale_bars.
 	lagGiven, staleGiven bool
 }

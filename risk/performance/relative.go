@@ -1,15 +1,19 @@
 package performance
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/ballast/ballast/internal/num/moments"
+	"github.com/ballast/ballast/internal/num/regression"
 )
 
 // Relative holds the figures of returns r against a benchmark's returns b, with f periods a year.
 type Relative struct {
 	// Alpha is f times the intercept of the least-squares line of r-rf on b-rf.
 	Alpha Figure `json:"alpha"`
+	// AlphaT is that intercept over its Newey-West standard error, with ⌊4 (T/100)^(2/9)⌋ lags.
+	AlphaT Figure `json:"alpha_t"`
 	// Beta is the slope of that line.
 	Beta Figure `json:"beta"`
 	// TrackingError is √f sd(r-b).
@@ -41,6 +45,7 @@ func Against(s Series, benchmark []float64) (Relative, error) {
 	}
 	beta := covariance / own.N / theirs.M2
 	flat := when(theirs.Riskless(), "the benchmark's excess returns do not vary")
+	still := when(own.Riskless(), "the excess returns do not vary")
 
 	active := moments.Describe(moments.Minus(s.Returns, benchmark))
 	tracking := math.Sqrt(f) * deviation(active)
@@ -48,6 +53,7 @@ func Against(s Series, benchmark []float64) (Relative, error) {
 	ours, its := growth(s.Returns, f), growth(benchmark, f)
 	return Relative{
 		Alpha:                     figure(f*(own.Mean-beta*theirs.Mean), short, flat),
+		AlphaT:                    alphaT(excess, market, moments.Short(len(excess), 3), flat, still),
 		Beta:                      figure(beta, short, flat),
 		TrackingError:             figure(tracking, short),
 		InformationRatio:          figure(f*active.Mean/tracking, short, tracks),
@@ -55,6 +61,19 @@ func Against(s Series, benchmark []float64) (Relative, error) {
 		UpCapture:                 capture(s.Returns, benchmark, true, "the benchmark never rose"),
 		DownCapture:               capture(s.Returns, benchmark, false, "the benchmark never fell"),
 	}, nil
+}
+
+// alphaT gives the first of the reasons that is not empty, if there is one.
+func alphaT(excess, market []float64, reasons ...string) Figure {
+	if reason := cmp.Or(reasons...); reason != "" {
+		return figure(0, reason)
+	}
+	fit, ok := regression.New(excess, market)
+	if !ok || fit.Exact() {
+		return figure(0, "the benchmark explains the returns exactly")
+	}
+	t, _ := fit.TStatistics()
+	return figure(t)
 }
 
 func capture(returns, benchmark []float64, rising bool, never string) Figure {

@@ -42,6 +42,7 @@ func hasFields(d *draft, _ table) bool  { return d.market.form == fields }
 func hasReturns(d *draft, _ table) bool { return d.market.form == returns }
 func hasStrays(d *draft, _ table) bool  { return d.market.strays != nil }
 func hasDays(d *draft, _ table) bool    { return d.market.pace != intraday }
+func hasFactors(d *draft, _ table) bool { return d.data().has("factor_returns") }
 func isMeasured(d *draft, _ table) bool { return d.market.measured }
 
 func isUnmeasuredDaily(d *draft, _ table) bool {

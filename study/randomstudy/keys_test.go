@@ -141,6 +141,7 @@ var reportGenerators = []generator{
 		generator{"from", 0.8, day(0, 0.6)},
 		generator{"to", 0.8, day(0.6, 1)},
 	))},
+	{"factors", 0.8, when(hasFactors, oneOf([]string{"market"}, []string{"value", "market"}))},
 	{"trials", 0.5, oneOf(10, 200)},
 	{"aversion", 0.4, oneOf(1.0, 2.5, 10.0)},
 	{"frontier", 0.4, oneOf(false, false, true)},

@@ -26,13 +26,25 @@ func Read(path string, o files.Options) (*files.Dataset, error) {
 	if dataset.Panel.Kind == data.Prices {
 		return nil, fmt.Errorf("%s holds prices or index levels, not returns; add it to the prices instead", path)
 	}
-	for i, warning := range dataset.Warnings {
-		// The option of that name serves the prices alone.
-		if doubt, _, found := strings.Cut(warning, "; confirm with --percent"); found {
-			dataset.Warnings[i] = doubt + "; to settle it, write the values as fractions or with a % sign"
+	reword(dataset.Warnings)
+	return dataset, nil
+}
+
+// reword replaces the remedies that name an option, since those serve the prices alone.
+func reword(warnings []string) {
+	const writeUnits = "; to settle it, write the values as fractions or with a % sign"
+	remedies := map[string]string{
+		"; confirm with --percent":  writeUnits,
+		"; see --percent":           writeUnits,
+		"; choose one with --sheet": "; to use another, save it as a file of its own",
+	}
+	for i, warning := range warnings {
+		for option, remedy := range remedies {
+			if doubt, _, found := strings.Cut(warning, option); found {
+				warnings[i] = doubt + remedy
+			}
 		}
 	}
-	return dataset, nil
 }
 
 // Lay returns the named columns, each from the first of the panels that has it, as log returns from the bar

@@ -35,15 +35,16 @@ func Match(bars, other []time.Time) []int {
 
 // closes are the moments up to which some rows of a series reach.
 type closes struct {
-	rows  []int
-	times []time.Time
-	// slow is true of a weekly or slower series.
-	slow bool
+	rows      []int
+	times     []time.Time
+	frequency data.Frequency
 }
+
+func (c closes) isSlow() bool { return c.frequency.SlowerThan(data.Daily) }
 
 func closesOf(dates []time.Time, byDay bool) closes {
 	frequency := data.FrequencyOf(dates)
-	c := closes{slow: frequency.SlowerThan(data.Daily)}
+	c := closes{frequency: frequency}
 	labelled := isLabelled(dates)
 	for row, date := range dates {
 		switch {
@@ -68,11 +69,11 @@ func closesOf(dates []time.Time, byDay bool) closes {
 func (c closes) standsFor(i int, other closes, period int) bool {
 	at, end := c.times[i], other.times[period]
 	switch {
-	case !other.slow || days(at, end) > longestClosure:
+	case !other.isSlow() || days(at, end) > longestClosure:
 		return false
-	case c.slow:
+	case c.frequency == other.frequency:
 		return weekdaysAfter(at, end) <= 1
-	case i+1 == len(c.times): // the data may just end there
+	case c.isSlow(), i+1 == len(c.times): // nothing shows that a weekday was a holiday
 		return weekdaysAfter(at, end) == 0
 	}
 	return c.times[i+1].After(end)

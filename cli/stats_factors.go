@@ -1,0 +1,45 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/ballast/ballast/data/files"
+	"github.com/ballast/ballast/internal/run/factorreturns"
+	"github.com/ballast/ballast/reports"
+)
+
+// readFactors returns the file of --factor-returns, or nil.
+func (f *statsFlags) readFactors() (*files.Dataset, error) {
+	if f.factorReturns == "" {
+		return nil, nil
+	}
+	return factorreturns.Read(f.factorReturns, files.Options{DateOrder: f.read.DateOrder, Timezone: f.read.Timezone})
+}
+
+// takeFactors adds the chosen factors, by default all but the risk-free rate, and what was read to get them.
+func (f *statsFlags) takeFactors(dataset *files.Dataset, in *reports.StatsInput) (err error) {
+	if dataset == nil {
+		return nil
+	}
+	file := dataset.AsWritten().Panel
+	rate := factorreturns.RiskFreeColumn(file)
+	names := f.factors
+	if len(names) == 0 {
+		isRate := func(name string) bool { return name == rate || name == f.riskFree }
+		names = slices.DeleteFunc(slices.Clone(file.Assets), isRate)
+	}
+	if len(names) == 0 {
+		return fmt.Errorf("%s: there is no column but the risk-free rate", f.factorReturns)
+	}
+	if in.Factors, err = factorreturns.Select(file, names); err != nil {
+		return fmt.Errorf("%s: %w", f.factorReturns, err)
+	}
+	in.Sources = slices.Concat(in.Sources, dataset.Sources)
+	in.Readings = slices.Concat(in.Readings, dataset.Readings)
+	in.Warnings = slices.Concat(in.Warnings, dataset.Warnings)
+	if f.riskFree == "" && rate != "" {
+		in.Warnings = append(in.Warnings, factorreturns.NoRiskFree("add --risk-free "+rate))
+	}
+	return nil
+}
