@@ -9,6 +9,7 @@ import (
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/files"
 	"github.com/ballast/ballast/internal/config/settings"
+	"github.com/ballast/ballast/internal/config/suggest"
 )
 
 // currencyKeys are the keys of [data] that convert its prices.
@@ -121,7 +122,8 @@ func (in *inputs) holdingsDoubts(holdings *files.Holdings) []string {
 	if holdings == nil || holdings.Unit != files.Value {
 		return nil
 	}
-	notHeld := func(name string) bool { return !slices.Contains(holdings.Assets, name) }
+	names := suggest.Respell(holdings.Assets, in.dataset.Panel.Assets)
+	notHeld := func(name string) bool { return !slices.Contains(names, name) }
 	held := slices.DeleteFunc(in.foreignAssets(), notHeld)
 	if len(held) == 0 {
 		return nil

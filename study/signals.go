@@ -119,6 +119,7 @@ func (in *inputs) readSignalFile(t signalTable, key string) (*files.Dataset, err
 		return nil, err
 	}
 	dataset.Beside(in.market.Close.Dates)
+	dataset.Match(in.dataset.Panel.Assets)
 	read.Put(key, dataset, len(dataset.Panel.Values))
 	return dataset, nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/ballast/ballast/backtest"
 	"github.com/ballast/ballast/data/files"
+	"github.com/ballast/ballast/internal/config/suggest"
 )
 
 // Targets is what a study's strategies would hold as of the last bar.
@@ -60,7 +61,7 @@ func (s *Study) account(holdings *files.Holdings) (*backtest.Account, error) {
 	if holdings.Unit == files.Weights {
 		account.Cash = s.config.Capital
 	}
-	for i, name := range holdings.Assets {
+	for i, name := range suggest.Respell(holdings.Assets, s.inputs.dataset.Panel.Assets) {
 		amount, column := holdings.Amounts[i], slices.Index(prices.Assets, name)
 		if column < 0 && strings.EqualFold(name, "cash") {
 			if holdings.Unit != files.Weights { // where cash is simply the rest

@@ -37,6 +37,7 @@ func newWeightsFile(o weightsFileOptions, setup strategy.Setup) (backtest.Strate
 	if err != nil {
 		return nil, settings.Blame("file", err)
 	}
+	dataset.Match(setup.Assets)
 	if err := checkNames(dataset.Panel.Assets, setup.Assets); err != nil {
 		return nil, settings.Blamef("file", "%s: %w. Cash needs no column", o.File, err)
 	}

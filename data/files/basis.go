@@ -17,6 +17,9 @@ func present(p *data.Panel) bool {
 // chooseRole picks each asset's series: the declared field, the adjusted close, a return where the
 // close ignores splits, or the close.
 func (r *reader) chooseRole(f *frame) (role, error) {
+	if f.panels[chosen] == nil && !r.Raw {
+		r.dropFalseAdjusted(f)
+	}
 	returns := simpleReturn
 	if present(f.panels[logReturn]) && (!present(f.panels[simpleReturn]) || r.Kind == data.LogReturns) {
 		returns = logReturn
@@ -32,7 +35,7 @@ func (r *reader) chooseRole(f *frame) (role, error) {
 		return returns, nil
 	case present(f.panels[adjustedClose]):
 		return adjustedClose, nil
-	case hasReturns && hasClose && r.Kind == "" && (unadjusted[notation.Fold(f.labels[closing])] || disagree(f.panels[closing], f.panels[returns])):
+	case hasReturns && hasClose && r.Kind == "" && r.preferReturns(f, returns):
 		r.say("%q ignores splits or dividends, so the returns were preferred", f.labels[closing])
 		return returns, nil
 	case hasClose:
@@ -41,19 +44,6 @@ func (r *reader) chooseRole(f *frame) (role, error) {
 		return returns, nil
 	}
 	return unknown, r.sheet.Errorf(0, "every value is missing; check that the download is complete")
-}
-
-// disagree reports whether some move of the prices is far from its return, as a fraction and as percent.
-func disagree(prices, returns *data.Panel) bool {
-	n := len(prices.Assets)
-	var off [2]bool
-	for i := n; i < len(prices.Values); i++ {
-		move, stated := prices.Values[i]/prices.Values[i-n]-1, returns.Values[i]
-		for unit, r := range []float64{stated, stated / 100} {
-			off[unit] = off[unit] || math.Abs(move-r) > 0.002 && math.Abs(move-math.Expm1(r)) > 0.002
-		}
-	}
-	return off[0] && off[1]
 }
 
 // market puts opens, volumes and events on the basis of the series that was taken.
@@ -79,6 +69,9 @@ func (r *reader) market(f *frame, taken role) (*data.Market, error) {
 		if !present(*p) {
 			*p = nil
 		}
+	}
+	if m.Close.Kind == data.Prices {
+		r.doubtFields(f, m)
 	}
 	return m, nil
 }
@@ -124,6 +117,7 @@ func (r *reader) adjust(f *frame, m *data.Market) {
 // addEvents passes on the dividends and splits that the close does not already hold. The prices
 // show that for splits; for dividends only the user can say, unless the splits prove the close raw.
 func (r *reader) addEvents(f *frame, m *data.Market) {
+	r.dropStandingSplits(f)
 	shown, hidden := keepShownSplits(m.Close, f.panels[split])
 	if shown > 0 {
 		m.Split = f.panels[split]

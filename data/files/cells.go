@@ -27,6 +27,8 @@ type tally struct {
 	// mark is the decimal mark once it is known.
 	mark              byte
 	numbers, percents int
+	// truths counts the numbers that were written as true or false.
+	truths int
 	// formatted is set if a percent sign came from a workbook's format. Cells without one then have the same unit.
 	formatted bool
 	// shown and doubtful are indexed by markIndex.
@@ -51,10 +53,12 @@ type cellReader struct {
 	// settled holds a series' column once a plain number can tell its tally nothing new, or else -1.
 	settled []int
 	plain   []float64
+	// seriesOf holds the series of each field's name in a stacked table.
+	seriesOf map[string]int
 }
 
 func newCellReader(r *reader, b *body) cellReader {
-	c := cellReader{reader: r, settled: slices.Repeat([]int{-1}, len(b.series))}
+	c := cellReader{reader: r, settled: slices.Repeat([]int{-1}, len(b.series)), seriesOf: map[string]int{}}
 	for _, text := range r.Missing {
 		if number, ok := notation.ParseNumber([]byte(text)); ok {
 			c.missingNumbers = append(c.missingNumbers, number.Value)
@@ -73,6 +77,17 @@ func (c *cellReader) readRow(line int, row grid.Row, b *body) {
 	plain, start := c.plain, len(b.values)
 	b.values = slices.Grow(b.values, len(b.series))[:start+len(b.series)]
 	values := b.values[start:]
+	if b.stack != nil {
+		own := c.seriesOfRow(row, b)
+		b.seriesOf = append(b.seriesOf, int32(own))
+		for i := range values {
+			values[i] = math.NaN()
+		}
+		if own >= 0 {
+			values[own] = c.read(line, row, &b.series[own], &b.tallies[own])
+		}
+		return
+	}
 	for i, column := range c.settled {
 		if column >= 0 && column < len(plain) && plain[column] > highestCode {
 			values[i] = plain[column]
@@ -108,7 +123,9 @@ func (c *cellReader) read(line int, row grid.Row, s *series, t *tally) float64 {
 			t.doubtful[markIndex(number.Mark)].add(line, text)
 		}
 	}
-	if number.Value <= highestCode && !number.Percent && isMissingCode(number.Value, s.role) || slices.Contains(c.missingNumbers, number.Value) {
+	// A withdrawal may be of any amount.
+	coded := number.Value <= highestCode && !number.Percent && !c.events && isMissingCode(number.Value, s.role)
+	if coded || slices.Contains(c.missingNumbers, number.Value) {
 		t.codes.add(line, row.Text(s.column))
 		return math.NaN()
 	}
@@ -140,7 +157,16 @@ func isMissingCode(value float64, r role) bool {
 	return false
 }
 
-var flagWords = map[string]float64{"true": 1, "yes": 1, "y": 1, "t": 1, "x": 1, "wahr": 1, "vrai": 1, "false": 0, "no": 0, "n": 0, "f": 0, "falsch": 0, "faux": 0}
+var flagWords = map[string]float64{
+	"true": 1, "yes": 1, "y": 1, "t": 1, "x": 1, "wahr": 1, "vrai": 1, "verdadero": 1, "verdadeiro": 1, "vero": 1, "waar": 1,
+	"false": 0, "no": 0, "n": 0, "f": 0, "falsch": 0, "faux": 0, "falso": 0, "onwaar": 0, "是": 1, "否": 0,
+}
+
+// isTruth leaves out the single letters, which are often codes.
+func isTruth(cell string) bool {
+	_, flag := flagWords[strings.ToLower(cell)]
+	return flag && len(cell) > 1
+}
 
 func (c *cellReader) readText(line int, cell []byte, s *series, t *tally) float64 {
 	text := string(cell)
@@ -150,6 +176,10 @@ func (c *cellReader) readText(line int, cell []byte, s *series, t *tally) float6
 	switch {
 	case isFlag && c.flags:
 		t.numbers++
+		return flag
+	case c.truths && isTruth(text):
+		t.numbers++
+		t.truths++
 		return flag
 	case isRatio && s.role == split:
 		t.numbers++
@@ -278,7 +308,8 @@ func (r *reader) reviewTallies(b *body) error {
 	var words, codes []string
 	for i, t := range b.tallies {
 		s := b.series[i]
-		prose := t.numbers == 0 && !strings.ContainsAny(t.texts.text[:min(len(t.texts.text), 2)], "0123456789")
+		wordy := t.numbers == t.truths && t.truths < t.texts.count
+		prose := wordy && !strings.ContainsAny(t.texts.text[:min(len(t.texts.text), 2)], "0123456789")
 		switch {
 		case t.texts.count > 0 && prose && (i < len(b.tallies)-1 || kept != nil):
 			words = append(words, s.label)

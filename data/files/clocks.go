@@ -56,12 +56,17 @@ func (r *reader) readClocks(b *body, stamps []time.Time, clocks []*time.Location
 func (b *body) secondPasses(firsts, lasts []time.Time) map[int]bool {
 	type night struct {
 		owner int
-		day   time.Time
+		// series tells apart the rows that a stacked table has for one time.
+		series int32
+		day    time.Time
 	}
 	nights := map[night][]int{}
 	b.eachStamp(func(owner, place int, text int32) {
 		if !firsts[text].Equal(lasts[text]) {
-			key := night{owner, zone.Day(firsts[text])}
+			key := night{owner: owner, day: zone.Day(firsts[text])}
+			if b.stack != nil {
+				key.series = b.seriesOf[place]
+			}
 			nights[key] = append(nights[key], place)
 		}
 	})

@@ -48,13 +48,30 @@ func (r *reader) readDated(wantsKind bool) (*document, error) {
 	if err != nil {
 		return nil, err
 	}
+	if taken == closing && wantsKind && !r.Raw {
+		taken = r.reviewStrangers(t, b, f)
+	}
 	d := &document{name: r.name, stem: r.sheet.Stem, anonymous: l.anonymous, long: l.key >= 0}
 	d.timesOfDay = r.timesOfDay
+	r.noteTruths(b)
 	if err := r.interpret(d, t, b, f, taken, wantsKind); err != nil {
 		return nil, err
 	}
 	d.Market, err = r.market(f, taken)
 	return d, err
+}
+
+// noteTruths records the columns of a wide table that hold nothing but true and false.
+func (r *reader) noteTruths(b *body) {
+	for i, t := range b.tallies {
+		if t.truths == 0 {
+			continue
+		}
+		r.say("true and false were read as 1 and 0")
+		if t.truths == t.numbers && b.key < 0 {
+			r.journal.truths = append(r.journal.truths, b.series[i].asset)
+		}
+	}
 }
 
 // interpret settles the kind and the unit of the series that was taken.
@@ -74,6 +91,8 @@ func (r *reader) interpret(d *document, t *table, b *body, f *frame, taken role,
 	}
 	h := r.readHints(t, labels)
 	h.signed = f.signed[taken]
+	h.shownPercent = f.shownPercent
+	h.shownFractions = f.shownFractions
 	h.titled = h.titled || slices.ContainsFunc(b.tallies, func(t tally) bool { return t.codes.text == "-99.99" })
 	columns := profiles(p)
 	if wantsKind {
@@ -92,6 +111,9 @@ func (r *reader) interpret(d *document, t *table, b *body, f *frame, taken role,
 				scaled.Values[i] /= 100
 			}
 		}
+	}
+	if wantsKind && p.Kind != data.Prices && !h.signed && !h.percent {
+		r.doubtMixedUnits(labels, d.percent)
 	}
 	d.percent = d.percent || h.signed
 	r.sayKind(p.Kind, d.percent)

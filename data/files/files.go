@@ -42,6 +42,8 @@ type Dataset struct {
 	percent bool
 	// timesOfDay are those that a table with one row a day lost.
 	timesOfDay timesOfDay
+	// withTruths is the table with its columns of true and false, if Panel lacks them.
+	withTruths *data.Panel
 	// byDate is the dataset before its series were joined by period. It is nil if that moved nothing.
 	byDate *Dataset
 	// journal holds what the reading of the files had to say, and remarks all that was said with it.
@@ -77,14 +79,20 @@ func Read(paths []string, o Options) (*Dataset, error) {
 }
 
 // ReadTable reads dated numbers that are neither prices nor returns, such as weights, rates,
-// realized covariances or regressors. They stay as written unless they are marked as percent.
+// realized covariances or regressors. They stay as written unless they are marked as percent. True and
+// False are 1 and 0; for a column of them beside numbers, see Match.
 func ReadTable(path string, o Options) (*Dataset, error) {
 	var j journal
-	m, percent, err := readJoined([]string{path}, o, &j, func(r *reader) (*document, error) { return r.readDated(false) })
+	m, percent, err := readJoined([]string{path}, o, &j, func(r *reader) (*document, error) {
+		r.truths = true
+		return r.readDated(false)
+	})
 	if err != nil {
 		return nil, err
 	}
-	return &Dataset{Panel: m.Close, Provenance: j.provenance(), percent: percent, timesOfDay: j.timesOfDay}, nil
+	d := &Dataset{Panel: m.Close, Provenance: j.provenance(), percent: percent, timesOfDay: j.timesOfDay}
+	d.setTruthsAside(j.truths)
+	return d, nil
 }
 
 func readJoined(paths []string, o Options, j *journal, read func(*reader) (*document, error)) (m *data.Market, percent bool, err error) {

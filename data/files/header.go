@@ -152,10 +152,12 @@ func (t *table) spread(l line, columns []int) []string {
 
 // content is what the sample shows of a column.
 type content struct {
-	numbers, texts int
-	whole          bool
-	// cells are those that are not missing.
-	cells []string
+	// truths are those of the texts that say true or false.
+	numbers, texts, truths int
+	whole                  bool
+	// cells are those that are not missing, and values the numbers among them.
+	cells  []string
+	values []float64
 }
 
 func (t *table) content(column int) content {
@@ -166,9 +168,13 @@ func (t *table) content(column int) content {
 		switch {
 		case ok:
 			c.numbers++
+			c.values = append(c.values, number.Value)
 			c.whole = c.whole && number.Value == float64(int64(number.Value)) && !number.Doubtful
-		case notation.IsMissing(text):
+		case notation.IsMissing(text), notation.IsFormulaError(text), slices.Contains(t.missing, text):
 			continue
+		case isTruth(text):
+			c.truths++
+			c.texts++
 		default:
 			c.texts++
 		}
@@ -177,26 +183,8 @@ func (t *table) content(column int) content {
 	return c
 }
 
-// isCounter recognises the row numbers that R and pandas write.
-func (t *table) isCounter(column int) bool {
-	label := notation.Fold(t.label(column))
-	if label != "" && !counterWords[label] {
-		return false
-	}
-	c := t.content(column)
-	if c.texts > 0 || c.numbers < len(t.sample) || !c.whole {
-		return false
-	}
-	dated := len(t.axis.columns) > 0
-	switch leading := column == 0 || dated && column < t.axis.columns[0]; {
-	case len(label) > len("index"): // the names that pandas makes up
-		return true
-	case label == "":
-		return leading && (dated || t.header.labels.number > 0)
-	case !leading:
-		return false
-	}
-	first, _ := notation.ParseNumber([]byte(c.cells[0]))
-	last, _ := notation.ParseNumber([]byte(c.cells[len(c.cells)-1]))
-	return last.Value-first.Value == float64(len(c.cells)-1) && (dated || first.Value <= 1 && len(c.cells) > 3)
+func (c content) distinct() int { return len(slices.Compact(slices.Sorted(slices.Values(c.cells)))) }
+
+func (c content) isBinary() bool {
+	return !slices.ContainsFunc(c.values, func(value float64) bool { return value != 0 && value != 1 })
 }

@@ -36,10 +36,16 @@ var unitHeaders = []struct {
 	unit  Unit
 	words map[string]bool
 }{
-	{Shares, notation.Set("shares quantity qty units position nominal stück stücke anzahl quantité cantidad quantidade quantità aantal ilość")},
-	{Value, notation.Set("value marketvalue amount wert kurswert valeur valor valore waarde wartość")},
-	{Weights, notation.Set("weight weights allocation gewicht gewichtung poids peso waga")},
+	{Shares, notation.Set(`shares quantity qty units position nominal stück stücke anzahl quantité cantidad quantidade
+		quantità aantal ilość 数量 數量 股数 股數 份额 株数 口数 수량 주식수`)},
+	{Value, notation.Set(`value marketvalue amount wert kurswert valeur valor valore waarde wartość
+		市值 金额 金額 評価額 금액`)},
+	{Weights, notation.Set(`weight weights allocation gewicht gewichtung poids peso waga
+		权重 權重 比重 比率 構成比 ウェイト ウエイト 비중`)},
 }
+
+// cashWords name the row of cash in Chinese, Japanese and Korean.
+var cashWords = notation.Set("现金 現金 현금")
 
 // ReadHoldings reads rows of an asset and its shares, value or weight, as the header says; Field
 // picks among several. Rows of one asset are added up. One row under a header of assets is read too.
@@ -105,6 +111,13 @@ func (r *reader) holdingColumns(t *table) (l layout, err error) {
 		return l, err
 	}
 	columns = slices.DeleteFunc(columns, func(column int) bool { return column == l.key || t.content(column).numbers == 0 })
+	if len(columns) > 1 && r.Field == "" { // "position" may head the ranks of a list
+		ranks := func(column int) bool {
+			c := t.content(column)
+			return column < l.key && c.counts(3) && c.values[0] == 1
+		}
+		columns = slices.DeleteFunc(columns, ranks)
+	}
 	byUnit := func(unit Unit) int {
 		return slices.IndexFunc(columns, func(column int) bool { return unitOf(t.label(column)) == unit })
 	}
@@ -166,10 +179,11 @@ func (r *reader) readHoldings(into *Holdings) error {
 		into.Unit = Shares
 		r.warn("no header says what the amounts are, so they were read as shares; head them shares, value or weight")
 	}
-	if into.Unit == Weights {
-		r.scaleMarked(t, b, []string{label})
-	}
+	divided := into.Unit == Weights && r.scaleMarked(t, b, []string{label})
 	into.Assets, into.Amounts = b.keys.texts, make([]float64, len(b.keys.texts))
+	if cash := slices.IndexFunc(into.Assets, func(name string) bool { return cashWords[notation.Fold(name)] }); cash >= 0 {
+		into.Assets[cash] = "cash"
+	}
 	for row, asset := range b.keyOf {
 		values := b.values[row*len(b.series):][:len(b.series)]
 		amount := values[0]
@@ -183,6 +197,13 @@ func (r *reader) readHoldings(into *Holdings) error {
 	}
 	if gross := floats.Norm(into.Amounts, 1); into.Unit == Weights && gross > mostLeverage && r.Percent == nil {
 		return r.sheet.Errorf(0, "the weights total %.0f times the account; write fractions such as 0.6, or percent with its sign as 60%%", gross)
+	}
+	if into.Unit != Weights && len(into.Amounts) > 1 && totalsOne(into.Amounts) {
+		r.warn("the amounts total 1, but were read as %s; if they are weights, head them weight", into.Unit)
+	}
+	if divided && r.Percent == nil && math.Abs(100*floats.Sum(into.Amounts)-1) < 0.002 && b.tallies[0].percents == 0 {
+		r.warn("the weights were divided by 100, as the header says percent, but they totalled 1; " +
+			"if they are fractions, head them weight")
 	}
 	r.say("holdings of each %q, as %s from %q", t.columnName(b.key), into.Unit, label)
 	return nil

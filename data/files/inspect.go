@@ -63,7 +63,7 @@ func inspect(p *data.Panel, frequencies []data.Frequency, goesOn map[string]bool
 		if len(values) == 0 {
 			empty = append(empty, name)
 		}
-		if len(values) == 0 || riskFreeName[notation.Fold(name)] {
+		if len(values) == 0 || riskFreeName[notation.Fold(name)] && !movesLikeStock(p.Kind, values) {
 			return
 		}
 		c := column{Panel: p, bars: bars, values: values, frequency: frequencies[asset], goesOn: goesOn[name]}

@@ -18,11 +18,15 @@ type hints struct {
 	titled bool
 	// signed is set if the values bore percent signs.
 	signed bool
+	// shownPercent and shownFractions are set if a close beside the returns shows their unit.
+	shownPercent, shownFractions bool
 }
 
 var (
-	percentWords = regexp.MustCompile(`(?i)[(\[](in )?%[)\]]|\b(in|en|em) ?(%|percent|per cent|prozent|pourcent|porcent|procent)|(^|[^\d ]) ?%$|[(\[_]percent\b`)
-	logWords     = regexp.MustCompile(`(?i)(^|[^a-z])(log|logarithmic|ln)[ _.-]?(ret|rend)|continuously compounded`)
+	percentWords = regexp.MustCompile(`(?i)[(\[（:：] ?(in )?[%％][)\]）]|(^|[^\d０-９ ]) ?[%％]$|[(\[_]percent\b` +
+		`|\b(in|en|em) ?(%|percent|per cent|prozent|pourcent|porcent|procent)`)
+	logWords = regexp.MustCompile(`(?i)(^|[^a-z])(log|logarithmic|ln)[ _.-]?(ret|rend)|continuously compounded` +
+		`|对数收益|對數報酬|対数(収益|リターン)|로그 ?수익`)
 )
 
 // readHints looks at the titles, the header, the field that was taken and the file's name.
@@ -198,12 +202,17 @@ func (r *reader) settlePercent(p *data.Panel, columns []profile, h hints) bool {
 		return false
 	case r.Percent != nil:
 		return *r.Percent
-	case p.Kind == data.Prices:
+	case p.Kind == data.Prices, h.shownFractions:
 		return false
+	case h.shownPercent:
+		return true
 	}
 	likely, doubtful := percentEvidence(p, columns)
 	switch {
-	case h.percent, likely && h.titled:
+	case h.percent:
+		r.doubtPercent(p, columns)
+		return true
+	case likely && h.titled:
 		return true
 	case p.Kind == "":
 	case likely && r.Kind == "":

@@ -27,6 +27,10 @@ type layout struct {
 	// key is the column that names each row's asset, or -1.
 	key    int
 	series []series
+	// stack is nil unless each row names its field too.
+	stack *stack
+	// strangers are the columns of numbers among the fields that are not read.
+	strangers []series
 	// anonymous is set if the one asset's column does not say which asset it is.
 	anonymous bool
 }
@@ -39,8 +43,15 @@ func (r *reader) findLayout(t *table) (l layout, err error) {
 		stamp := t.companions(column)
 		l.stamps, taken = append(l.stamps, stamp), append(taken, stamp.date, stamp.month, stamp.day, stamp.clock)
 	}
-	columns := t.valueColumns(taken)
-	if l.key, err = r.findKey(t, columns, l.stamps[0]); err != nil {
+	columns := r.dropCounters(t, t.valueColumns(taken))
+	stacked, err := r.findStack(t, columns, l.stamps[0])
+	if err != nil {
+		return l, err
+	}
+	if stacked != nil {
+		return r.stackedLayout(t, l, stacked)
+	}
+	if l.key, err = r.findKey(t, columns, l.stamps[0], -1); err != nil {
 		return l, err
 	}
 	columns = slices.DeleteFunc(columns, func(column int) bool { return column == l.key })
@@ -54,10 +65,13 @@ func (r *reader) findLayout(t *table) (l layout, err error) {
 		l.anonymous = len(columns) == 1 && fieldOf(t.label(columns[0])).role.isSeries()
 	} else {
 		l.series, err = r.fieldSeries(t, columns, assets, labels)
+		l.strangers = t.strangers(columns, assets, labels)
 	}
-	for i, s := range l.series {
-		before, _ := slices.BinarySearch(t.axis.columns, s.column)
-		l.series[i].stamp = max(before-1, 0)
+	for _, all := range [][]series{l.series, l.strangers} {
+		for i, s := range all {
+			before, _ := slices.BinarySearch(t.axis.columns, s.column)
+			all[i].stamp = max(before-1, 0)
+		}
 	}
 	if l.key >= 0 {
 		r.say("a long table, with a row for each date and %q", t.columnName(l.key))
@@ -79,18 +93,6 @@ func (t *table) valueColumns(taken []int) []int {
 	return columns
 }
 
-// isOtherDate recognises a further date, or a part of one. DAY is also a ticker, but has decimals.
-func (t *table) isOtherDate(column int) bool {
-	if notation.FormOf(t.sample[0].cell(column)) == notation.Written {
-		return true
-	}
-	if dateLabel(t.label(column)) < 2 {
-		return false
-	}
-	c := t.content(column)
-	return c.numbers == len(t.sample) && c.whole
-}
-
 func (t *table) columnName(column int) string {
 	if label := t.label(column); label != "" {
 		return label
@@ -103,62 +105,6 @@ func (t *table) describe(column int) string {
 		return series{column: column, label: label}.String()
 	}
 	return t.columnName(column)
-}
-
-// findKey returns the column that names each row's asset, or -1. A header such as "ticker" settles
-// it; a vaguer one, or none, needs dates that repeat.
-func (r *reader) findKey(t *table, columns []int, stamp stampColumns) (int, error) {
-	if r.AssetColumn != "" {
-		return r.findColumn(r.AssetColumn, []line{t.header.labels})
-	}
-	if r.Layout == "wide" || len(t.axis.columns) > 1 || len(columns) < 2 {
-		return -1, nil
-	}
-	key, best := -1, 0
-	for _, column := range columns {
-		if score := t.keyScore(column, columns, stamp); score > best {
-			key, best = column, score
-		}
-	}
-	return key, nil
-}
-
-// keyScore is 0 for a column that cannot be the key. Whole numbers could as well be prices, so they
-// must come back, row after row or date after date.
-func (t *table) keyScore(column int, columns []int, stamp stampColumns) int {
-	rank := keyRank(t.label(column))
-	repeats := 10*t.repeats > min(t.rows, mostDatesJudged)
-	if rank < 0 && (!repeats || max(stamp.month, stamp.clock) >= 0) || fieldOf(t.label(column)).role != unknown {
-		return 0
-	}
-	c := t.content(column)
-	values := len(slices.Compact(slices.Sorted(slices.Values(c.cells))))
-	fielded := slices.ContainsFunc(columns, func(other int) bool { return fieldOf(t.label(other)).role.isSeries() })
-	sure := isSureKey(rank)
-	var fits bool
-	switch {
-	case values == 0:
-	case c.texts > 0 && repeats:
-		fits = rank >= 0 || c.texts >= c.numbers
-	case c.texts > 0:
-		fits = sure || values == 1 && (fielded || len(columns) == 2) && rank != slices.Index(keyWords, "series")
-	case c.whole && repeats:
-		fits = fielded && (sure || column == columns[0] && !t.isCounter(column)) || rank >= 0 && 2*values <= len(c.cells)
-	case c.whole:
-		fits = fielded && sure && values == 1
-	}
-	if !fits {
-		return 0
-	}
-	return keyPreference(rank, c)
-}
-
-// keyPreference puts a known header first, then text, then numbers.
-func keyPreference(rank int, c content) int {
-	if rank >= 0 {
-		return 3*len(keyWords) - rank
-	}
-	return 1 + min(c.texts, 1)
 }
 
 // isBarTable reports whether the first four columns behave as open, high, low and close.
@@ -218,9 +164,10 @@ func (r *reader) wideSeries(t *table, columns []int, names []string) ([]series, 
 	}
 	if len(t.sample) >= 10 && r.Layout == "" && t.isBarTable(columns) {
 		r.warn("%s behave like one asset's open, high, low and close, but were read as assets; take one with %s",
-			list(names[:4]), override.Use("field", strconv.Quote(names[3])))
+			list(names[:4]), override.Use("field", names[3]))
 	}
 	if len(t.axis.columns) > 0 {
+		r.warnOfLoneClose(names)
 		r.say("a column for each asset")
 	}
 	return all, nil
@@ -265,6 +212,9 @@ func (r *reader) fieldSeries(t *table, columns []int, assets, labels []string) (
 		return all, nil
 	}
 	numeric := slices.DeleteFunc(slices.Clone(columns), func(column int) bool { c := t.content(column); return c.texts > c.numbers })
+	if len(numeric) == 0 && r.truths {
+		numeric = slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return t.content(column).truths == 0 })
+	}
 	if len(numeric) > 1 && !r.wantsKind {
 		return nil, r.sheet.Errorf(t.header.labels.number, "it has several fields (%s); name the one to read with %s",
 			list(labels), override.Use("field", "NAME"))

@@ -40,6 +40,8 @@ type body struct {
 	// dateOf has a column for each of the layout's stamps, with -1 for no date.
 	dateOf, keyOf []int32
 	dates, keys   dictionary
+	// seriesOf holds, for each row of a stacked table, the series that it is of or -1.
+	seriesOf []int32
 }
 
 // load reads the rows. It reads them again if a whole column shows that 1,234 was a thousand.
@@ -58,6 +60,9 @@ func (r *reader) load(t *table, l layout) (*body, error) {
 	if err := rows.check(r, t); err != nil {
 		return nil, err
 	}
+	if err := r.checkKey(t, b); err != nil {
+		return nil, err
+	}
 	again, err := r.settleMarks(t, b)
 	if err == nil && again {
 		_, err = r.scan(t, b)
@@ -70,6 +75,7 @@ func (r *reader) load(t *table, l layout) (*body, error) {
 
 func (r *reader) scan(t *table, b *body) (*rowShapes, error) {
 	b.values, b.lines, b.dateOf, b.keyOf = b.values[:0], b.lines[:0], b.dateOf[:0], b.keyOf[:0]
+	b.seriesOf = b.seriesOf[:0]
 	for i := range b.tallies {
 		b.tallies[i] = tally{mark: b.tallies[i].mark}
 	}

@@ -10,11 +10,15 @@ import (
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/internal/grid"
 	"github.com/ballast/ballast/data/internal/notation"
+	"github.com/ballast/ballast/internal/config/suggest"
+	"github.com/ballast/ballast/internal/zone"
 )
 
 var (
-	fromWords = notation.Set("from start begin added entry joined since mbrstartdt startdate von début desde")
-	toWords   = notation.Set("to thru through end ending until removed exit left mbrenddt enddate bis fin hasta")
+	fromWords = notation.Set(`from start begin added entry joined since mbrstartdt startdate von début desde
+		开始日期 起始日期 纳入日期 调入日期 開始日期 納入日期 起日 開始日 採用日 組入日 시작일 시작일자 편입일 편입일자`)
+	toWords = notation.Set(`to thru through end ending until removed exit left mbrenddt enddate bis fin hasta
+		结束日期 截止日期 剔除日期 调出日期 結束日期 迄日 終了日 除外日 종료일 종료일자 편출일 편출일자 제외일`)
 )
 
 // spell is a time during which an asset is a member. A zero time leaves that end open; the last
@@ -32,10 +36,12 @@ func ReadMembership(path string, like *data.Panel, o Options) (*Dataset, error) 
 	var spells []spell
 	provenance, err := readOne(path, o, func(r *reader) (err error) {
 		r.bars = like.Dates
-		if spells, err = r.readSpells(); err == nil {
-			err = r.compareMembers(spells, like.Assets)
+		spells, err = r.readSpells()
+		if err != nil {
+			return err
 		}
-		return err
+		r.respellMembers(spells, like.Assets)
+		return r.compareMembers(spells, like.Assets)
 	})
 	if err != nil {
 		return nil, err
@@ -54,6 +60,21 @@ func ReadMembership(path string, like *data.Panel, o Options) (*Dataset, error) 
 		}
 	}
 	return &Dataset{Panel: members, Provenance: provenance}, nil
+}
+
+// respellMembers gives members the case of letters that the assets have.
+func (r *reader) respellMembers(spells []spell, assets []string) {
+	var members dictionary
+	for _, s := range spells {
+		members.index(s.asset, 0)
+	}
+	names := suggest.Respell(members.texts, assets)
+	for i, s := range spells {
+		spells[i].asset = names[members.indices[s.asset]]
+	}
+	if reading := describeRespelling(members.texts, names); reading != "" {
+		r.say("%s", reading)
+	}
 }
 
 func (r *reader) compareMembers(spells []spell, assets []string) error {
@@ -136,6 +157,9 @@ func (r *reader) parseDates(texts dictionary) ([]time.Time, error) {
 	}
 	if dates.Doubt != "" {
 		r.warn("%s", dates.Doubt)
+	}
+	if zone.HasClock(r.bars...) {
+		r.warnOfUnknownZone(dates, zone.Of(r.bars...))
 	}
 	return r.eventTimes(dates), err
 }

@@ -90,6 +90,8 @@ type journal struct {
 	assets map[string][]string
 	// timesOfDay are those that the daily bars of its files lost.
 	timesOfDay timesOfDay
+	// truths names the columns that hold nothing but true and false.
+	truths []string
 }
 
 func (j *journal) provenance() Provenance {

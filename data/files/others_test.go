@@ -70,7 +70,7 @@ func TestRiskFree(t *testing.T) {
 	checkError(t, err, "risk_free_quote")
 	_, err = d.RiskFree("RF", files.Yield, days("2024-01-31", "2025-02-28"))
 	checkError(t, err, "runs from 2024-01-31 to 2024-02-29")
-	_, err = d.RiskFree("rf", "", nil)
+	_, err = d.RiskFree("RFF", "", nil)
 	checkError(t, err, `did you mean "RF"`)
 }
 
@@ -166,7 +166,7 @@ func TestReadMembership(t *testing.T) {
 	checkWarning(t, d.Warnings, "never members, so no strategy can hold them: B")
 	checkWarning(t, d.Warnings, "survivorship bias may remain: GONE")
 	for text, want := range map[string]string{
-		"asset,from,to\nA,2024-01-31,2024-01-29\n": "line 2", "asset,from,to\nA,soon,\n": `line 2: "soon"`, "asset,from,to\na,,\n": "spell the names alike",
+		"asset,from,to\nA,2024-01-31,2024-01-29\n": "line 2", "asset,from,to\nA,soon,\n": `line 2: "soon"`, "asset,from,to\nC,,\n": "spell the names alike",
 	} {
 		_, err := files.ReadMembership(save(t, "f.csv", text), like, files.Options{})
 		checkError(t, err, want)

@@ -19,6 +19,8 @@ type frame struct {
 	labels [roleCount]string
 	// signed is set for a role whose values bore percent signs.
 	signed [roleCount]bool
+	// shownPercent and shownFractions are set if the moves of the close show the unit of the returns.
+	shownPercent, shownFractions bool
 }
 
 // checkSize refuses a panel that is too large, or so empty that its rows cannot be dates and assets.
@@ -67,12 +69,13 @@ func (r *reader) pivot(t *table, b *body) (*frame, error) {
 	r.warnOfTwins(b)
 	if r.events {
 		r.warnOfMissingAmounts(b)
+		r.warnOfUnsignedWithdrawals(t, b)
 	}
-	if b.key < 0 && len(b.stamps) == 1 {
+	if b.key < 0 && b.stack == nil && len(b.stamps) == 1 {
 		r.mentionOrder(b, bars)
 		if roles == 1 && len(dates) == len(b.lines) { // the body is the panel already, up to the order of its rows
 			f.panels[b.series[0].role] = &data.Panel{Dates: dates, Assets: assets.texts, Values: b.values}
-			sortRows(f.panels[b.series[0].role], bars)
+			sortRows(b.values, bars)
 			return f, nil
 		}
 	}
@@ -88,11 +91,13 @@ func (r *reader) pivot(t *table, b *body) (*frame, error) {
 }
 
 // sortRows moves each row to its bar, in place, and uses up bars.
-func sortRows(p *data.Panel, bars []int) {
+func sortRows(values []float64, bars []int) {
+	width := len(values) / len(bars)
 	for row := range bars {
 		for bars[row] != row {
 			other := bars[row]
-			here, there := p.Row(row), p.Row(other)
+			here := values[row*width:][:width]
+			there := values[other*width:][:width]
 			for i := range here {
 				here[i], there[i] = there[i], here[i]
 			}
@@ -198,7 +203,8 @@ func (r *reader) conflictError(b *body, p *data.Panel, row, i int, bars []int, o
 	}
 	remedy := "remove one, or use " + override.Choose("duplicates", "first", "last")
 	if len(b.lines) >= 2*len(p.Dates)*max(1, len(b.keys.texts)) {
-		remedy += "; if another column names the asset of each row, use " + override.Use("asset_column", "NAME")
+		remedy = "if another column names the asset of each row, use " + override.Use("asset_column", "NAME") +
+			"; otherwise " + remedy
 	}
 	if mayBeRepeatedHour(p.Dates[bar]) {
 		remedy = "if the clocks went back that night, name the time zone with " + override.Use("timezone", "ZONE") +

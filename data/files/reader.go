@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/ballast/ballast/data/internal/grid"
@@ -22,6 +23,8 @@ type reader struct {
 	journal *journal
 	// flags lets TRUE and FALSE stand for 1 and 0.
 	flags bool
+	// truths does so for whole words alone, in a table that may also have columns of text.
+	truths bool
 	// bars are those of the market that a file of members belongs to.
 	bars []time.Time
 	// timesOfDay are those that daily bars lost, and doubted is set once their dates are warned of.
@@ -49,7 +52,7 @@ func readDocument(path string, document grid.Document, o Options, j *journal, re
 		r := &reader{Options: o, sheet: sheet, name: shortName(path, sheet.Where), journal: j}
 		readings, warnings := len(j.readings), len(j.warnings)
 		r.say("%s", sheet.Format)
-		err := read(r)
+		err := withDoubts(read(r), sheet)
 		if errors.As(err, new(noTableError)) {
 			first = cmp.Or(first, err)
 			j.readings, j.warnings = j.readings[:readings], j.warnings[:warnings]
@@ -75,6 +78,14 @@ func readDocument(path string, document grid.Document, o Options, j *journal, re
 		return nil
 	}
 	return first
+}
+
+// withDoubts adds the doubts about a sheet's decoding to its failure, of which they may be the cause.
+func withDoubts(err error, sheet *grid.Sheet) error {
+	if err == nil || len(sheet.Doubts) == 0 {
+		return err
+	}
+	return fmt.Errorf("%w. The cause may be that %s", err, strings.Join(sheet.Doubts, ", or that "))
 }
 
 // line is a row that has been copied out of a scan.

@@ -113,6 +113,9 @@ func (d *Dataset) Interest(column RateColumn, dates []time.Time) (Interest, erro
 		d.Warnings = append(d.Warnings, fmt.Sprintf(
 			"the risk-free column %q earns %.0f%% a year; if it is not quoted as %q, %s",
 			s.name, 100*yearly, reading.quote, s.remedy()))
+	case s.isNamedRF() && s.kind != data.Prices && !reading.quote.isYield() && movesLikeStock(s.kind, s.values):
+		d.Warnings = append(d.Warnings, fmt.Sprintf(
+			"the risk-free column %q gains and loses as a stock does; check that it is no ticker", s.name))
 	}
 	return interest, nil
 }
@@ -121,7 +124,7 @@ func (q Quote) isYield() bool { return q == Yield || q == PercentYield || q == F
 
 func (d *Dataset) rateSeries(column RateColumn) (rateSeries, error) {
 	p := d.Panel
-	asset := slices.Index(p.Assets, column.Name)
+	asset := slices.Index(suggest.Respell(p.Assets, []string{column.Name}), column.Name)
 	switch {
 	case column.Name == "" && len(p.Assets) == 1:
 		asset = 0
@@ -161,6 +164,30 @@ func (d *Dataset) warnOfRate(assets []string) {
 	if !slices.Contains(d.Warnings, warning) {
 		d.Warnings = append(d.Warnings, warning)
 	}
+}
+
+// movesLikeStock tells the stock whose ticker is RF from a rate: it moves by over 0.3% on a usual bar,
+// up and down alike.
+func movesLikeStock(kind data.Kind, values []float64) bool {
+	const usualMove, fewestMoves = 0.003, 20
+	moves := values
+	if kind == data.Prices {
+		if slices.Min(values) < 1 {
+			return false
+		}
+		moves = make([]float64, len(values)-1)
+		for i := range moves {
+			moves[i] = values[i+1]/values[i] - 1
+		}
+	}
+	losses := 0
+	for _, move := range moves {
+		if move < 0 {
+			losses++
+		}
+	}
+	size := typical(len(moves), func(i int) float64 { return moves[i] })
+	return len(moves) >= fewestMoves && size > usualMove && 3*losses > len(moves) && 3*losses < 2*len(moves)
 }
 
 // covers lets the series start or end one of its periods and a week short of the dates.

@@ -73,6 +73,8 @@ func (s rateSeries) inferAmongReturns() quoteReading {
 	const impossibleRate, unusualRate = 1.5, 0.1
 	simpleRate := stat.Mean(s.values, nil) * s.perYear
 	switch {
+	case s.isNamedRF() && simpleRate > unusualRate && s.isPersistent():
+		return quoteReading{PeriodReturn, s.readYield().quote}
 	case s.isNamedRF():
 		return quoteReading{quote: PeriodReturn}
 	case simpleRate > impossibleRate, s.staysNegative() && s.typicalNegative()*s.perYear < -highestRate:

@@ -37,8 +37,9 @@ func readOne(path string, o Options, read func(*reader) error) (Provenance, erro
 	return j.provenance(), err
 }
 
-// ReadScenarios reads a table with a column an asset and a row a scenario. Dates and row numbers
-// are left out. Percent becomes fractions and log returns simple ones, if they are so marked.
+// ReadScenarios reads a table with a column an asset and a row a scenario. Dated rows are put in
+// the order of time, and dates and row numbers are left out. Percent becomes fractions and log returns
+// simple ones, if they are so marked.
 func ReadScenarios(path string, o Options) (*Scenarios, error) {
 	return ReadWeightedScenarios(path, "", o)
 }
@@ -92,11 +93,11 @@ func (r *reader) readScenarios(into *Scenarios, probabilities string) error {
 	if err := r.findHeader(t); err != nil {
 		return err
 	}
-	columns := t.valueColumns(nil)
+	l := layout{key: -1, stamps: t.scenarioDates()}
+	columns := r.scenarioColumns(t, l.stamps, probabilities)
 	if len(columns) == 0 {
 		return noTableError{r.sheet.Errorf(t.first, "no column holds returns, as in %q", t.sample[0].excerpt())}
 	}
-	l := layout{key: -1}
 	if l.series, err = r.wideSeries(t, columns, t.header.labels.over(columns)); err != nil {
 		return err
 	}
@@ -107,6 +108,7 @@ func (r *reader) readScenarios(into *Scenarios, probabilities string) error {
 	if i := slices.IndexFunc(b.values, math.IsNaN); i >= 0 {
 		return r.sheet.Errorf(int(b.lines[i/len(b.series)]), "%s has no value, and a scenario needs one for every asset; fill it in or remove the line", b.series[i%len(b.series)])
 	}
+	r.sortScenarios(b)
 	for _, s := range b.series {
 		into.Assets = append(into.Assets, s.asset)
 	}
@@ -119,12 +121,15 @@ func (r *reader) readScenarios(into *Scenarios, probabilities string) error {
 	if !r.scaleMarked(t, b, into.Assets) && r.Percent == nil && slices.Min(b.values) < -1 {
 		r.warn("values below -1 cannot be simple returns written as fractions; if they are percent, use %s", override.Use("percent", "true"))
 	}
-	return r.makeSimple(b.values, r.readHints(t, into.Assets).logs)
+	if err := r.makeSimple(b.values, r.readHints(t, into.Assets).logs); err != nil {
+		return err
+	}
+	return r.checkScenarioColumns(into)
 }
 
 // takeProbabilities moves their column out of the body and the assets.
 func (r *reader) takeProbabilities(into *Scenarios, b *body, name string) error {
-	column := slices.Index(into.Assets, name)
+	column := slices.Index(suggest.Respell(into.Assets, []string{name}), name)
 	width := len(into.Assets)
 	if column < 0 || width == 1 {
 		return r.sheet.Errorf(0, "there is no column %q of probabilities beside the returns; %s",

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/ballast/ballast/data"
@@ -37,10 +38,14 @@ func (r *reader) settleDates(t *table, b *body) ([]time.Time, error) {
 	}
 	stamps := stampsOf(dates)
 	if days := r.dailyDates(b, stamps); days != nil {
+		if dates.UnknownZone != "" {
+			r.say("%q after the times names no one time zone, so their dates are as written", dates.UnknownZone)
+		}
 		return days, nil
 	}
 	own := cmp.Or(r.sheet.Zones[column], b.ownZone(dates.Marks, stamps))
 	in := cmp.Or(r.declaredZone(), own)
+	r.warnOfUnknownZone(dates, cmp.Or(own, in))
 	if in == nil {
 		return dates.Times, nil
 	}
@@ -59,6 +64,27 @@ func (r *reader) settleDates(t *table, b *body) ([]time.Time, error) {
 		instants[i] = instant.In(in)
 	}
 	return instants, err
+}
+
+// warnOfUnknownZone names a zone in the stamps that was passed over, unless it is an abbreviation of
+// the clock on which they are read.
+func (r *reader) warnOfUnknownZone(dates notation.Dates, clock *time.Location) {
+	if dates.UnknownZone == "" {
+		return
+	}
+	reading := "as written, without a zone"
+	if clock != nil {
+		reading = "in " + clock.String()
+		abbreviates := func(date time.Time) bool {
+			name, _ := date.In(clock).Zone()
+			return strings.EqualFold(name, dates.UnknownZone)
+		}
+		if slices.ContainsFunc(dates.Times, abbreviates) {
+			return
+		}
+	}
+	r.warn("the time zone %q in the stamps is unknown or has several meanings, so those times were read %s; "+
+		"name their zone with %s", dates.UnknownZone, reading, override.Use("timezone", "ZONE"))
 }
 
 // declaredZone is nil unless the options name one. Validate has checked the name.

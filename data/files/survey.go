@@ -36,6 +36,8 @@ type table struct {
 	sample   []line
 	header   header
 	width    int
+	// missing holds the declared marks of a missing value.
+	missing []string
 }
 
 // survey parts a sheet into blocks in one scan.
@@ -72,11 +74,11 @@ func (r *reader) findTable(a axis, isData func(grid.Row) bool) (*table, error) {
 	}
 	switch {
 	case len(blocks) == 0:
-		return nil, noTableError{r.sheet.Errorf(0, "no row holds numbers; check that the download is complete, and see %s", override.Use("separator", "C"))}
+		return nil, r.noNumbers(isData)
 	case r.Table > len(blocks):
 		return nil, r.sheet.Errorf(0, "there is no table %d: the file holds %s", r.Table, count(len(blocks), "table"))
 	}
-	t := &table{block: *blocks[max(r.Table, 1)-1], axis: a, isData: isData, preamble: blocks[0].above}
+	t := &table{block: *blocks[max(r.Table, 1)-1], axis: a, isData: isData, preamble: blocks[0].above, missing: r.Missing}
 	r.mentionOthers(blocks)
 	for _, l := range t.skipped {
 		r.warn("line %d is not a row of data and was skipped: %q", l.number, l.excerpt())
@@ -91,6 +93,20 @@ func (r *reader) findTable(a axis, isData func(grid.Row) bool) (*table, error) {
 	}
 	t.width = len(t.filled)
 	return t, err
+}
+
+// noNumbers shows the first row, if there is any.
+func (r *reader) noNumbers(isData func(grid.Row) bool) error {
+	rows, err := r.peek(r.HeaderLine, func(_ int, row grid.Row) bool { return isData(row) })
+	if err != nil {
+		return err
+	}
+	example := ""
+	if len(rows) > 0 {
+		example = fmt.Sprintf(", but only such as %q", rows[0].excerpt())
+	}
+	return noTableError{r.sheet.Errorf(0, "no row holds numbers%s; check that the download is complete, and see %s",
+		example, override.Use("separator", "C"))}
 }
 
 func (t *table) holds(number int, row grid.Row) bool {
@@ -153,7 +169,7 @@ func (s *survey) addRow(number int, row grid.Row) error {
 		}
 		b.filled = append(b.filled, make([]bool, max(0, column+1-len(b.filled)))...)
 		b.filled[column] = true
-		b.numbers = b.numbers || !slices.Contains(s.axis.columns, column) && (isNumber(string(text)) || s.flags)
+		b.numbers = b.numbers || !slices.Contains(s.axis.columns, column) && s.isFigure(string(text))
 	}
 	if len(s.axis.columns) == 1 && len(s.seen) < mostDatesJudged {
 		hash := maphash.Bytes(s.seed, row.Text(s.axis.columns[0]))
@@ -163,6 +179,10 @@ func (s *survey) addRow(number int, row grid.Row) error {
 		s.seen[hash] = true
 	}
 	return nil
+}
+
+func (s *survey) isFigure(cell string) bool {
+	return s.flags || isNumber(cell) || s.truths && isTruth(cell)
 }
 
 // crossGap decides whether the text before a data row starts a new table, interrupts this one, or

@@ -2,12 +2,12 @@ package modeldata
 
 import (
 	"errors"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ballast/ballast/data/files"
+	"github.com/ballast/ballast/internal/config/suggest"
 	"github.com/ballast/ballast/internal/run/realizedsource"
 	"github.com/ballast/ballast/models"
 )
@@ -19,9 +19,9 @@ func AddRealized(h *models.History, source realizedsource.Source, o files.Option
 	if err != nil {
 		return nil, err
 	}
-	// Returns stay as written, and no market's daily fractions are this large.
-	const leastPercent = 0.3
-	if size := floats.Norm(h.Returns[0], 2) / math.Sqrt(float64(h.Len())); size > leastPercent && (source.RealizedUnit != "" || source.Intraday != "") {
+	// Returns stay as written, so matrices of a known unit are brought to theirs.
+	knownUnit := source.RealizedUnit != "" || source.Intraday != ""
+	if knownUnit && realizedsource.InPercent(*h, series) {
 		for _, matrix := range series.Matrices {
 			floats.Scale(1e4, matrix)
 		}
@@ -35,7 +35,7 @@ func ReadRealized(r Request, source realizedsource.Source) (h models.History, wa
 	source.Matrices = true
 	series, provenance, err := source.Read(r.Options)
 	if err == nil {
-		series, err = series.Select(r.Columns, r.From, r.To)
+		series, err = series.Select(suggest.Respell(r.Columns, series.Assets), r.From, r.To)
 		err = source.Blame(err)
 	}
 	if err != nil {

@@ -13,6 +13,12 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
+// encodingAliases are the names that Windows and Python have for some encodings.
+var encodingAliases = map[string]string{
+	"cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "euc_jp": "euc-jp", "euc_kr": "euc-kr",
+	"latin-1": "latin1",
+}
+
 // CheckEncoding reports an encoding name that is not known.
 func CheckEncoding(name string) error {
 	_, _, err := chooseEncoding(nil, name)
@@ -32,7 +38,7 @@ func chooseEncoding(head []byte, declared string) (encoding.Encoding, string, er
 	switch {
 	case declared != "" && !strings.EqualFold(declared, "utf-16"):
 		name := strings.ToLower(declared)
-		if alias, ok := map[string]string{"cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "latin-1": "latin1"}[name]; ok {
+		if alias, ok := encodingAliases[name]; ok {
 			name = alias
 		}
 		chosen, err := htmlindex.Get(name)

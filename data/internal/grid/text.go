@@ -55,6 +55,11 @@ func textSheet(s stream, o Options) (*Sheet, error) {
 	if t.encoding, t.charset, err = chooseEncoding(head, o.Encoding); err != nil {
 		return nil, err
 	}
+	if t.encoding == nil {
+		if err := t.findLegacy(); err != nil {
+			return nil, err
+		}
+	}
 	if t.encoding != nil {
 		if head, err = t.encoding.NewDecoder().Bytes(head); err != nil {
 			return nil, s.fail(err)
@@ -79,6 +84,25 @@ func textSheet(s stream, o Options) (*Sheet, error) {
 	t.describe()
 	t.scan = t.rows
 	return t.Sheet, nil
+}
+
+// findLegacy takes up an East Asian encoding, if the start of the file shows one.
+func (t *text) findLegacy() error {
+	head, err := t.source.head(legacyBytes)
+	if err != nil {
+		return err
+	}
+	found, sure := detectLegacy(head)
+	if found == nil {
+		return nil
+	}
+	t.encoding = found.encoding
+	t.charset = found.name
+	if !sure {
+		t.Doubts = append(t.Doubts, fmt.Sprintf("the text is not UTF-8, and its few letters suggest %s; "+
+			"if the names read oddly, name its encoding with %s", found.name, override.Use("encoding", "NAME")))
+	}
+	return nil
 }
 
 func (t *text) describe() {
@@ -148,8 +172,9 @@ func (t *text) mend(number int, line []byte) []byte {
 		t.describe()
 	}
 	if foreign && t.Doubts == nil {
-		t.Doubts = []string{fmt.Sprintf("line %d is not UTF-8 and reads oddly as Windows-1252 (%q); name its encoding, as in %s",
-			number, Excerpt(string(mended)), override.Use("encoding", "windows-1251"))}
+		t.Doubts = []string{fmt.Sprintf("line %d is not UTF-8 and reads oddly as Windows-1252 (%q); "+
+			"name its encoding, such as windows-1251, shift_jis, gbk, big5 or euc-kr, with %s",
+			number, Excerpt(string(mended)), override.Use("encoding", "NAME"))}
 	}
 	return mended
 }

@@ -56,10 +56,10 @@ func parseVendorName(name string) (Pair, bool) {
 	if found := yahooDollar.FindStringSubmatch(name); found != nil {
 		return pairOf("USD", found[1])
 	}
-	if found := ecbKey.FindStringSubmatch(name); found != nil {
+	if found := ecbKey.FindStringSubmatch(strings.ToUpper(name)); found != nil {
 		return pairOf(found[2], found[1])
 	}
-	if found := fredDaily.FindStringSubmatch(name); found != nil {
+	if found := fredDaily.FindStringSubmatch(strings.ToUpper(name)); found != nil {
 		return pairOf(fredCountries[found[2]], fredCountries[found[1]])
 	}
 	return Pair{}, false

@@ -19,6 +19,8 @@ type Dates struct {
 	Marks []Mark
 	// Style says how they were read, and Doubt why that might be wrong.
 	Style, Doubt string
+	// UnknownZone is the first word after a time that names no zone, or several.
+	UnknownZone string
 }
 
 // DateError is the fault of one of a column's texts.
@@ -40,7 +42,7 @@ func ParseDates(texts []string, order string, from1904 bool) (Dates, error) {
 	var open []int // the texts whose order is not plain
 	serials := 0
 	marks := marker{stamps: len(texts)}
-	for i, text := range texts {
+	for i, text := range markMinguo(texts) {
 		s, form, ok := splitDate(text, order)
 		if form == Serial {
 			serials++
@@ -73,6 +75,7 @@ func ParseDates(texts []string, order string, from1904 bool) (Dates, error) {
 		}
 	}
 	dates.Marks = marks.of(dates.Times)
+	dates.UnknownZone = marks.firstUnknown()
 	return dates, nil
 }
 
@@ -134,6 +137,8 @@ func splitCompact(digits, order string) (stamp, bool) {
 	switch {
 	case len(digits) > 8:
 		return parseStamp(digits[:8] + " " + digits[8:])
+	case len(digits) == 7:
+		return parseStamp(digits[:3] + "/" + digits[3:5] + "/" + digits[5:])
 	case len(digits) == 6 && order != "":
 		return stamp{numbers: []string{digits[:2], digits[2:4], digits[4:]}}, true
 	case order == "dmy" || order == "mdy":

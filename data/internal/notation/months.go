@@ -26,7 +26,7 @@ var monthNames = func() map[string]int {
 }()
 
 // fillers are the words of a date that say nothing more: weekdays, ordinals and particles.
-var fillers = Set(`st nd rd th er of de del m r г 年 月 日
+var fillers = Set(`st nd rd th er of de del m r г 年 月 日 년 월 일
 	mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday
 	mo di mi do fr sa so montag dienstag mittwoch donnerstag freitag samstag sonntag
 	lun mer jeu ven sam dim lundi mardi mercredi jeudi vendredi samedi dimanche

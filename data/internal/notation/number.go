@@ -97,9 +97,11 @@ func quotient(a, b uint64) float64 {
 
 var magnitudes = map[string]float64{
 	"k": 1e3, "tsd": 1e3, "m": 1e6, "mn": 1e6, "mio": 1e6, "mln": 1e6, "b": 1e9, "bn": 1e9, "mrd": 1e9, "md": 1e9, "mld": 1e9, "t": 1e12,
+	"千": 1e3, "천": 1e3, "万": 1e4, "萬": 1e4, "만": 1e4, "百万": 1e6, "백만": 1e6, "亿": 1e8, "億": 1e8, "억": 1e8,
 }
 
-var currencies = Set("usd eur gbp gbx chf jpy cad aud nzd cny hkd sgd inr krw brl mxn zar sek nok dkk pln czk huf ron rub try usdt zł kr kč ft fr rs")
+var currencies = Set(`usd eur gbp gbx chf jpy cad aud nzd cny hkd sgd inr krw brl mxn zar sek nok dkk pln czk huf ron
+	rub try usdt zł kr kč ft fr rs 円 元 원`)
 
 // IsCurrency reports whether a folded word is the code or short name of a usual currency.
 func IsCurrency(word string) bool { return currencies[word] }
@@ -147,9 +149,10 @@ func (n *Number) dress(before, after string) bool {
 	return isCurrencySign(before) && isCurrencySign(after)
 }
 
-// isCurrencySign accepts nothing, a symbol such as € or R$, or a code.
+// isCurrencySign accepts nothing, a symbol such as € or R$, or a code. The yen and the won of the
+// legacy encodings decode to a backslash.
 func isCurrencySign(text string) bool {
-	if text == "" {
+	if text == "" || text == `\` {
 		return true
 	}
 	letters := strings.TrimRightFunc(text, func(r rune) bool { return unicode.Is(unicode.Sc, r) })
@@ -202,7 +205,7 @@ func ungroup(whole string) (string, bool) {
 }
 
 var (
-	missingWords = Set("na nan nat null none nil nd nc nv nr ns ka missing novalue nodata bd sd fehlt")
+	missingWords = Set("na nan nat null none nil nd nc nv nr ns ka missing novalue nodata bd sd fehlt 无 無 なし 없음 停牌")
 	errorWords   = Set("div0 value ref name num error spill calc wert bezug zahl valeur valor nom nombre")
 )
 

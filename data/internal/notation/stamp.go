@@ -33,7 +33,7 @@ type stamp struct {
 	zone string
 }
 
-const longestDate = 64
+const longestDate = 96
 
 var (
 	clockPattern = regexp.MustCompile(`(?i)(?:^|[ T_,:]+)(\d{1,2}):(\d\d)(?::(\d\d)([.,]\d{1,9})?)? ?(?:([ap])\.?m\.?)?` +
@@ -91,6 +91,8 @@ func numericForm(whole, fraction string) Form {
 		return Serial
 	case integer && century && (n == 14 || n == 12 && whole >= "19"):
 		return Compact
+	case integer && isCompactMinguo(whole):
+		return Compact
 	case integer && (n == 6 || n == 8):
 		return Compact // without a century, only a declared order can read it
 	case n == 9 || n == 10 || n == 12 || n == 13 || n == 15 || n == 16 || n == 18 || n == 19:
@@ -147,7 +149,7 @@ func parseStamp(text string) (stamp, bool) {
 		offset := text[min(len(text), len(time.DateTime)):]
 		return stamp{numbers: numbers, separator: '-', clock: clock, zone: offset}, true
 	}
-	text, clock, zone, ok := cutClock(strings.TrimPrefix(plainForms(text), "'"))
+	text, clock, zone, ok := cutClock(westernDate(strings.TrimPrefix(plainForms(text), "'")))
 	if !ok || strings.ContainsFunc(text, func(r rune) bool { return !isDateRune(r) }) {
 		return stamp{}, false
 	}
@@ -196,7 +198,7 @@ func (s stamp) complete(text string) bool {
 	case s.month != 0:
 		return n == 2 || n == 1 && len(s.numbers[0]) > 1
 	case n == 2:
-		return years == 1 && strings.ContainsAny(text, "-/Mm年") && isDigit(text[0])
+		return years == 1 && strings.ContainsAny(text, "-/Mm") && isDigit(text[0])
 	default:
 		return n == 3 && len(s.numbers[1]) <= 2 && (years == 1 || s.separator != ' ') && strings.Count(text, ",") < 2 && isDigitOrLetter(text[0])
 	}

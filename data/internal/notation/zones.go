@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/ballast/ballast/internal/zone"
 )
@@ -57,13 +58,30 @@ func parseMark(text string) Mark {
 		name = known.name
 	}
 	var mark Mark
-	mark.Named, _ = zone.Load(name) // an unknown name says nothing
+	mark.Named = zoneNamed(name)
 	distance, ok := zone.ParseOffset(offset)
 	if ok {
 		mark.Offset = zone.Fixed(distance)
 	}
 	return mark
 }
+
+// zoneNamed knows the usual zones in any case of letters. It returns nil for an unknown name.
+func zoneNamed(name string) *time.Location {
+	named, err := zone.Load(name)
+	if err == nil {
+		return named
+	}
+	for _, usual := range zone.Usual() {
+		if strings.EqualFold(usual.String(), name) {
+			return usual
+		}
+	}
+	return nil
+}
+
+// hourWords follow a time without naming a zone.
+var hourWords = Set("h hr hrs uhr uur")
 
 // marker gathers the marks of a column, which has few distinct ones.
 type marker struct {
@@ -74,6 +92,8 @@ type marker struct {
 	// central lists the stamps in CST, which is Chicago's only beside CDT.
 	central []int
 	hasCDT  bool
+	// unknown lists the words that gave no mark.
+	unknown []string
 }
 
 func (m *marker) add(index int, text string) {
@@ -88,6 +108,9 @@ func (m *marker) add(index int, text string) {
 	if !ok {
 		mark = parseMark(text)
 		m.parsed[text] = mark
+		if mark == (Mark{}) && strings.ContainsFunc(text, unicode.IsLetter) && !hourWords[Fold(text)] {
+			m.unknown = append(m.unknown, strings.TrimSpace(text))
+		}
 	}
 	m.marks[index] = mark
 	switch strings.TrimSpace(text) {
@@ -96,6 +119,15 @@ func (m *marker) add(index int, text string) {
 	case "CDT":
 		m.hasCDT = true
 	}
+}
+
+func (m *marker) firstUnknown() string {
+	for _, word := range m.unknown {
+		if word != "CST" || !m.hasCDT {
+			return word
+		}
+	}
+	return ""
 }
 
 // of returns the marks of the given times, or nil if what looks like offsets are the ends of

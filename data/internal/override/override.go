@@ -18,6 +18,8 @@ func Use(key, value string) string {
 		return fmt.Sprintf("%s=false (%s = false in a study)", flag, key)
 	case key == "missing":
 		return fmt.Sprintf("%s %q (%s = [%q] in a study)", flag, value, key, value)
+	case key == "field" && strings.ContainsAny(value, " ()*"):
+		return fmt.Sprintf("%s %q (%s = %q in a study)", flag, value, key, value)
 	case err == nil || value == "N":
 		return fmt.Sprintf("%s %s (%s = %s in a study)", flag, value, key, value)
 	}

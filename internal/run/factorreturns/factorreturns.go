@@ -86,6 +86,9 @@ func find(name string, panels []*data.Panel) (factor, error) {
 		}
 		names = lists.AppendNew(names, p.Assets...)
 	}
+	if written := suggest.Respell([]string{name}, names)[0]; written != name {
+		return find(written, panels)
+	}
 	return factor{}, fmt.Errorf("%q is a column of neither the factor returns nor the prices; %s",
 		name, suggest.Remedy(name, names))
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/files"
 	"github.com/ballast/ballast/internal/config/settings"
+	"github.com/ballast/ballast/internal/config/suggest"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/realized"
 )
@@ -102,7 +103,7 @@ func (s Source) Read(o files.Options) (*realized.Series, *files.Provenance, erro
 	}
 	table := dataset.Panel
 	if s.RealizedColumn != "" {
-		if table, err = table.Select(s.RealizedColumn); err != nil {
+		if table, err = table.Select(suggest.Respell([]string{s.RealizedColumn}, table.Assets)...); err != nil {
 			return nil, nil, s.Blame(err)
 		}
 	}
@@ -116,8 +117,51 @@ func (s Source) Read(o files.Options) (*realized.Series, *files.Provenance, erro
 
 // Align returns the series' matrices for a history, and the doubts about their match.
 func (s Source) Align(series *realized.Series, h models.History) (matrices [][]float64, warnings []string, err error) {
-	matrices, warnings, err = series.Align(h, s.RealizedGaps == "previous")
+	matrices, warnings, err = respelled(series, h.Assets).Align(h, s.RealizedGaps == "previous")
 	return matrices, warnings, s.Blame(err)
+}
+
+// respelled returns the series with its names in the case of letters that the assets have.
+func respelled(series *realized.Series, assets []string) *realized.Series {
+	renamed := *series
+	renamed.Assets = suggest.Respell(series.Assets, assets)
+	return &renamed
+}
+
+// InPercent reports whether a history's returns are in percent, given their realized variances in
+// squared fractions. The squared returns are then nearer to 10,000 times the variances than to them,
+// in the geometric mean over the assets.
+func InPercent(h models.History, series *realized.Series) bool {
+	const halfway = 100
+	names := respelled(series, h.Assets).Assets
+	logRatios := 0.0
+	for i, asset := range h.Assets {
+		column := slices.Index(names, asset)
+		if len(names) == 1 {
+			column = 0
+		}
+		if column < 0 {
+			continue
+		}
+		square := meanOfKnown(h.Len(), func(bar int) float64 { return h.Returns[i][bar] * h.Returns[i][bar] })
+		diagonal := column*len(names) + column
+		variance := meanOfKnown(len(series.Matrices), func(day int) float64 { return series.Matrices[day][diagonal] })
+		if square > 0 && variance > 0 {
+			logRatios += math.Log(square / variance / halfway)
+		}
+	}
+	return logRatios > 0
+}
+
+func meanOfKnown(n int, value func(i int) float64) float64 {
+	total, known := 0.0, 0.0
+	for i := range n {
+		if v := value(i); !math.IsNaN(v) {
+			total += v
+			known++
+		}
+	}
+	return total / known
 }
 
 // Blame puts the file's name before an error.

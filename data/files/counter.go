@@ -1,0 +1,118 @@
+package files
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/ballast/ballast/data/internal/notation"
+)
+
+// isCounter recognises row numbers: those that R and pandas write, and any that count before the dates.
+func (t *table) isCounter(column int) bool {
+	label := notation.Fold(t.label(column))
+	dated := len(t.axis.columns) > 0
+	beforeDates := dated && column < t.axis.columns[0]
+	if label != "" && !counterWords[label] && !beforeDates {
+		return false
+	}
+	c := t.content(column)
+	if c.texts > 0 || c.numbers < len(t.sample) || !c.whole {
+		return false
+	}
+	leading := column == 0 || beforeDates
+	switch {
+	case label != "" && !counterWords[label]:
+		return c.counts(fewestCounted) && !t.sampleHasOneDate()
+	case len(label) > len("index") && isASCII(label): // the names that pandas makes up
+		return true
+	case label == "":
+		codes := t.header.labels.number == 0 && t.repeats > 0 && t.width == 3
+		return leading && (dated || t.header.labels.number > 0) && !codes
+	case !leading, keyRank(label) >= 0 && t.repeats > 0 && t.sampleHasOneDate():
+		return false
+	}
+	first, last := c.values[0], c.values[len(c.values)-1]
+	return last-first == float64(len(c.values)-1) && (dated || first <= 1 && len(c.values) > 3)
+}
+
+// fewestCounted is how many steps of one show a column to be a counter, whatever its header.
+const fewestCounted = 4
+
+func isASCII(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return r >= 0x80 })
+}
+
+// sampleHasOneDate holds for the start of a long table that is sorted by date, where codes may count up too.
+func (t *table) sampleHasOneDate() bool {
+	column := t.axis.columns[0]
+	return t.sample[0].cell(column) == t.sample[len(t.sample)-1].cell(column)
+}
+
+// counts reports whether the column has so many whole numbers, and they go up or down by one.
+func (c content) counts(fewest int) bool {
+	if !c.whole || c.texts > 0 || len(c.values) < fewest {
+		return false
+	}
+	step := c.values[1] - c.values[0]
+	for i, value := range c.values[1:] {
+		if value-c.values[i] != step {
+			return false
+		}
+	}
+	return step == 1 || step == -1
+}
+
+// dropCounters leaves out the columns that count the rows from 0 or 1, beside one with fractions.
+// No price or return does that.
+func (r *reader) dropCounters(t *table, columns []int) []int {
+	const fewest = 10
+	if !r.wantsKind || r.Layout == "wide" || t.repeats > 0 || len(t.sample) < fewest {
+		return columns
+	}
+	counters := slices.DeleteFunc(slices.Clone(columns), func(column int) bool {
+		cell := t.sample[0].cell(column)
+		return cell != "0" && cell != "1" || !t.content(column).counts(fewest)
+	})
+	if len(counters) == 0 || !slices.ContainsFunc(columns, func(column int) bool { return !t.content(column).whole }) {
+		return columns
+	}
+	for _, column := range counters {
+		r.say("%s counts the rows, and was left out", t.describe(column))
+	}
+	return slices.DeleteFunc(columns, func(column int) bool { return slices.Contains(counters, column) })
+}
+
+// isOtherDate recognises a further date, or a part of one.
+func (t *table) isOtherDate(column int) bool {
+	if notation.FormOf(t.sample[0].cell(column)) == notation.Written {
+		return true
+	}
+	if dateLabel(t.label(column)) < 2 {
+		return false
+	}
+	c := t.content(column)
+	if c.numbers < len(t.sample) || !c.whole {
+		return false
+	}
+	return !datelikeTickers[t.label(column)] || c.followsCalendar()
+}
+
+// datelikeTickers are the date words that are tickers too.
+var datelikeTickers = map[string]bool{"DAY": true, "DT": true, "MES": true, "TAG": true, "DATA": true, "ROK": true}
+
+// followsCalendar tells days, months and counted dates from whole prices, and from weights of 1 and 0.
+func (c content) followsCalendar() bool {
+	const longestMonth = 31
+	if c.isBinary() {
+		return !slices.Contains(c.values, 0)
+	}
+	rises, falls := 0, 0
+	for i, value := range c.values[1:] {
+		if value > c.values[i] {
+			rises++
+		} else if value < c.values[i] {
+			falls++
+		}
+	}
+	return slices.Max(c.values) <= longestMonth || 4*min(rises, falls) <= rises+falls
+}

@@ -1,0 +1,153 @@
+package files
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ballast/ballast/data"
+	"github.com/ballast/ballast/data/internal/notation"
+	"github.com/ballast/ballast/data/internal/override"
+)
+
+// harmlessWords are in the headers of numbers that cannot be a better series than the close.
+var harmlessWords = notation.Set(`volume vol turnover amount trades transactions count qty quantity shares change chg
+	open high low bid ask interest per code id unix timestamp time date 成交量 交易量 出来高 거래량 代码 コード 코드`)
+
+// strangers lists the columns of numbers among an asset's fields whose meaning is not known, and
+// the factors of adjustment.
+func (t *table) strangers(columns []int, assets, labels []string) []series {
+	var all []series
+	for i, column := range columns {
+		role := fieldOf(labels[i]).role
+		if role != adjustment && (role != unknown || hasWord(labels[i], harmlessWords)) {
+			continue
+		}
+		c := t.content(column)
+		constant := c.distinct() <= 1 && len(t.sample) == t.rows
+		if c.numbers >= c.texts && !constant {
+			s := series{column: column, label: labels[i], asset: assets[i], role: role}
+			if s.label == "" {
+				s.label = t.columnName(column)
+			}
+			all = append(all, s)
+		}
+	}
+	return all
+}
+
+// reviewStrangers takes an unknown column that behaves as the adjusted close for it, and otherwise
+// names the unknown columns that stand beside the close. It returns the role to take.
+func (r *reader) reviewStrangers(t *table, b *body, f *frame) role {
+	var labels []string
+	for _, s := range b.strangers {
+		if !slices.Contains(labels, s.label) {
+			labels = append(labels, s.label)
+		}
+	}
+	if labels == nil {
+		return closing
+	}
+	const mostTried = 4
+	likely := slices.DeleteFunc(slices.Clone(labels), func(label string) bool { return !b.mayBePrices(t, label) })
+	for _, label := range likely[:min(len(likely), mostTried)] {
+		p := r.readStranger(t, b, label)
+		if p == nil || !isAdjusted(p, f.panels[closing]) {
+			continue
+		}
+		f.panels[adjustedClose] = p
+		f.labels[adjustedClose] = label
+		r.warn("%q moves as %q does, but for what look like splits or dividends, so it was taken as the adjusted close; "+
+			"confirm or choose another with %s", label, f.labels[closing], override.Use("field", "NAME"))
+		return adjustedClose
+	}
+	r.warn("%q was taken, and these columns of numbers beside it were not used: %s; if one adjusts for splits or "+
+		"dividends, the close lacks that. Confirm the close, or take another column, with %s",
+		f.labels[closing], list(labels), override.Use("field", f.labels[closing]))
+	return closing
+}
+
+// mayBePrices spares the reading of a column whose sample is negative, constant or far from the close.
+func (b *body) mayBePrices(t *table, label string) bool {
+	const farthest = 1e4
+	stranger := b.strangers[slices.IndexFunc(b.strangers, func(s series) bool { return s.label == label })]
+	closeAt := slices.IndexFunc(b.series, func(s series) bool { return s.role == closing })
+	if b.stack != nil || stranger.role == adjustment || closeAt < 0 {
+		return stranger.role != adjustment
+	}
+	values := t.content(stranger.column).values
+	closes := t.content(b.series[closeAt].column).values
+	if len(values) == 0 || len(closes) == 0 {
+		return true
+	}
+	return slices.Min(values) > 0 && slices.Min(values) < slices.Max(values) && values[0] < farthest*closes[0]
+}
+
+// readStranger reads the columns of one label as prices. It returns nil if they cannot be read.
+func (r *reader) readStranger(t *table, b *body, label string) *data.Panel {
+	trial := *r
+	trial.journal = &journal{}
+	l := b.layout
+	l.series = nil
+	for _, s := range b.strangers {
+		if s.label == label {
+			s.role = closing
+			l.series = append(l.series, s)
+		}
+	}
+	read, err := trial.load(t, l)
+	if err != nil {
+		return nil
+	}
+	f, err := trial.pivot(t, read)
+	if err != nil {
+		return nil
+	}
+	return f.panels[closing]
+}
+
+// isAdjusted reports whether a panel has the moves of the closes on most bars, and on the others
+// either a dividend's more or a split's less. It must meet the closes at one end.
+func isAdjusted(p, closes *data.Panel) bool {
+	const rounding, largestDividend, fewestMoves = 0.002, 0.15, 5
+	if !slices.Equal(p.Assets, closes.Assets) || len(p.Dates) != len(closes.Dates) {
+		return false
+	}
+	moves, events, fits := 0, 0, true
+	eachColumn(closes, func(asset int, bars []int, values []float64) {
+		if len(bars) == 0 {
+			return
+		}
+		gap := func(i int) float64 { return math.Log(p.At(bars[i], asset) / values[i]) }
+		fits = fits && (math.Abs(gap(0)) < rounding || math.Abs(gap(len(bars)-1)) < rounding)
+		for i := 1; i < len(bars); i++ {
+			moves++
+			extra := gap(i) - gap(i-1)
+			if math.Abs(extra) < rounding+0.01/p.At(bars[i], asset) { // prices are rounded to cents
+				continue
+			}
+			events++
+			raw := math.Log(values[i] / values[i-1])
+			dividend := 0 < extra && extra < largestDividend
+			split := math.Abs(raw+extra) < math.Abs(raw)
+			fits = fits && (dividend || split)
+		}
+	})
+	return fits && events > 0 && moves >= fewestMoves && 2*events < moves
+}
+
+// warnOfLoneClose points out a column headed as a close among others that were taken for assets.
+func (r *reader) warnOfLoneClose(names []string) {
+	if !r.wantsKind || r.Layout == "wide" || len(names) < 2 {
+		return
+	}
+	for i, name := range names {
+		if !isPlainClose(name) {
+			continue
+		}
+		others := slices.Delete(slices.Clone(names), i, i+1)
+		r.warn("%q is headed as a field, but the columns beside it (%s) are unknown, so each was read as an asset; "+
+			"take one alone with %s, or confirm with %s",
+			name, list(others), override.Use("field", "NAME"), override.Use("layout", "wide"))
+		return
+	}
+}
