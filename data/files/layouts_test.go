@@ -65,6 +65,7 @@ var exports = []struct {
 	{name: "an adjusted close for one ticker only", want: two, warning: `"Adj Close" is empty for B`,
 		text: "Price,Adj Close,Close,Close\nTicker,A,A,B\nDate,,,\n2024-01-30,10.5,21,20\n2024-01-31,11.25,22.5,21.5\n"},
 	{name: "long with unknown headers", want: two, text: "when,what,how much\n2024-01-30,A,10.5\n2024-01-30,B,20\n2024-01-31,A,11.25\n2024-01-31,B,21.5\n"},
+	{name: "a ticker in colour", want: solo, text: "date,ticker,close\n2024-01-30,\x1b[32mA\x1b[0m,10.5\n2024-01-31,A,11.25\n"},
 	{name: "long without a header", want: two, text: "A,2024-01-30,10.5\nA,2024-01-31,11.25\nB,2024-01-30,20\nB,2024-01-31,21.5\n"},
 	{name: "long by an unknown number", want: "returns 7|8; 2024-01-30 0.01 NaN; 2024-01-31 -0.02 0.03",
 		text: "firm,date,ret\n7.0,30JAN2024,0.01\n7.0,31JAN2024,-0.02\n8.0,30JAN2024,-66\n8.0,31JAN2024,0.03\n"},

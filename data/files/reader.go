@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -80,9 +81,9 @@ func readDocument(path string, document grid.Document, o Options, j *journal, re
 	return first
 }
 
-// withDoubts adds the doubts about a sheet's decoding to its failure, of which they may be the cause.
+// withDoubts adds the doubts about the decoding of a text to its failure, of which they may be the cause.
 func withDoubts(err error, sheet *grid.Sheet) error {
-	if err == nil || len(sheet.Doubts) == 0 {
+	if err == nil || sheet.Separator == 0 || len(sheet.Doubts) == 0 {
 		return err
 	}
 	return fmt.Errorf("%w. The cause may be that %s", err, strings.Join(sheet.Doubts, ", or that "))

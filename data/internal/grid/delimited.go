@@ -90,7 +90,8 @@ func trim(cell []byte) []byte {
 	for len(cell) > 0 && cell[len(cell)-1] <= ' ' {
 		cell = cell[:len(cell)-1]
 	}
-	for len(cell) > 0 && cell[0] <= ' ' {
+	const escape = 0x1b // it starts a colour code, which names lose as a whole
+	for len(cell) > 0 && cell[0] <= ' ' && cell[0] != escape {
 		cell = cell[1:]
 	}
 	return cell
