@@ -144,7 +144,7 @@ func (r *run) decide(ctx context.Context, bar int) error {
 		b.track.Events = append(b.track.Events, o.events...)
 		b.track.PathDependent = b.track.PathDependent || o.pathDependent
 		if o.err != nil {
-			if b.config.StopOnFailure {
+			if b.config.StopOnFailure || r.deciders[i].entry.stopsOnFailure() {
 				return &DecisionError{Strategy: b.track.Name, Date: b.dates[bar], Err: o.err}
 			}
 			b.event(Failure, "", o.err.Error())

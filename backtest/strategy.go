@@ -60,3 +60,9 @@ func (e Entry) minHistory() int {
 	}
 	return 0
 }
+
+// stopsOnFailure lets a study's strategy ask for Config.StopOnFailure for itself alone.
+func (e Entry) stopsOnFailure() bool {
+	s, asks := e.Strategy.(interface{ StopsOnFailure() bool })
+	return asks && s.StopsOnFailure()
+}

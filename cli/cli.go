@@ -14,6 +14,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/ballast/ballast/internal/host"
 )
 
 // Exit statuses other than success.
@@ -36,7 +38,12 @@ func Main() {
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	floor := make([]byte, heapFloor)
 	preferHugePages()
-	status := Run(ctx, os.Args[1:], os.Stdout, os.Stderr)
+	var stdout, stderr io.Writer = os.Stdout, os.Stderr
+	if host.Present() {
+		ctx = host.Connect(ctx)
+		stdout, stderr = host.Stream("stdout"), host.Stream("stderr")
+	}
+	status := Run(ctx, os.Args[1:], stdout, stderr)
 	runtime.KeepAlive(floor)
 	stop()
 	os.Exit(status)

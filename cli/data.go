@@ -14,6 +14,7 @@ import (
 
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/files"
+	"github.com/ballast/ballast/internal/zone"
 )
 
 func init() { commands = append(commands, dataCommand) }
@@ -73,6 +74,7 @@ type dataSummary struct {
 	FirstDate      string         `json:"first_date"`
 	LastDate       string         `json:"last_date"`
 	PeriodsPerYear float64        `json:"periods_per_year,omitempty"`
+	Timezone       string         `json:"timezone,omitempty"`
 	Readings       []string       `json:"readings"`
 	Warnings       []string       `json:"warnings"`
 	Assets         []assetSummary `json:"assets"`
@@ -103,6 +105,7 @@ func summarizeData(d *files.Dataset) dataSummary {
 		Kind: p.Kind, Rows: len(p.Dates), FirstDate: data.FormatDate(p.Dates[0]), LastDate: data.FormatDate(p.Dates[len(p.Dates)-1]),
 		Readings: d.Readings, Warnings: append([]string{}, d.Warnings...),
 	}
+	summary.Timezone = zone.Name(p.Dates)
 	var bars []time.Time
 	for row, date := range p.Dates {
 		if slices.ContainsFunc(p.Row(row), func(value float64) bool { return !math.IsNaN(value) }) {

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/ballast/ballast/internal/host"
 	"github.com/ballast/ballast/internal/render/jsonout"
 )
 
@@ -31,6 +32,9 @@ func printWarnings(command *cobra.Command, warnings []string) {
 // showProgress returns a function that draws a bar for each stage of long work, if standard error
 // is a terminal. Calls must not overlap; a stage's bar is cleared when done reaches total.
 func showProgress(command *cobra.Command) func(stage string, done, total int) {
+	if host.Present() {
+		return host.Progress
+	}
 	file := terminalOf(command.ErrOrStderr())
 	if file == nil {
 		return func(string, int, int) {}

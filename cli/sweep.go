@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ballast/ballast/internal/host"
 	"github.com/ballast/ballast/internal/render/page"
 	"github.com/ballast/ballast/internal/run/sweep/grid"
 	"github.com/ballast/ballast/internal/run/sweep/report"
@@ -66,7 +67,7 @@ func (f *sweepFlags) run(command *cobra.Command, path string) (err error) {
 	if o.Options, err = f.work.options(command); err != nil {
 		return err
 	}
-	if terminalOf(command.ErrOrStderr()) == nil {
+	if terminalOf(command.ErrOrStderr()) == nil && !host.Present() {
 		o.Progress = logCells(command.ErrOrStderr())
 	}
 	if f.out == "" {

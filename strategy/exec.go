@@ -187,43 +187,55 @@ func (e *Exec) Close() error {
 }
 
 type execOptions struct {
-	Command    []string
-	Timeout    time.Duration
-	Options    *settings.Value
-	Model      string
-	Scenarios  bool
-	Signals    []string
+	Command []string
+	requestOptions
 	ShowStderr bool
+}
+
+// requestOptions say what a program or a function is told, and how long it has to answer.
+type requestOptions struct {
+	Timeout   time.Duration
+	Options   *settings.Value
+	Model     string
+	Scenarios bool
+	Signals   []string
 }
 
 func init() { Register("exec", newExec) }
 
 func newExec(o execOptions, setup Setup) (backtest.Strategy, error) {
-	e := &Exec{Command: o.Command, Dir: setup.Dir, Timeout: o.Timeout, Seed: setup.Seed, Scenarios: o.Scenarios}
-	_, err := e.program()
-	if err != nil {
+	e := &Exec{Command: o.Command, Dir: setup.Dir}
+	if _, err := e.program(); err != nil {
 		return nil, settings.Blame("command", err)
-	}
-	if o.Timeout < 0 {
-		return nil, settings.Blamef("timeout", "it must be positive, such as 60")
 	}
 	if o.ShowStderr {
 		e.Stderr = os.Stderr
 	}
+	if err := e.configure(o.requestOptions, setup); err != nil {
+		return nil, err
+	}
+	return e, nil
+}
+
+func (e *Exec) configure(o requestOptions, setup Setup) (err error) {
+	if o.Timeout < 0 {
+		return settings.Blamef("timeout", "it must be positive, such as 60")
+	}
+	e.Timeout = o.Timeout
+	e.Seed = setup.Seed
+	e.Scenarios = o.Scenarios
 	if o.Options != nil {
 		if e.Options, err = o.Options.MarshalJSON(); err != nil {
-			return nil, settings.Blame("options", err)
+			return settings.Blame("options", err)
 		}
 	}
 	for _, name := range o.Signals {
 		if _, err := setup.formula(`"` + name + `"`); err != nil {
-			return nil, settings.Blame("signals", err)
+			return settings.Blame("signals", err)
 		}
 	}
 	if o.Model != "" || o.Scenarios {
-		if e.Forecaster, err = setup.Model(o.Model); err != nil {
-			return nil, settings.Blame("model", err)
-		}
+		e.Forecaster, err = setup.Model(o.Model)
 	}
-	return e, nil
+	return settings.Blame("model", err)
 }

@@ -73,11 +73,7 @@ func (e *Exec) request(v backtest.View, forecast *execForecast) ([]byte, error) 
 		RiskFree: v.RiskFree(), Forecast: forecast, Prices: make(map[string][]jsonout.Number, v.Len()), Holdings: make(map[string]float64, v.Len()),
 	}
 	if e.sent.dates == 0 {
-		r.Setup = &execSetup{Options: e.Options, Seed: e.Seed % math.MaxInt32, PeriodsPerYear: v.PeriodsPerYear()} // R takes no larger seed
-		r.Setup.Timezone = zone.Name(v.Dates())
-		if e.Options == nil {
-			r.Setup.Options = json.RawMessage("{}")
-		}
+		r.Setup = e.setup(v)
 	}
 	recent := v.Recent(v.Bar() + 1 - e.sent.dates)
 	for _, date := range recent.Dates {
@@ -105,6 +101,15 @@ func (e *Exec) request(v backtest.View, forecast *execForecast) ([]byte, error) 
 		return nil, fmt.Errorf("writing the request: %w", err)
 	}
 	return append(line, '\n'), nil
+}
+
+func (e *Exec) setup(v backtest.View) *execSetup {
+	s := &execSetup{Options: e.Options, PeriodsPerYear: v.PeriodsPerYear(), Timezone: zone.Name(v.Dates())}
+	s.Seed = e.Seed % math.MaxInt32 // R takes no larger seed
+	if e.Options == nil {
+		s.Options = json.RawMessage("{}")
+	}
+	return s
 }
 
 func (r *execRequest) addSignals(v backtest.View) {

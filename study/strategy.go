@@ -48,6 +48,7 @@ func (l *lineup) add(ctx context.Context, table *settings.Value) error {
 	if err != nil {
 		return err
 	}
+	p.stops = l.study.stopsOnFailure(table)
 	entry := backtest.Entry{Name: name, Strategy: p.universe, Schedule: p.schedule, MaxGross: l.maxGross(p)}
 	schedule := cmp.Or(p.schedule, &l.study.config.Schedule)
 	l.notices = append(l.notices, nthBarNotice(name, *schedule, l.study.inputs.market.Close)...)

@@ -36,8 +36,8 @@ type Study struct {
 	calibrateStep float64
 	// factors are those of the report's regressions, or nil.
 	factors *data.Panel
-	// lagGiven and staleGiven are set if the file itself has lag and stale_bars.
-	lagGiven, staleGiven bool
+	// These are set if the file itself has lag, stale_bars and on_failure.
+	lagGiven, staleGiven, onFailureGiven bool
 }
 
 // topKeys are the keys and tables at the top of a study file.
@@ -125,6 +125,7 @@ func assemble(root *settings.Value, dir string, read inputReader) (_ *Study, err
 	}
 	s.lagGiven = top.Backtest.Get("lag") != nil
 	s.staleGiven = top.Backtest.Get("stale_bars") != nil
+	s.onFailureGiven = top.Backtest.Get("on_failure") != nil
 	root.SetZone(zone.Of(s.inputs.market.Close.Dates...))
 	if s.config, err = readConfig(root, s.inputs); err != nil {
 		return nil, err

@@ -23,6 +23,8 @@ type universe struct {
 	parts []*universe
 	// invested says that it has answered with a weight. Only a strategy with formulas keeps it.
 	invested atomic.Bool
+	// stops says that a failed decision ends the run, whatever the rule for the other strategies.
+	stops bool
 }
 
 // screen passes the assets that a strategy names, that its models forecast and that have its signals.

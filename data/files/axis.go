@@ -31,6 +31,9 @@ func (a axis) isDated(row grid.Row) bool {
 // findAxis takes the column that is most surely one of dates. A table with its dates across the
 // top is turned first.
 func (r *reader) findAxis() (axis, error) {
+	if r.sheet.Typed != nil {
+		return r.typedAxis()
+	}
 	head, err := r.peek(r.HeaderLine, nil)
 	if err != nil {
 		return axis{}, err

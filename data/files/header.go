@@ -22,6 +22,9 @@ func (t *table) label(column int) string { return t.header.labels.cell(column) }
 // findHeader picks the main row among the last above the data: the one whose corner is a date word,
 // or else the lowest that gives each column a name of its own.
 func (r *reader) findHeader(t *table) error {
+	if r.sheet.Typed != nil {
+		return nil
+	}
 	const mostRows = 8
 	var rows []line
 	for _, l := range slices.Backward(t.above) {

@@ -79,6 +79,9 @@ func isBarePosition(row grid.Row, width int) bool {
 
 // findPositions passes over any figures in a preamble, and turns a table of one row.
 func (r *reader) findPositions() (*table, error) {
+	if r.sheet.Typed != nil {
+		return r.typedTable(axis{})
+	}
 	head, err := r.peek(r.HeaderLine, nil)
 	if err != nil {
 		return nil, err

@@ -31,6 +31,9 @@ var (
 
 // readHints looks at the titles, the header, the field that was taken and the file's name.
 func (r *reader) readHints(t *table, labels []string) hints {
+	if r.sheet.Typed != nil {
+		return hints{} // its names are names, and no more
+	}
 	var h hints
 	for _, l := range slices.Concat(t.preamble, t.above) {
 		cells := slices.DeleteFunc(slices.Clone(l.cells), func(cell string) bool { return cell == "" })
@@ -215,7 +218,7 @@ func (r *reader) settlePercent(p *data.Panel, columns []profile, h hints) bool {
 	case likely && h.titled:
 		return true
 	case p.Kind == "":
-	case likely && r.Kind == "":
+	case likely && r.Kind == "" && r.sheet.Typed == nil:
 		r.warn("the returns are too large to be fractions and were read as percent, though the file does not say so; confirm with %s, or deny with %s; for log returns add %s",
 			override.Use("percent", "true"), override.Use("percent", "false"), override.Use("kind", "log-returns"))
 		return true

@@ -38,6 +38,9 @@ type layout struct {
 // findLayout tells a long table from one with a header of several rows, with names such as
 // TICKER.Field, with the fields of one asset, or with a column an asset.
 func (r *reader) findLayout(t *table) (l layout, err error) {
+	if r.sheet.Typed != nil {
+		return r.typedLayout(t)
+	}
 	var taken []int
 	for _, column := range t.axis.columns {
 		stamp := t.companions(column)
@@ -83,6 +86,9 @@ func (r *reader) findLayout(t *table) (l layout, err error) {
 
 // valueColumns leaves out dates, row numbers and columns that have neither name nor values.
 func (t *table) valueColumns(taken []int) []int {
+	if t.typed != nil {
+		return t.typedValueColumns(taken)
+	}
 	var columns []int
 	for column := range t.width {
 		empty := column >= len(t.filled) || !t.filled[column]

@@ -46,6 +46,9 @@ type body struct {
 
 // load reads the rows. It reads them again if a whole column shows that 1,234 was a thousand.
 func (r *reader) load(t *table, l layout) (*body, error) {
+	if r.sheet.Typed != nil {
+		return r.loadTyped(t, l)
+	}
 	if t.rows*len(l.series) > grid.MaxCells {
 		return nil, r.sheet.Errorf(0, "%d rows of %d columns are over the limit of %d cells; split the file", t.rows, len(l.series), grid.MaxCells)
 	}

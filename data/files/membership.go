@@ -105,6 +105,9 @@ func (r *reader) compareMembers(spells []spell, assets []string) error {
 
 func (r *reader) readSpells() ([]spell, error) {
 	r.flags = true
+	if r.isTypedNumbers() {
+		return r.readMemberTable()
+	}
 	head, err := r.peek(r.HeaderLine, nil)
 	if err != nil {
 		return nil, err
@@ -135,6 +138,11 @@ func (r *reader) readSpells() ([]spell, error) {
 		}
 		return r.readLists(t, key)
 	}
+	return r.readMemberTable()
+}
+
+// readMemberTable reads dated numbers.
+func (r *reader) readMemberTable() ([]spell, error) {
 	d, err := r.readDated(false)
 	if err != nil {
 		return nil, err
@@ -179,7 +187,7 @@ func (r *reader) readIntervals(labels line, from, to int) ([]spell, error) {
 	var texts dictionary
 	var rows []line
 	err = r.sheet.Scan(func(number int, row grid.Row) error {
-		l := line{number, []string{keyName(string(row.Text(key))), string(row.Text(from)), string(row.Text(to))}}
+		l := line{number, []string{r.assetName(string(row.Text(key))), string(row.Text(from)), string(row.Text(to))}}
 		if number <= labels.number || isBlank(row) || row.Len() < 2 {
 			return nil
 		}

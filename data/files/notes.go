@@ -100,6 +100,9 @@ func (j *journal) provenance() Provenance {
 
 // shortName drops the folders from a sheet's place, so that notes do not depend on them.
 func shortName(path, where string) string {
+	if where == filepath.Base(path) {
+		return where
+	}
 	return filepath.Base(path) + strings.TrimPrefix(where, path)
 }
 

@@ -38,6 +38,8 @@ type table struct {
 	width    int
 	// missing holds the declared marks of a missing value.
 	missing []string
+	// typed is nil unless the sheet states its form.
+	typed *grid.Typed
 }
 
 // survey parts a sheet into blocks in one scan.
@@ -61,6 +63,9 @@ const (
 
 // findTable returns the declared table, or the first. The axis is empty for rows without dates.
 func (r *reader) findTable(a axis, isData func(grid.Row) bool) (*table, error) {
+	if r.sheet.Typed != nil {
+		return r.typedTable(a)
+	}
 	s := survey{reader: r, axis: a, isData: isData, seed: maphash.MakeSeed()}
 	if err := r.sheet.Scan(s.visit); err != nil {
 		return nil, err

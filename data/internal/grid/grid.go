@@ -52,6 +52,8 @@ type Sheet struct {
 	From1904 bool
 	// Zones holds the time zones that a columnar file names, by column.
 	Zones map[int]*time.Location
+	// Typed is nil unless the sheet states its form.
+	Typed *Typed
 
 	scan func(visit Visitor) error
 	// locate is set if the lines come from several files. It returns the file of one, and its line there.
@@ -147,6 +149,7 @@ func (s *Sheet) Transposed(from int) (*Sheet, error) {
 		return nil
 	})
 	turned := *s
+	turned.Typed = nil
 	turned.Where, turned.Separator, turned.Unfinished = s.Where+" (transposed)", 0, false
 	turned.locate = nil
 	turned.scan = func(visit Visitor) error { return visitHeld(columns, visit) }

@@ -22,6 +22,7 @@ import (
 
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/config/suggest"
+	"github.com/ballast/ballast/internal/host"
 )
 
 // Options overrides what would be inferred; see the fields of the same names in package files.
@@ -86,6 +87,9 @@ func Open(input Input, o Options) (*File, error) {
 }
 
 func (f *File) openFile(input Input) error {
+	if host.Lends(input.Path) {
+		return f.borrow(input.Path)
+	}
 	whole, err := f.store(input.Path, 0)
 	if err != nil {
 		return err

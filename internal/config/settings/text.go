@@ -11,6 +11,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/ballast/ballast/internal/host"
 )
 
 // mostBytes is the size of the largest file that is read.
@@ -18,6 +20,9 @@ const mostBytes = 8 << 20
 
 // ReadText returns a file's text as Parse understands it, in UTF-8.
 func ReadText(path string) ([]byte, error) {
+	if host.Lends(path) {
+		return host.Borrow(path)
+	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err

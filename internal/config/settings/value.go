@@ -4,12 +4,15 @@
 package settings
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/ballast/ballast/internal/host"
 )
 
 // Kind is the type of a value, worded for messages.
@@ -145,8 +148,25 @@ func (v *Value) String() string {
 	return "[" + strings.Join(parts, ", ") + "]"
 }
 
-// Errorf returns an error that begins with the value's file, line and key.
+// address is Path with the index in each list, from 0, as in strategy[1].bounds.
+func (v *Value) address() string {
+	switch {
+	case v.parent == nil:
+		return ""
+	case v.parent.Kind != List:
+		return strings.TrimPrefix(v.parent.address()+"."+v.Key, ".")
+	case slices.Contains(v.parent.Items, v):
+		return fmt.Sprintf("%s[%d]", v.parent.address(), slices.Index(v.parent.Items, v))
+	}
+	return v.parent.address()
+}
+
+// Errorf returns an error that begins with the value's file, line and key. What a host lends has no lines
+// that its user sees, so there the key stands alone.
 func (v *Value) Errorf(format string, args ...any) error {
+	if host.Lends(v.file) {
+		return placedError{fmt.Errorf("%s: %w", cmp.Or(v.address(), "study"), fmt.Errorf(format, args...))}
+	}
 	place := v.file
 	if v.line > 0 {
 		place += ":" + strconv.Itoa(v.line)
