@@ -224,6 +224,10 @@ func agreesWithGo(t *testing.T, example *strategy.Exec, score func(v backtest.Vi
 	if err != nil {
 		t.Fatal(err)
 	}
+	// The names must survive a locale that cannot spell them.
+	prices.Assets = slices.Concat([]string{"Nestlé", "トヨタ"}, prices.Assets[2:])
+	t.Setenv("LC_ALL", "C")
+	t.Setenv("PYTHONIOENCODING", "cp1252")
 	example.Dir = "../examples/exec"
 	inGo := backtest.Func(func(_ context.Context, v backtest.View) (backtest.Weights, error) {
 		weights := score(v)

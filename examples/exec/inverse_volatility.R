@@ -17,6 +17,6 @@ while (length(line <- readLines(input, n = 1, encoding = "UTF-8")) > 0) {
   })
 
   reply <- list(date = request$date, weights = as.list(inverse / sum(inverse)))
-  writeLines(toJSON(reply, auto_unbox = TRUE, digits = NA))
+  writeLines(toJSON(reply, auto_unbox = TRUE, digits = NA), useBytes = TRUE) # UTF-8, whatever the locale
   flush(stdout())
 }

@@ -3,7 +3,7 @@ import json
 import sys
 
 history = {}
-for line in sys.stdin:
+for line in sys.stdin.buffer:  # bytes, since the requests are UTF-8 whatever the locale
     request = json.loads(line)
     assert request["version"] == 1
     if "setup" in request:
