@@ -61,7 +61,8 @@ def cvar_limit(returns, limit=0.05):
     count, n = returns.shape
     rows, cvar = tail_rows(returns, 0.05)
     rest = np.zeros(count + 1)
-    result = linprog(np.append(-returns.mean(axis=0), rest), sparse.vstack([rows, cvar]), np.append(np.zeros(count), limit),
+    result = linprog(np.append(-returns.mean(axis=0), rest), sparse.vstack([rows, cvar]),
+                     np.append(np.zeros(count), limit),
                      [np.append(np.ones(n), rest)], [1], [(0, None)] * n + [(None, None)] + [(0, None)] * count)
     return -result.fun
 

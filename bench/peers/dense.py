@@ -8,6 +8,7 @@ The decisions shrink the covariance toward the identity (Ledoit and Wolf) and ha
 "plain" follows the formulas; "tuned" takes one product instead of two, works in place and solves by Cholesky.
 """
 import ctypes
+import functools
 import json
 import sys
 import time
@@ -107,7 +108,7 @@ def monthly(minimum_variance, path, window, start):
         dates = prices.index[1:]
         month_ends = np.flatnonzero((dates.month[1:] != dates.month[:-1]) & (dates[:-1] >= start))
         for last in month_ends:
-            recent = returns[last + 1 - window : last + 1]
+            recent = returns[last + 1 - window:last + 1]
             minimum_variance(recent[:, ~np.isnan(recent).any(axis=0)])
 
     return work
@@ -119,7 +120,7 @@ def main(name, *args):
         work = monthly(STYLES[args[0]], args[1], int(args[2]), args[3])
     elif name == "decision":
         returns = market(int(args[1]), int(args[2]))
-        work = lambda: STYLES[args[0]](returns)
+        work = functools.partial(STYLES[args[0]], returns)
     else:
         work = routine(name, int(args[0]))
     print(json.dumps({"seconds": cpu_seconds(work), "kernel": kernel}))

@@ -56,7 +56,8 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         path = os.path.join(folder, "prices.csv")
         write_prices(path, args.rows, args.decimals)
-        result = {"assets": ASSETS, "rows": args.rows, "file_mb": os.path.getsize(path) / 1e6, "numbers_mb": 8 * ASSETS * args.rows / 1e6}
+        result = {"assets": ASSETS, "rows": args.rows, "file_mb": os.path.getsize(path) / 1e6,
+                  "numbers_mb": 8 * ASSETS * args.rows / 1e6}
         seconds, cpu = map(min, zip(*(time_pandas(path) for _ in range(REPEATS))))
         result["pandas"] = {"version": pd.__version__, "seconds": seconds, "cpu_seconds": cpu}
         if args.ballast:
