@@ -105,6 +105,8 @@ var badJSON = []struct{ text, want string }{
 	{`{"errors":[{"code":7,"title":"No key"}]}`, "error reply"},
 	{`{"A":{"values":[{"date":"2024-01-30","close":1}]},"B":{"code":400,"message":"Unknown"}}`, `at "B", this JSON is a service's error reply`},
 	{`{"ticker":"A","results":[]}`, "has no rows"},
+	{`[{"error":"Limit reached"}]`, "error reply"},
+	{`{"ticker":"A","resultsCount":0,"status":"OK"}`, "has no rows"},
 	{`[]`, "has no rows"},
 	{"{\"date\":\"2024-01-30\",\"A\":1}\n{\"date\":\"2024-01-31\",\"A\":1,}\n", "line 2: this is not valid JSON"},
 	{`[{"date":"2024-01-30","A":1,"A":2}]`, "name is repeated"},

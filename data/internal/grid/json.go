@@ -50,8 +50,8 @@ func (f *File) jsonSheets(s stream) ([]*Sheet, error) {
 	}
 	finder := tableFinder{Options: f.options}
 	frames, err := finder.find(root, 0)
-	if err == nil && !slices.ContainsFunc(frames, (*frame).hasRows) {
-		err = whyNoTable(root, frames)
+	if err == nil {
+		err = checkFound(root, frames)
 	}
 	if errors.Is(err, ErrNoRows) {
 		return nil, noRows(s.where)
@@ -143,11 +143,18 @@ func withoutNaN(text []byte) []byte {
 	})
 }
 
-func whyNoTable(root gjson.Result, frames []*frame) error {
+// checkFound fails unless some table has rows. One undated record may be a complaint instead.
+func checkFound(root gjson.Result, frames []*frame) error {
+	if slices.ContainsFunc(frames, func(table *frame) bool { return len(table.rows) > 1 || table.isDated() }) {
+		return nil
+	}
 	if err := replyError(root); err != nil {
 		return err
 	}
-	if len(frames) > 0 {
+	switch {
+	case slices.ContainsFunc(frames, (*frame).hasRows):
+		return nil
+	case len(frames) > 0:
 		return ErrNoRows
 	}
 	return fmt.Errorf("this JSON holds no table, only %q; write a list of records with the same names, or CSV",
@@ -156,7 +163,7 @@ func whyNoTable(root gjson.Result, frames []*frame) error {
 
 // complaintWords are the names under which services say why they sent no data.
 var complaintWords = notation.Set("error errors errormessage errormsg errmsg quandlerror message msg retmsg " +
-	"note information detail description")
+	"note information detail")
 
 // replyError returns the complaint in a value that holds no table, or nil.
 func replyError(value gjson.Result) error {
@@ -183,7 +190,7 @@ func complaint(value gjson.Result, named bool, depth int) string {
 	var texts []string
 	for name, inner := range value.ForEach {
 		word := notation.Fold(name.Str)
-		// Only at the top is a description or a note surely not that of a data set.
+		// Only at the top is a note or a detail surely not that of a data set.
 		isNamed := complaintWords[word] && (depth == 0 || strings.Contains(word, "err") || word == "message")
 		if text := complaint(inner, named || isNamed, depth+1); text != "" && len(texts) < mostTexts {
 			texts = append(texts, text)
@@ -245,6 +252,9 @@ func firstOf(value gjson.Result) gjson.Result {
 func namesOf(object gjson.Result) []string {
 	var names []string
 	for name := range object.ForEach {
+		if len(names) > maxSheetCells { // the table that takes them will refuse them
+			break
+		}
 		names = append(names, name.Str)
 	}
 	return names

@@ -48,6 +48,9 @@ func (f *frame) column(name string) int {
 
 // put refuses a second value for a cell, which JSON allows by repeating a name.
 func (f *frame) put(row, column int, text string) error {
+	if len(f.columns) > MaxColumns || max(row+1, len(f.rows))*len(f.columns) > MaxCells {
+		return errSheetSize
+	}
 	if earlier := f.at(row, column); earlier != "" && earlier != text {
 		return fmt.Errorf("a name is repeated in the JSON, so that %q has both %q and %q; remove one",
 			f.columns[column], Excerpt(earlier), Excerpt(text))

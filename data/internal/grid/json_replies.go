@@ -25,6 +25,7 @@ var (
 // unwrap finds the tables among an object's members. Those of several assets become one.
 func (t *tableFinder) unwrap(object gjson.Result, depth int) ([]*frame, error) {
 	var tables []*frame
+	notes := notesOf(object)
 	gaps := map[string]gjson.Result{}
 	for name, member := range object.ForEach {
 		if noteWords[notation.Fold(name.Str)] && !tickerLike.MatchString(name.Str) {
@@ -42,7 +43,7 @@ func (t *tableFinder) unwrap(object gjson.Result, depth int) ([]*frame, error) {
 			if tickerLike.MatchString(name.Str) {
 				table.symbol = name.Str
 			}
-			t.applyNotes(object, table)
+			t.applyNotes(notes, table)
 		}
 		tables = append(tables, found...)
 	}
@@ -83,9 +84,10 @@ func areAssets(tables []*frame) bool {
 // notesOf returns the single values of a reply and of its notes, by their folded names without a
 // number in front: "2. Symbol" is "symbol".
 func notesOf(object gjson.Result) map[string]gjson.Result {
+	const mostNotes = 100
 	notes := map[string]gjson.Result{}
 	add := func(name, value gjson.Result) bool {
-		if isScalar(value) {
+		if isScalar(value) && len(notes) < mostNotes {
 			notes[strings.TrimLeft(notation.Fold(name.Str), "0123456789")] = value
 		}
 		return true
@@ -100,8 +102,7 @@ func notesOf(object gjson.Result) map[string]gjson.Result {
 }
 
 // applyNotes takes from a reply the table's asset and zone, and what may be wrong with it.
-func (t *tableFinder) applyNotes(object gjson.Result, table *frame) {
-	notes := notesOf(object)
+func (t *tableFinder) applyNotes(notes map[string]gjson.Result, table *frame) {
 	note := func(word string) string { return notes[word].Str }
 	base := cmp.Or(note("fromsymbol"), note("digitalcurrencycode"))
 	pair := base + cmp.Or(note("tosymbol"), note("marketcode"))

@@ -15,8 +15,12 @@ import (
 	"github.com/ballast/ballast/internal/zone"
 )
 
-// deepestTable is how many objects and arrays may lie around a table.
-const deepestTable = 6
+const (
+	// deepestTable is how many objects and arrays may lie around a table.
+	deepestTable = 6
+	// cellsOfFrame is what a table costs in memory besides its cells.
+	cellsOfFrame = 20
+)
 
 // tableFinder knows the ways in which JSON spells a table. It only arranges cells: what they mean
 // is settled as for any other file.
@@ -47,9 +51,9 @@ func (t *tableFinder) find(value gjson.Result, depth int) ([]*frame, error) {
 	}
 	table.settle(t.Words.IsDate)
 	if value.IsObject() {
-		t.applyNotes(value, table)
+		t.applyNotes(notesOf(value), table)
 	}
-	return []*frame{table}, t.total.count(table.cells, table.filled)
+	return []*frame{table}, t.total.count(table.cells+cellsOfFrame, table.filled+1)
 }
 
 // arrayTable reads records, rows without names, or a reply for each of several assets or pages.
@@ -177,7 +181,8 @@ func (f *frame) append(table *frame, withSymbol bool) error {
 
 // objectTable is nil for an object that is no table itself, though it may hold some.
 func (t *tableFinder) objectTable(object gjson.Result, depth int) (*frame, error) {
-	members := object.Map()
+	members := membersOf(object, "columns", "column_names", "fields", "data", "items", "index", "name",
+		"schema", "timestamp", "indicators")
 	names := cmp.Or(members["columns"].Raw, members["column_names"].Raw, members["fields"].Raw)
 	rows := cmp.Or(members["data"].Raw, members["items"].Raw)
 	isFlatObject := func(value gjson.Result) bool {
@@ -202,6 +207,17 @@ func (t *tableFinder) objectTable(object gjson.Result, depth int) (*frame, error
 		return t.pairsTable(object)
 	}
 	return listsTable(object, depth)
+}
+
+// membersOf finds some members of an object in one pass.
+func membersOf(object gjson.Result, names ...string) map[string]gjson.Result {
+	members := map[string]gjson.Result{}
+	for name, member := range object.ForEach {
+		if slices.Contains(names, name.Str) {
+			members[name.Str] = member
+		}
+	}
+	return members
 }
 
 // schemaTable reads pandas' orient "table", which writes instants in UTC and names their zone apart.
@@ -420,6 +436,9 @@ func (t *tableFinder) shareOfHeaders(names []string) float64 {
 func (t *tableFinder) scalarTable(object gjson.Result, depth int) (*frame, error) {
 	if depth > 0 || replyError(object) != nil {
 		return nil, nil
+	}
+	if object.Get("resultsCount").Raw == "0" { // Polygon leaves out an empty list
+		return &frame{}, nil
 	}
 	isNumber := func(value gjson.Result) bool { return value.Type == gjson.Number || value.Type == gjson.Null }
 	if all(object, isNumber) && !slices.ContainsFunc(namesOf(object), t.Words.IsDate) {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"path"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -71,18 +72,23 @@ func (b excelBook) lookOf(cell xml.StartElement) look {
 
 // partOf returns the member of the archive that holds a sheet.
 func (b excelBook) partOf(name string) (string, error) {
-	var id, target string
+	var ids []string
 	err := eachElement(b.archive, workbookPart, func(element xml.StartElement) error {
-		if element.Name.Local == "sheet" && attribute(element, "name") == name {
-			id = attribute(element, "id")
+		if element.Name.Local == "sheet" {
+			ids = append(ids, attribute(element, "id"))
 		}
 		return nil
 	})
 	if err != nil {
 		return "", err
 	}
+	place := slices.Index(b.GetSheetList(), name)
+	if place < 0 || place >= len(ids) {
+		return "", fmt.Errorf("it does not list the sheet %q", name)
+	}
+	target := ""
 	err = eachElement(b.archive, relationsPart, func(element xml.StartElement) error {
-		if attribute(element, "Id") == id {
+		if attribute(element, "Id") == ids[place] {
 			target = strings.ReplaceAll(attribute(element, "Target"), `\`, "/")
 		}
 		return nil

@@ -69,12 +69,17 @@ func (f *patchedFile) patch(footer *metadata.FileMetaData, index int) error {
 		chunk := group.Columns[index].MetaData
 		isSplit := false
 		for _, encoding := range chunk.Encodings {
+			if encoding > splitEncoding {
+				return formError{column.Name(), fmt.Sprintf("the encoding numbered %d", encoding)}
+			}
 			isSplit = isSplit || encoding == splitEncoding
 		}
-		if chunk.Codec == lzoCodec || chunk.Codec > rawLZ4Codec {
-			return formError{column.Name(), "the compression " + chunk.Codec.String()}
-		}
-		if !isSplit && chunk.Codec != hadoopLZ4Codec && chunk.Codec != rawLZ4Codec {
+		switch {
+		case chunk.Codec == lzoCodec:
+			return formError{column.Name(), "the compression LZO"}
+		case chunk.Codec > rawLZ4Codec:
+			return formError{column.Name(), fmt.Sprintf("the compression numbered %d", chunk.Codec)}
+		case !isSplit && chunk.Codec != hadoopLZ4Codec && chunk.Codec != rawLZ4Codec:
 			continue
 		}
 		start := chunk.DataPageOffset
