@@ -56,8 +56,8 @@ type Sheet struct {
 	Typed *Typed
 
 	scan func(visit Visitor) error
-	// locate is set if the lines come from several files. It returns the file of one, and its line there.
-	locate func(line int) (string, int)
+	// locate words the place of a line, if the file has it on another or is several files.
+	locate func(line int) string
 	// named is set if the first row surely holds the names.
 	named bool
 	// cells counts those that were unpacked into memory on opening.
@@ -90,11 +90,14 @@ func (s *Sheet) Errorf(line int, format string, args ...any) error {
 	if line == 0 {
 		return fmt.Errorf("%s: %w", s.Where, fmt.Errorf(format, args...))
 	}
-	where := s.Where
+	return fmt.Errorf("%s: %w", s.place(line), fmt.Errorf(format, args...))
+}
+
+func (s *Sheet) place(line int) string {
 	if s.locate != nil {
-		where, line = s.locate(line)
+		return s.locate(line)
 	}
-	return fmt.Errorf("%s, line %d: %w", where, line, fmt.Errorf(format, args...))
+	return fmt.Sprintf("%s, line %d", s.Where, line)
 }
 
 // Strings copies the cells of a row.

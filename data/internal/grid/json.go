@@ -17,8 +17,10 @@ import (
 	"github.com/ballast/ballast/data/internal/override"
 )
 
-// jsonStart tells JSON from a text whose first name is in brackets, as in [Date],[Close].
-var jsonStart = regexp.MustCompile(`^\s*(\{|\[\s*([\[{\]]|"[^"]*"\s*[,\]]|-?\d[\d.eE+-]*\s*,))`)
+// jsonStart tells JSON from a text whose first name is in brackets, as in [Date],[Close]. It passes
+// comments and a Markdown fence, so that they are named as faults of the JSON.
+var jsonStart = regexp.MustCompile(`^\s*((//|/\*|#|\x60).*\s*)*` +
+	`(?m:^)\s*(\{|\[\s*([\[{\]]|"[^"]*"\s*[,\]]|-?\d[\d.eE+-]*\s*,))`)
 
 func isJSON(s stream, o Options) bool {
 	head, err := s.head(4097)
@@ -165,6 +167,8 @@ func checkFound(root gjson.Result, frames []*frame) error {
 var complaintWords = notation.Set("error errors errormessage errormsg errmsg quandlerror message msg retmsg " +
 	"note information detail")
 
+func isComplaint(value gjson.Result) bool { return complaint(value, false, 0) != "" }
+
 // replyError returns the complaint in a value that holds no table, or nil.
 func replyError(value gjson.Result) error {
 	text := complaint(value, false, 0)
@@ -175,7 +179,8 @@ func replyError(value gjson.Result) error {
 	if runes := []rune(text); len(runes) > most {
 		text = string(runes[:most]) + "..."
 	}
-	return fmt.Errorf("this JSON is a service's error reply, not data: %q; mend the request and download it again", text)
+	return fmt.Errorf("this JSON is a service's error reply, not data: %q; "+
+		"mend the request and download it again", text)
 }
 
 // complaint joins the texts that lie under such names.

@@ -30,7 +30,7 @@ func (t *tableFinder) bareRows(array gjson.Result) (*frame, error) {
 	}
 	series := 0
 	for column := table.levels; column < len(first); column++ {
-		if slices.ContainsFunc(table.values(column), func(cell string) bool { _, ok := storedNumber(cell); return ok }) {
+		if slices.ContainsFunc(table.values(column), isStoredNumber) {
 			series++
 		}
 	}
@@ -41,6 +41,11 @@ func (t *tableFinder) bareRows(array gjson.Result) (*frame, error) {
 	return nil, fmt.Errorf("the rows of the JSON, such as %q, have no names, and their values do not show which is "+
 		"the close; write names, or if each column is an asset use %s",
 		Excerpt(firstOf(array).Raw), override.Use("layout", "wide"))
+}
+
+func isStoredNumber(cell string) bool {
+	_, ok := storedNumber(cell)
+	return ok
 }
 
 // barOrders are those in which exchanges write a bar after its time.

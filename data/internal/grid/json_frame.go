@@ -114,8 +114,16 @@ func (f *frame) values(column int) []string {
 func (f *frame) fill(sheet *Sheet) {
 	table := f.held
 	sheet.named = slices.ContainsFunc(f.columns, func(name string) bool { return name != "" })
+	header := 0
 	if sheet.named {
+		header = 1
 		table.rows = slices.Concat([][]string{f.columns}, f.rows)
+	}
+	sheet.locate = func(line int) string {
+		if line <= header {
+			return sheet.Where
+		}
+		return fmt.Sprintf("%s, row %d", sheet.Where, line-header)
 	}
 	sheet.cells = int64(table.cells)
 	sheet.scan = table.visit

@@ -133,12 +133,14 @@ func chartTable(chart gjson.Result) (*frame, error) {
 	step := chart.Get("meta.dataGranularity").Str
 	isDaily := table.zone != nil && strings.ContainsAny(step, "dwo") // 1d, 1wk or 1mo, but not 1m or 1h
 	var bars []time.Time
-	for _, stamp := range chart.Get("timestamp").ForEach {
-		seconds, ok := parseWhole(stamp.Raw)
+	stamps := cellTexts(chart.Get("timestamp"))
+	unit := max(epochUnit(stamps), 1)
+	for _, stamp := range stamps {
+		count, ok := parseWhole(stamp)
 		if !ok {
-			return nil, fmt.Errorf("the JSON's timestamp %q is not a Unix time; download it again", Excerpt(stamp.Raw))
+			return nil, fmt.Errorf("the JSON's timestamp %q is not a Unix time; download it again", Excerpt(stamp))
 		}
-		bar := time.Unix(seconds, 0).In(cmp.Or(table.zone, time.UTC))
+		bar := epochTime(count, unit).In(cmp.Or(table.zone, time.UTC))
 		text := table.instantText(bar)
 		if isDaily {
 			text = bar.Format(time.DateOnly)

@@ -409,7 +409,7 @@ func (t *tableFinder) nestedTable(object gjson.Result, depth int) (*frame, error
 		}
 	}
 	rowsAreOuter := cmp.Compare(rankOfLabels(outer), rankOfLabels(inner))
-	if depth > 0 && rankOfLabels(inner) == wordLabels && rowsAreOuter == 0 || replyError(object) != nil {
+	if depth > 0 && rankOfLabels(inner) == wordLabels && rowsAreOuter == 0 || isComplaint(object) {
 		return nil, nil
 	}
 	switch cmp.Or(rowsAreOuter, cmp.Compare(t.shareOfHeaders(inner), t.shareOfHeaders(outer))) {
@@ -434,7 +434,7 @@ func (t *tableFinder) shareOfHeaders(names []string) float64 {
 
 // scalarTable reads a file of one object: a number for each name, or else one record.
 func (t *tableFinder) scalarTable(object gjson.Result, depth int) (*frame, error) {
-	if depth > 0 || replyError(object) != nil {
+	if depth > 0 || isComplaint(object) {
 		return nil, nil
 	}
 	if object.Get("resultsCount").Raw == "0" { // Polygon leaves out an empty list

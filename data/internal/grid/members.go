@@ -193,11 +193,13 @@ func List(name string) (inputs []Input, doubts []string, err error) {
 	}
 	isPartitioned := func(name string) bool { return strings.Contains(name, "/") }
 	isLoose := func(name string) bool {
-		return !isPartitioned(name) && hasExtension(name, tableExtensions...) && name[0] != '_' && !bundleOf(name).stacked
+		isTable := !isPartitioned(name) && hasExtension(name, tableExtensions...)
+		return isTable && name[0] != '_' && !bundleOf(name).stacked
 	}
 	if slices.ContainsFunc(names, isLoose) && slices.ContainsFunc(names, isPartitioned) {
 		names = slices.DeleteFunc(names, isPartitioned)
-		doubts = append(doubts, "the folder has data files of its own, so its partitions were not read; move one or the other")
+		doubts = append(doubts, "the folder has data files of its own, so its partitions were not read; "+
+			"move one or the other")
 	}
 	if slices.ContainsFunc(names, isPartitioned) {
 		names = slices.DeleteFunc(names, func(name string) bool { return !isPartitioned(name) && name[0] == '_' })

@@ -210,7 +210,8 @@ func (f *File) addMembers(whole stream, archive *zip.Reader) error {
 		if wanted := f.options.Sheet; wanted != "" && wanted != member.Name && wanted != path.Base(member.Name) {
 			continue
 		}
-		inner := stream{where: whole.where + ", member " + member.Name, name: path.Base(member.Name), wrapping: []string{"zip"}}
+		inner := stream{where: whole.where + ", member " + member.Name, name: path.Base(member.Name)}
+		inner.wrapping = []string{"zip"}
 		inner.open = func() (io.Reader, error) { return member.Open() } // holds nothing that needs closing
 		members[member.Name] = append(members[member.Name], inner)
 		chosen = append(chosen, member.Name)
@@ -230,7 +231,8 @@ func (f *File) addMembers(whole stream, archive *zip.Reader) error {
 	case len(names) == 0 || f.options.Sheet == "":
 		return fmt.Errorf("%s: the archive holds no data file (%s)", whole.where, strings.Join(dataExtensions, " "))
 	}
-	return fmt.Errorf("%s: no member is named %q: %s", whole.where, f.options.Sheet, suggest.Remedy(f.options.Sheet, names))
+	return fmt.Errorf("%s: no member is named %q: %s",
+		whole.where, f.options.Sheet, suggest.Remedy(f.options.Sheet, names))
 }
 
 func (f *File) memberDocument(archive stream, b *bundle, sources []stream) Document {
@@ -346,7 +348,7 @@ func (f *File) sheets(s stream) ([]*Sheet, error) {
 	case starts("BZh") && bytes.HasSuffix(head, []byte("1AY&")):
 		return f.sheets(f.unpacked(s, "bzip2", func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }))
 	case starts("\xfd7zXZ"):
-		return f.sheets(f.unpacked(s, "xz", func(r io.Reader) (io.Reader, error) { return xz.NewReader(bufio.NewReader(r)) }))
+		return f.sheets(f.unpacked(s, "xz", unpackXZ))
 	case starts("\x28\xb5\x2f\xfd"), starts("\x50\x2a\x4d\x18"): // pzstd starts with a frame to skip
 		return f.sheets(f.unpacked(s, "Zstandard", unpackZstandard))
 	case starts("PK\x03\x04"):
@@ -371,8 +373,12 @@ func (f *File) checkNoSheet(s stream) error {
 	if f.options.Sheet == "" || f.picked {
 		return nil
 	}
-	return fmt.Errorf("%s has no sheets, so none named %q; leave out --sheet (sheet in a study)", s.where, f.options.Sheet)
+	return fmt.Errorf("%s has no sheets, so none named %q; leave out --sheet (sheet in a study)",
+		s.where, f.options.Sheet)
 }
+
+// unpackXZ buffers its input, which the library reads byte by byte.
+func unpackXZ(r io.Reader) (io.Reader, error) { return xz.NewReader(bufio.NewReader(r)) }
 
 // unpackZstandard starts no goroutines, so its reader needs no closing. Its window is limited as the
 // zstd command's is.

@@ -301,13 +301,13 @@ func (s *stack) keyCells(p *part) [][]byte {
 }
 
 // partAt turns a line of the stack into a part and its own line.
-func (s *stack) partAt(line int) (string, int) {
+func (s *stack) partAt(line int) string {
 	for _, p := range slices.Backward(s.parts) {
 		if 0 < p.start && p.start < line {
-			return p.sheet.Where, line - p.start + p.header
+			return p.sheet.place(line - p.start + p.header)
 		}
 	}
-	return s.Where, line
+	return s.Where
 }
 
 // partRow is a row of a part, in the columns of the stack.
