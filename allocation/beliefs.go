@@ -230,6 +230,7 @@ func (m *market) moveTo(means []float64) {
 	if !m.hasScenarios() {
 		return
 	}
+	m.movePath(means)
 	m.Scenarios.Returns = slices.Clone(m.Scenarios.Returns)
 	for i, mean := range means {
 		floats.AddConst(mean-m.centres[i], m.Scenarios.Asset(i))

@@ -18,14 +18,14 @@ func (o MinRisk) leastEVaR(p *problem, measure risk.EVaR) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	if !p.isPolyhedral(profile{}) || measure.Level <= slices.Min(p.odds()) {
+	if !p.isPolyhedral(profile{}) || measure.Level <= slices.Min(p.ownOutcomes().odds()) {
 		return p.pursue(g)
 	}
 	x, err := p.enter(p.inverseVolatilities(2))
 	if err != nil {
 		return Result{}, err
 	}
-	f := p.region.compose(&entropicRisk{market: p.market, measure: measure, odds: p.odds()}, p.region.cost)
+	f := p.region.compose(&entropicRisk{market: p.market, measure: measure, odds: p.ownOutcomes().odds()}, p.region.cost)
 	if p.minimize(f, x) != nil || !p.provesMinimum(f, x) {
 		return p.pursue(g)
 	}
@@ -60,7 +60,7 @@ type entropicRisk struct {
 var _ solve.Function = (*entropicRisk)(nil)
 
 func (e *entropicRisk) Value(weights []float64) (value, size float64) {
-	e.returns = e.returnsOf(weights, e.ownReturns())
+	e.returns = e.ownOutcomes().returns(weights)
 	e.q = make([]float64, len(e.returns))
 	value = e.measure.RiskUnder(e.q, e.returns, e.odds)
 	floats.Scale(-1, e.q)

@@ -54,7 +54,7 @@ const leastWealth = 1e-8
 
 func (o CRRA) goal(p *problem, floor float64) goal {
 	p.warnOfRiskless()
-	f := &disutility{market: p.market, aversion: o.Aversion, floor: floor, odds: p.odds()}
+	f := &disutility{market: p.market, aversion: o.Aversion, floor: floor, odds: p.ownOutcomes().odds()}
 	return goal{loss: sumOf(p.costTerm(), p.l2Term()), smooth: f, describe: func(weights []float64) Result {
 		value, _ := f.Value(weights)
 		equivalent := math.Expm1(-value)
@@ -74,7 +74,7 @@ func (o CRRA) solve(p *problem) (Result, error) {
 		if err != nil {
 			return Result{}, err
 		}
-		worst := 1 + slices.Min(p.returnsOf(result.Weights, p.ownReturns()))
+		worst := 1 + slices.Min(p.ownOutcomes().returns(result.Weights))
 		if worst >= floor {
 			return result, nil
 		}
@@ -129,7 +129,7 @@ func (d *disutility) at(r float64) (utility, slope, bend float64) {
 }
 
 func (d *disutility) Value(weights []float64) (value, size float64) {
-	d.returns = d.returnsOf(weights, d.ownReturns())
+	d.returns = d.ownOutcomes().returns(weights)
 	for t, r := range d.returns {
 		utility, _, _ := d.at(r)
 		value -= d.odds[t] * utility

@@ -216,7 +216,7 @@ func (p *problem) solveAmong(funds []fund, o Objective) (Result, error) {
 	if len(funds) == 1 && o.profile().family != byFormula {
 		return Result{Weights: []float64{1}}, nil
 	}
-	in := Inputs{RiskFree: p.RiskFree, Probabilities: p.Probabilities}
+	in := Inputs{RiskFree: p.RiskFree, Probabilities: p.Probabilities, PathSteps: p.PathSteps}
 	for k, f := range funds {
 		in.Assets = append(in.Assets, f.name)
 		weights := p.lookThrough(funds[k:k+1], []float64{1})
@@ -226,6 +226,10 @@ func (p *problem) solveAmong(funds []fund, o Objective) (Result, error) {
 		if o.NeedsScenarios(false) {
 			in.Scenarios.Count = p.Scenarios.Count
 			in.Scenarios.Returns = append(in.Scenarios.Returns, p.Scenarios.Portfolio(weights)...)
+		}
+		if p.hasPath() {
+			in.Path.Count = p.Path.Count
+			in.Path.Returns = append(in.Path.Returns, p.Path.Portfolio(weights)...)
 		}
 	}
 	if !o.NeedsScenarios(false) {

@@ -1,6 +1,7 @@
 package allocation
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -36,6 +37,11 @@ type Inputs struct {
 	// Probabilities, one for each scenario, are scaled to sum to 1 and may be 0. Nil means equal ones. They
 	// replace Moments, and the default mean and covariance are those under them.
 	Probabilities []float64
+	// Path, unless empty, is the history on which the measures of drawdowns are taken: returns that follow each other
+	// without overlap, oldest first. Without it they read the scenarios so, which is wrong for overlapping or
+	// simulated ones. PathSteps is the number of its rows that one period spans; zero means 1.
+	Path      risk.Scenarios
+	PathSteps int
 	// Observations is the number of periods' returns behind the means, for Beliefs.Uncertainty. Zero means the
 	// number of scenarios, which is right only for historical ones.
 	Observations float64
@@ -109,7 +115,7 @@ func newMarket(in Inputs, o Objective) (*market, error) {
 	if err := errors.Join(m.checkFinite("mean", m.Mean), m.checkFinite("holding", m.Holdings)); err != nil {
 		return nil, err
 	}
-	if err := m.readFactors(); err != nil {
+	if err := cmp.Or(m.checkPath(), m.readFactors()); err != nil {
 		return nil, err
 	}
 	needed := o.NeedsScenarios(m.Moments != nil)

@@ -65,7 +65,7 @@ func (MaxDiversification) solve(p *problem) (Result, error) {
 }
 
 func (p *problem) maximizeRatio(m risk.Measure, rewards []float64, rewardName string) (Result, error) {
-	model, err := p.newRiskModel(m, p.RiskFree, 0)
+	model, err := p.newRiskModel(m, p.excessReturns())
 	if err != nil {
 		return Result{}, err
 	}

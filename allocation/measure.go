@@ -6,11 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/ballast/ballast/allocation/internal/solve"
 	"github.com/ballast/ballast/internal/config/pointers"
-	"github.com/ballast/ballast/internal/num/kernel"
 	"github.com/ballast/ballast/risk"
 )
 
@@ -24,13 +21,12 @@ func orVariance(m risk.Measure) risk.Measure {
 // isVariance reports whether a measure is the variance or its root.
 func isVariance(m risk.Measure) bool { return isSquared(m) || is[risk.Volatility](m) }
 
-// riskModel is a measure in the form that a solver takes: smooth, or else a hinge. It is taken on
-// the returns Σ wᵢ·(returnᵢ − shift) + offset.
+// riskModel is a measure in the form that a solver takes: smooth, or else a hinge.
 type riskModel struct {
-	measure       risk.Measure
-	shift, offset float64
-	smooth        smoothRisk
-	hinge         solve.Hinge
+	measure risk.Measure
+	on      outcomes
+	smooth  smoothRisk
+	hinge   solve.Hinge
 	// losses are those of a measure on scenarios. After a search of a hinge, byLoss is the subgradient by them.
 	losses *solve.Losses
 	byLoss []float64
@@ -40,13 +36,16 @@ type riskModel struct {
 	scaleFree bool
 }
 
-func (p *problem) newRiskModel(m risk.Measure, shift, offset float64) (*riskModel, error) {
+func (p *problem) newRiskModel(m risk.Measure, b basis) (*riskModel, error) {
 	if err := p.refuseConstant(); err != nil {
 		return nil, err
 	}
-	r := &riskModel{measure: orVariance(m), shift: shift, offset: offset, scaleFree: true}
-	count := float64(p.Scenarios.Count)
-	losses := &solve.Losses{Count: p.Scenarios.Count, Returns: p.Scenarios.Returns, Shift: slices.Repeat([]float64{shift}, p.n), Offset: -offset}
+	on := p.outcomesFor(m, b)
+	r := &riskModel{measure: orVariance(m), on: on, scaleFree: true}
+	count := float64(on.Count)
+	losses := &solve.Losses{
+		Count: on.Count, Returns: on.Returns, Shift: slices.Repeat([]float64{on.shift}, p.n), Offset: -on.offset,
+	}
 	r.losses = losses
 	centre := func() { losses.Shift, losses.Offset = p.centres, 0 }
 	// A tail of one scenario or less is the worst one; any weight above 1 then gives the same risk.
@@ -92,11 +91,7 @@ func (p *problem) riskOf(r *riskModel, weights []float64) float64 {
 	if isVariance(r.measure) {
 		return p.riskTerm(r.measure, basis{}, false).at(weights)
 	}
-	returns := p.Scenarios.Portfolio(weights)
-	if constant := r.offset - r.shift*kernel.Sum(weights); constant != 0 {
-		floats.AddConst(constant, returns)
-	}
-	return r.measure.Risk(returns)
+	return r.on.risk(r.measure, weights, nil)
 }
 
 // rooted returns the degree-one form of a measure's value.

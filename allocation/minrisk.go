@@ -34,7 +34,7 @@ func (o MinRisk) Validate() error {
 }
 
 func (o MinRisk) solve(p *problem) (Result, error) {
-	model, err := p.newRiskModel(o.Measure, p.RiskFree, p.RiskFree)
+	model, err := p.newRiskModel(o.Measure, p.ownReturns())
 	if err != nil {
 		return Result{}, err
 	}

@@ -79,7 +79,7 @@ func (o RiskParity) solve(p *problem) (Result, error) {
 			return result, nil
 		}
 	}
-	model, err := p.newRiskModel(o.Measure, 0, 0)
+	model, err := p.newRiskModel(o.Measure, basis{})
 	if err != nil {
 		return Result{}, err
 	}

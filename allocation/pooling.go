@@ -120,7 +120,7 @@ func (p *problem) pool() ([]float64, error) {
 			views = append(views, view)
 		}
 	}
-	prior := p.odds()
+	prior := p.ownOutcomes().odds()
 	pooled, err := p.meetViews(prior, views)
 	if err != nil {
 		return nil, p.blameView(prior, views, err)

@@ -79,7 +79,7 @@ func (p *problem) minimizeAmong(
 	part.market = &market{n: len(assets), volatility: lists.Pick(p.volatility, assets)}
 	model := *r
 	model.hinge.Losses = &solve.Losses{
-		Count: r.losses.Count, Returns: p.Scenarios.Select(assets).Returns,
+		Count: r.losses.Count, Returns: r.on.Select(assets).Returns,
 		Shift: lists.Pick(r.losses.Shift, assets), Offset: r.losses.Offset,
 	}
 	var moment *partialMoment

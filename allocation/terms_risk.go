@@ -30,34 +30,6 @@ type basis struct{ shift, offset float64 }
 func (m *market) ownReturns() basis    { return basis{m.RiskFree, m.RiskFree} }
 func (m *market) excessReturns() basis { return basis{shift: m.RiskFree} }
 
-func (m *market) returnsOf(weights []float64, on basis) []float64 {
-	returns := m.Scenarios.Portfolio(weights)
-	floats.AddConst(on.offset-on.shift*kernel.Sum(weights), returns)
-	return returns
-}
-
-// odds returns the scenarios' probabilities.
-func (m *market) odds() []float64 {
-	if m.Probabilities != nil {
-		return m.Probabilities
-	}
-	return slices.Repeat([]float64{1 / float64(m.Scenarios.Count)}, m.Scenarios.Count)
-}
-
-// measureOn returns a measure of the returns, and sets its gradient by them unless that is nil.
-func (m *market) measureOn(measure risk.Measure, returns, gradient []float64) float64 {
-	if weighted, ok := measure.(risk.Weighted); ok && m.Probabilities != nil {
-		if gradient == nil {
-			gradient = make([]float64, len(returns))
-		}
-		return weighted.RiskUnder(gradient, returns, m.Probabilities)
-	}
-	if gradient != nil {
-		measure.Gradient(gradient, returns)
-	}
-	return measure.Risk(returns)
-}
-
 // riskTerm is any measure as a term. Rooted takes the root of one that is homogeneous of a degree above 1.
 func (p *problem) riskTerm(measure risk.Measure, on basis, rooted bool) term {
 	measure = orVariance(measure)
@@ -74,12 +46,13 @@ func (p *problem) riskTerm(measure risk.Measure, on basis, rooted bool) term {
 	case risk.RobustCVaR:
 		return sumOf(p.riskTerm(risk.CVaR{Level: m.Level}, on, false), p.surchargeTerm(m))
 	}
-	shape := p.shapeOf(measure, on)
+	rows := p.outcomesFor(measure, on)
+	shape := p.shapeOf(measure, rows)
 	if shape == nil {
-		return p.sampledTerm(measure, on, rooted)
+		return p.sampledTerm(measure, rows, rooted)
 	}
 	return term{
-		at:    func(weights []float64) float64 { return p.measureOn(measure, p.returnsOf(weights, on), nil) },
+		at:    func(weights []float64) float64 { return rows.risk(measure, weights, nil) },
 		above: shape,
 	}
 }
@@ -99,11 +72,11 @@ func (p *problem) surchargeTerm(m risk.RobustCVaR) term {
 
 // shapeOf returns what writes a measure into a programme, or nil if cones cannot state it. Each such measure
 // is a summary (tail mean, maximum or norm) of a series (losses, shortfalls from the mean or drawdowns).
-func (p *problem) shapeOf(measure risk.Measure, on basis) func(*portfolio) cone.Expr {
+func (p *problem) shapeOf(measure risk.Measure, on outcomes) func(*portfolio) cone.Expr {
 	losses := func(held *portfolio) series {
-		return p.lossSeries(held, slices.Repeat([]float64{on.shift}, p.n), -on.offset)
+		return p.lossSeries(held, on, slices.Repeat([]float64{on.shift}, p.n), -on.offset)
 	}
-	centred := func(held *portfolio) series { return p.lossSeries(held, p.centres, 0) }
+	centred := func(held *portfolio) series { return p.lossSeries(held, on, p.centres, 0) }
 	drawdowns := func(held *portfolio) series { return losses(held).drawdowns() }
 	switch m := pointers.Value(measure).(type) {
 	case risk.MAD:
@@ -119,9 +92,9 @@ func (p *problem) shapeOf(measure risk.Measure, on basis) func(*portfolio) cone.
 		on.offset -= m.Threshold
 		return func(held *portfolio) cone.Expr { return losses(held).norm(k, order) }
 	case risk.CVaR:
-		if worthListing(m.Level, p.Scenarios.Count) {
+		if worthListing(m.Level, on.Count) {
 			return func(held *portfolio) cone.Expr {
-				likely := p.Scenarios.Portfolio(p.inverseVolatilities(1))
+				likely := on.Portfolio(p.inverseVolatilities(1))
 				floats.Scale(-1, likely)
 				return losses(held).listedTail(m.Level, likely)
 			}
@@ -138,7 +111,7 @@ func (p *problem) shapeOf(measure risk.Measure, on basis) func(*portfolio) cone.
 	case risk.Ulcer:
 		return func(held *portfolio) cone.Expr { return drawdowns(held).norm(1, 2) }
 	case risk.EVaR:
-		if m.Level <= slices.Min(p.odds()) {
+		if m.Level <= slices.Min(on.odds()) {
 			return func(held *portfolio) cone.Expr { return losses(held).worst() }
 		}
 	}
@@ -168,13 +141,13 @@ type series struct {
 }
 
 // lossSeries is constant − Σ wᵢ·(returnᵢ − shiftᵢ).
-func (p *problem) lossSeries(held *portfolio, shifts []float64, constant float64) series {
+func (p *problem) lossSeries(held *portfolio, on outcomes, shifts []float64, constant float64) series {
 	row := make([]float64, p.n+1)
 	row[p.n] = constant
 	parts := append(slices.Clip(held.weights), held.one)
-	return series{portfolio: held, odds: p.odds(), scale: p.unit(), next: func(t int) cone.Expr {
+	return series{portfolio: held, odds: on.odds(), scale: p.unit(), next: func(t int) cone.Expr {
 		for i, shift := range shifts {
-			row[i] = shift - p.Scenarios.Returns[i*p.Scenarios.Count+t]
+			row[i] = shift - on.Returns[i*on.Count+t]
 		}
 		return cone.Dot(row, parts)
 	}}
@@ -237,10 +210,10 @@ func (s series) norm(k, m int) cone.Expr {
 }
 
 // sampledTerm is a measure that is known by its values and subgradients alone.
-func (p *problem) sampledTerm(measure risk.Measure, on basis, rooted bool) term {
+func (p *problem) sampledTerm(measure risk.Measure, on outcomes, rooted bool) term {
 	degree := 1.0
 	if rooted {
-		degree = newForeignRisk(p.market, measure, &solve.Losses{Count: p.Scenarios.Count}).degree
+		degree = newForeignRisk(p.market, measure, &solve.Losses{Count: on.Count}).degree
 	}
 	root := func(value float64) float64 {
 		if degree == 1 {
@@ -249,19 +222,19 @@ func (p *problem) sampledTerm(measure risk.Measure, on basis, rooted bool) term 
 		return math.Pow(value, 1/degree)
 	}
 	tangent := func(weights, slopes []float64) float64 {
-		gradient := make([]float64, p.Scenarios.Count)
-		value := p.measureOn(measure, p.returnsOf(weights, on), gradient)
+		gradient := make([]float64, on.Count)
+		value := on.risk(measure, weights, gradient)
 		if degree != 1 && value > 0 {
 			floats.Scale(root(value)/(degree*value), gradient)
 		}
 		total := kernel.Sum(gradient)
 		for i := range slopes {
-			slopes[i] = kernel.Dot(p.Scenarios.Asset(i), gradient) - on.shift*total
+			slopes[i] = kernel.Dot(on.Asset(i), gradient) - on.shift*total
 		}
 		return root(value)
 	}
 	return term{
-		at:    func(weights []float64) float64 { return root(p.measureOn(measure, p.returnsOf(weights, on), nil)) },
+		at:    func(weights []float64) float64 { return root(on.risk(measure, weights, nil)) },
 		above: func(held *portfolio) cone.Expr { return held.addEnvelope(tangent, p.inverseVolatilities(1)) },
 	}
 }

@@ -69,7 +69,7 @@ func (r Rolling) Forecast(ctx context.Context, v backtest.View) (Outlook, error)
 
 // Observations is the number of horizons that the returns of the fit span.
 func (r Rolling) Observations(v backtest.View) float64 {
-	return float64(r.roller(v).Fitted(v.Bar())) / float64(max(r.Horizon, 1))
+	return r.roller(v).Observations(v.Bar()) / float64(max(r.Horizon, 1))
 }
 
 // roller covers every asset of the view: the run has judged which are stale, and has counted their

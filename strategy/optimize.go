@@ -110,10 +110,12 @@ func (o Optimize) solve(ctx context.Context, v backtest.View, values [][]float64
 	if len(risky) < v.Len() && len(risky) > 0 && !holdsRiskless(o.Objective) {
 		return o.solveAmong(ctx, v, values, risky)
 	}
-	warnOfFalsePath(v, o.Forecaster, o.measures()...)
 	in.Moments, _ = outlook.Forecast.(risk.MomentSource)
 	if o.Objective.NeedsScenarios(in.Moments != nil) || o.Constraints.NeedsScenarios() || o.Beliefs.NeedsScenarios() {
-		in.Scenarios = outlook.Scenarios()
+		in.Scenarios, in.Probabilities = forecast.ScenariosOf(outlook.Forecast)
+		path := outlook.pathFor(v, o.measures()...)
+		in.Path = path.Scenarios
+		in.PathSteps = path.Steps
 	}
 	for i, input := range o.formulaInputs() {
 		if err := input.apply(&in, values[i]); err != nil {

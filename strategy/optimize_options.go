@@ -69,7 +69,10 @@ func (o optimizeOptions) build(setup Setup, objective allocation.Objective) (bac
 	if tracker == nil {
 		s.Forecaster, err = setup.Model(o.Model)
 	}
-	return s, err
+	if err != nil {
+		return nil, err
+	}
+	return s, s.checkProbabilities()
 }
 
 type measureOptions struct {

@@ -2,7 +2,6 @@ package strategy
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/ballast/ballast/allocation"
 	"github.com/ballast/ballast/backtest"
@@ -32,37 +31,13 @@ func (o Optimize) measures() (measures []risk.Measure) {
 	return measures
 }
 
-// warnOfFalsePath warns of drawdowns on scenarios that span several periods. Those overlap or are drawn at random,
-// so their running sum is no portfolio's history: overlapping months count each day's loss about 21 times.
-func warnOfFalsePath(v backtest.View, f Forecaster, measures ...risk.Measure) {
-	first := slices.IndexFunc(measures, readsPath)
-	if first < 0 {
-		return
+// checkProbabilities refuses what needs equally likely scenarios, if the forecaster's are not.
+func (o Optimize) checkProbabilities() error {
+	_, isCARA := pointers.Value(o.Objective).(allocation.CARA)
+	if isCARA && o.Objective.NeedsScenarios(false) && weighs(o.Forecaster) {
+		return fmt.Errorf("%w; set moments = 2, or use crra", errUnweighted("cara"))
 	}
-	if periods := horizonOf(f, v); periods > 1 {
-		v.Warn(fmt.Sprintf("%v sums the scenarios as one path, but each spans %d periods, so it is not a drawdown "+
-			"that the portfolio had, and can be many times larger; give a historical model horizon = 1",
-			measures[first], periods))
-	}
-}
-
-func readsPath(measure risk.Measure) bool {
-	switch pointers.Value(measure).(type) {
-	case risk.CDaR, risk.MaxDrawdown, risk.AverageDrawdown, risk.Ulcer:
-		return true
-	}
-	return false
-}
-
-// horizonOf counts the model's periods in a scenario. It is 0 for a forecaster that does not tell.
-func horizonOf(f Forecaster, v backtest.View) int {
-	if rolling, ok := pointers.Value(f).(Rolling); ok {
-		return rolling.Horizon
-	}
-	if counter, ok := f.(interface{ HorizonPeriods(v backtest.View) int }); ok {
-		return counter.HorizonPeriods(v)
-	}
-	return 0
+	return checkWeighted(o.Forecaster, o.measures()...)
 }
 
 // warnOfSkippedLimits is for a decision on which a trend filter gives its own weights in place of the optimiser's.

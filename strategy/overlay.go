@@ -38,7 +38,10 @@ func (d Derisk) Validate() error {
 	case risk.TrackingError, risk.RobustCVaR:
 		return settings.Blamef("risk", "%v needs more than the portfolio's returns, so only an optimiser takes it", d.Measure)
 	}
-	return pointers.Check("risk measure", d.Measure)
+	if err := pointers.Check("risk measure", d.Measure); err != nil {
+		return err
+	}
+	return settings.Blame("risk", checkWeighted(d.Forecaster, d.Measure))
 }
 
 // Weights scales the strategy's weights down if their reward is too low.
@@ -60,8 +63,10 @@ func (d Derisk) Weights(ctx context.Context, v backtest.View) (backtest.Weights,
 	case nil, risk.Variance, risk.Volatility:
 		size = deviation(outlook, weights)
 	default:
-		warnOfFalsePath(v, d.Forecaster, d.Measure)
-		size = d.Measure.Risk(outlook.Scenarios().Portfolio(weights))
+		size, err = outlook.riskOf(v, d.Measure, weights)
+		if err != nil {
+			return nil, err
+		}
 	}
 	reward := floats.Dot(outlook.Mean(), weights) - outlook.riskFree(v)*floats.Sum(weights)
 	if reward >= d.Below*max(size, 0) {

@@ -122,25 +122,3 @@ func TestPlanCostsAreTheLedgers(t *testing.T) {
 		t.Errorf("the fee on short positions does not show in %v", want)
 	}
 }
-
-func TestDrawdownsOfOverlappingScenariosAreWarnedOf(t *testing.T) {
-	const longer = "; model = \"long\"; [model.long]; type = \"historical\"; window = 12; horizon = 3"
-	for keys, want := range map[string]bool{
-		`type = "min-risk"; risk = "ulcer"`:                                false,
-		`type = "min-risk"; risk = "cvar"` + longer:                        false,
-		`type = "min-risk"; risk = "cdar"` + longer:                        true,
-		`type = "max-return"; risk_limits = { max-drawdown = 1 }` + longer: true,
-	} {
-		s, err := study.Load(allocatorStudy(t, strings.ReplaceAll(keys, "; ", "\n")))
-		if err != nil {
-			t.Fatal(err)
-		}
-		targets, err := s.Weights(t.Context(), nil, study.Options{})
-		if err != nil {
-			t.Fatal(err)
-		}
-		if advice := fmt.Sprint(targets.Advice[0]); strings.Contains(advice, "each spans 3 periods") != want {
-			t.Errorf("%s gave %s", keys, advice)
-		}
-	}
-}

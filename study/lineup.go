@@ -156,11 +156,11 @@ func (f *sharedForecaster) MinHistory() int { return f.model.spec.MinHistory }
 
 // Observations is the number of horizons that the returns of the fit span.
 func (f *sharedForecaster) Observations(v backtest.View) float64 {
-	return float64(f.roller.Fitted(v.Bar())) / float64(f.horizon(v.Bar()))
+	return f.roller.Observations(v.Bar()) / float64(f.horizon(v.Bar()))
 }
 
-// HorizonPeriods is the number of the model's periods that a scenario spans.
-func (f *sharedForecaster) HorizonPeriods(v backtest.View) int { return f.horizon(v.Bar()) }
+// Weighs reports whether the scenarios differ in probability.
+func (f *sharedForecaster) Weighs() bool { return f.roller.Weighs() }
 
 func (f *sharedForecaster) need(bar int) forecast.Need {
 	return forecast.Need{Roller: f.roller, Bar: bar, Horizon: f.horizon(bar)}

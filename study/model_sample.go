@@ -23,7 +23,7 @@ func init() {
 	RegisterModel("ewma", func(o ewmaOptions) (models.Model, error) {
 		return sample.EWMA(o), checkLambda(o.Lambda)
 	})
-	RegisterModel("historical", func(struct{}) (models.Model, error) { return sample.Historical{}, nil })
+	RegisterModel("historical", newHistorical)
 	RegisterModel("filtered-historical", func(o filteredOptions) (models.Model, error) {
 		margins, err := parseMargins(o.Margins)
 		return sample.FilteredHistorical{Margins: margins}, err
@@ -113,6 +113,19 @@ func (h *halfLives) UnmarshalSetting(v *settings.Value) error {
 		*h = append(*h, [2]float64(numbers))
 	}
 	return nil
+}
+
+type historicalOptions struct{ HalfLife *float64 }
+
+func newHistorical(o historicalOptions) (models.Model, error) {
+	if o.HalfLife == nil {
+		return sample.Historical{}, nil
+	}
+	if *o.HalfLife == 0 {
+		return nil, settings.Blamef("half_life", "give a number of bars from 1 up, or leave it out to weigh all alike")
+	}
+	model := sample.Historical{HalfLife: *o.HalfLife}
+	return model, settings.Blame("half_life", model.Validate())
 }
 
 type ewmaOptions struct {

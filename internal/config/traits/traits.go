@@ -13,6 +13,8 @@ type Model struct {
 	Uncut bool
 	// Factors names the series that it needs in History.Factors.
 	Factors []string
+	// HalfLife, unless zero, is the age in observations at which the probability of a replayed return halves.
+	HalfLife float64
 }
 
 // Strategy describes a strategy.

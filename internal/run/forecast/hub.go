@@ -46,6 +46,8 @@ type key struct {
 type shared struct {
 	segment *segment
 	uses    *uses
+	// row is the last that it has seen, and horizon the number that it spans.
+	row, horizon int
 
 	once     sync.Once
 	forecast models.Forecast
@@ -99,14 +101,14 @@ func (h *Hub) compute(ctx context.Context, need Need) *shared {
 		if h.uses[r] == nil {
 			h.uses[r] = new(uses)
 		}
-		s = &shared{segment: segment, uses: h.uses[r]}
+		s = &shared{segment: segment, uses: h.uses[r], row: row, horizon: need.Horizon}
 		h.shared[key{r, row, need.Horizon}] = s
 	}
 	h.mutex.Unlock()
 
 	s.once.Do(func() {
 		if r.parts == nil {
-			s.fill(ctx, row, need.Horizon, r.seed(decisionStream, row))
+			s.fill(ctx, r.seed(decisionStream, row))
 			return
 		}
 		s.forecast, s.err = r.combine(row, func(k int) *shared {
@@ -122,8 +124,8 @@ func (r *Roller) seed(stream uint64, row int) uint64 {
 }
 
 // fill makes the forecast, with the moments of simple returns.
-func (s *shared) fill(ctx context.Context, row, horizon int, seed uint64) {
-	s.forecast, s.warnings, s.err = s.segment.forecast(ctx, row, horizon, seed)
+func (s *shared) fill(ctx context.Context, seed uint64) {
+	s.forecast, s.warnings, s.err = s.segment.forecast(ctx, s.row, s.horizon, seed)
 	if s.err == nil {
 		defer RecoverInto(&s.err)
 		s.simulated, _ = s.forecast.(simulated)

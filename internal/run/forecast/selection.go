@@ -40,7 +40,7 @@ const riskless = -1
 func selectColumns(of *shared, columns []int, assets int) models.Forecast {
 	whole := of.forecast
 	s := &selection{shared: of, columns: columns, assets: assets}
-	s.scenarios = sync.OnceValue(s.selectScenarios)
+	s.scenarios = sync.OnceValue(func() risk.Scenarios { return s.pick(whole.Scenarios()) })
 	moments, hasMoments := whole.(risk.MomentSource)
 	law, hasLaw := whole.(models.PortfolioForecast)
 	switch {
@@ -130,8 +130,8 @@ func FactorsOf(f models.Forecast) *risk.FactorCovariance {
 	return nil
 }
 
-func (s *selection) selectScenarios() risk.Scenarios {
-	whole := s.forecast.Scenarios()
+// pick copies the selected assets' returns.
+func (s *selection) pick(whole risk.Scenarios) risk.Scenarios {
 	part := risk.Scenarios{Count: whole.Count, Returns: make([]float64, whole.Count*len(s.columns))}
 	for i, column := range s.columns {
 		if column != riskless {

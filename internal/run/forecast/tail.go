@@ -40,7 +40,7 @@ func (j *Judge) Judge(f models.Forecast, weights []float64, came float64) (Judge
 			j.add(law.Quantile(level), law.TailMean(level))
 		}
 	} else {
-		scenarios := f.Scenarios()
+		scenarios, probabilities := ScenariosOf(f)
 		j.outcomes = slices.Grow(j.outcomes[:0], scenarios.Count)[:scenarios.Count]
 		clear(j.outcomes)
 		for i, weight := range weights {
@@ -51,7 +51,11 @@ func (j *Judge) Judge(f models.Forecast, weights []float64, came float64) (Judge
 		if sum := kernel.Sum(j.outcomes); len(j.outcomes) == 0 || math.IsNaN(sum-sum) {
 			return Judgement{}, errors.New("the model's scenarios are missing or not finite")
 		}
-		j.fromOutcomes(came)
+		if probabilities == nil {
+			j.fromOutcomes(came)
+		} else {
+			j.fromWeighted(probabilities, came)
+		}
 	}
 	if sum := j.judgement.PIT + kernel.Sum(j.judgement.VaR) + kernel.Sum(j.judgement.ES); math.IsNaN(sum - sum) {
 		return Judgement{}, errors.New("the model's VaR or ES is not finite")

@@ -93,8 +93,8 @@ func (t stretch) forecaster(ctx context.Context) func(s *segment, bar int) (mode
 	}
 	return func(_ *segment, bar int) (models.Forecast, error) {
 		return r.combine(bar, func(k int) *shared {
-			s := &shared{segment: segments[k], uses: new(uses)}
-			s.fill(ctx, bar, 1, r.parts[k].seed(riskStream, s.segment.anchor))
+			s := &shared{segment: segments[k], uses: new(uses), row: bar, horizon: 1}
+			s.fill(ctx, r.parts[k].seed(riskStream, s.segment.anchor))
 			return s
 		})
 	}

@@ -186,15 +186,6 @@ func (r *Roller) PeriodsPerYear(bar int) float64 {
 	return perYear
 }
 
-// Fitted returns the number of returns behind the estimate in force on a bar.
-func (r *Roller) Fitted(bar int) int {
-	row := r.row(bar)
-	if row < 0 || len(r.covers[row].fitted) == 0 {
-		return 0
-	}
-	return len(r.windowAt(r.anchor(row, row)).rows) - 1
-}
-
 // rowsPerYear goes by the window's own dates if they are days, since a listing can change the
 // calendar of a whole market from five days a week to seven.
 func (r *Roller) rowsPerYear(w window) float64 {
