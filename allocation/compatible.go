@@ -74,6 +74,13 @@ func (m mix) checkPenalties() error {
 		return fmt.Errorf("l2_penalty does not grow in proportion to the weights, so %s cannot take it; use "+
 			"max_norm", m.name)
 	}
+	switch {
+	case m.ShortCost == 0:
+	case m.family == parity:
+		return errors.New("short_bps has no effect on risk-parity, which holds only long positions")
+	case !m.allowsShorts():
+		return errors.New("short_bps has no effect unless bounds or asset_bounds allow a negative weight")
+	}
 	return nil
 }
 

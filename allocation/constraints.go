@@ -201,3 +201,13 @@ func label(kind, name string, place int) string {
 	}
 	return fmt.Sprintf("%s %q", kind, name)
 }
+
+// allowsShorts reports whether some lower bound is negative.
+func (c Constraints) allowsShorts() bool {
+	for _, bounds := range c.AssetBounds {
+		if bounds.Lower < 0 {
+			return true
+		}
+	}
+	return c.Bounds != nil && c.Bounds.Lower < 0
+}

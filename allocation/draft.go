@@ -26,6 +26,8 @@ type draft struct {
 	// enough, if not nil, reports a solution of a relaxation that makes the rest of the search needless.
 	enough func(cone.Solution) bool
 	record func(solve.Report)
+	// err is the first failure in writing the programme, which minimize returns.
+	err error
 }
 
 // usualMargin is above the solver's error, and costs the objective about as much.

@@ -99,6 +99,9 @@ func (e *envelope) refine(s cone.Solution) float64 {
 
 // minimize solves the programme, and again with more tangents until every envelope meets its function.
 func (d *draft) minimize(cost cone.Expr) (cone.Solution, error) {
+	if d.err != nil {
+		return cone.Solution{}, d.err
+	}
 	roughLeft := 20
 	for range mostRounds {
 		solution, err := d.minimizeRelaxed(cost)

@@ -138,6 +138,9 @@ func TestAnyMeasureAsObjectiveAndAsLimitOnHardInputs(t *testing.T) {
 		own, limited := randomMeasure(r, volatility), randomMeasure(r, volatility)
 		k.c.Impact = volatility * pick(r, 0, 0, 0.1)
 		k.c.ShortCost = volatility * pick(r, 0, 0.01)
+		if !k.c.allowsShorts() {
+			k.c.ShortCost = 0
+		}
 		k.c.L2Penalty = volatility * pick(r, 0, 0, 0.1)
 		k.c.MaxNorm = floats.Norm(anchor, 2) * pick(r, 0, 0, 1.05)
 		objective, loss := k.randomGoal(r, own, volatility)

@@ -81,7 +81,12 @@ func (o MultiPeriod) solve(p *problem) (Result, error) {
 	}
 	var result Result
 	err := p.underCeilings(func(_ []float64, margin float64) error {
-		plan, err := o.plan(periods, margin)
+		if plan := o.planLinear(periods); plan != nil {
+			var err error
+			result, err = o.describe(periods, plan)
+			return err
+		}
+		plan, err := o.planInCones(periods, margin)
 		if err == nil {
 			result, err = o.describe(periods, plan)
 		}
@@ -97,7 +102,7 @@ func (o MultiPeriod) solve(p *problem) (Result, error) {
 func (o MultiPeriod) period(p *problem, h int) (*problem, error) {
 	later := p.branch()
 	later.market = new(*p.market)
-	later.root = p.covarianceRoot()
+	later.Covariance = p.covariance()
 	later.Mean = slices.Clone(p.Mean)
 	if len(o.LaterMeans) > 0 {
 		if err := p.setMeans(later.Mean, o.LaterMeans[min(h, len(o.LaterMeans))-1]); err != nil {
@@ -131,12 +136,17 @@ func (o MultiPeriod) period(p *problem, h int) (*problem, error) {
 	return later, nil
 }
 
-func (o MultiPeriod) plan(periods []*problem, margin float64) ([][]float64, error) {
+func (o MultiPeriod) planInCones(periods []*problem, margin float64) ([][]float64, error) {
+	root, err := periods[0].covarianceRoot()
+	if err != nil {
+		return nil, err
+	}
 	d := periods[0].newDraft(false, margin)
 	var loss cone.Expr
 	var held *portfolio
 	var portfolios []*portfolio
 	for _, period := range periods {
+		period.root = root
 		held = d.addPortfolio(period, held, period.ceilings())
 		portfolios = append(portfolios, held)
 		loss = loss.Plus(1, period.utilityGoal(risk.Variance{}, o.Aversion/2).loss.above(held))

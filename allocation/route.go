@@ -94,10 +94,12 @@ func (p *problem) solveGeneral(own profile) (Result, error) {
 
 // isPolyhedral reports whether the polytope can hold all the limits and charges.
 func (p *problem) isPolyhedral(own profile) bool {
-	c := p.given
-	pinnedParity := own.family == parity && c.Track.Index != ""
-	return len(c.RiskLimits) == 0 && c.MaxNorm == 0 && c.L2Penalty == 0 && !p.curvedCosts() &&
-		p.Beliefs.Uncertainty.Set == "" && !pinnedParity
+	pinnedParity := own.family == parity && p.given.Track.Index != ""
+	return len(p.given.RiskLimits) == 0 && p.isPolyhedralButForRisks() && !pinnedParity
+}
+
+func (p *problem) isPolyhedralButForRisks() bool {
+	return p.given.MaxNorm == 0 && p.given.L2Penalty == 0 && !p.curvedCosts() && p.Beliefs.Uncertainty.Set == ""
 }
 
 // hasSolverFor reports whether a measure has a method of its own.

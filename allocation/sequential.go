@@ -14,7 +14,10 @@ import (
 func (p *problem) descendInCones(g goal, weights []float64, margin float64) ([]float64, error) {
 	const mostSteps = 200
 	for step := range mostSteps {
-		model, size := p.quadraticModel(g, weights)
+		model, size, err := p.quadraticModel(g, weights)
+		if err != nil {
+			return nil, err
+		}
 		next, err := p.lowest(model, margin)
 		if err != nil {
 			return nil, err
@@ -43,7 +46,7 @@ func (p *problem) descendInCones(g goal, weights []float64, margin float64) ([]f
 
 // quadraticModel returns the goal with its smooth function expanded about the weights, without any negative
 // curvature, and the size of that function's terms.
-func (p *problem) quadraticModel(g goal, weights []float64) (model term, size float64) {
+func (p *problem) quadraticModel(g goal, weights []float64) (model term, size float64, err error) {
 	value, size := g.smooth.Value(weights)
 	gradient := make([]float64, p.n)
 	hessian := make([]float64, p.n*p.n)
@@ -56,8 +59,12 @@ func (p *problem) quadraticModel(g goal, weights []float64) (model term, size fl
 	}
 	model = sumOf(g.loss, linearTerm(gradient, value-kernel.Dot(gradient, weights)))
 	if trace == 0 {
-		return model, size
+		return model, size, nil
 	}
-	curvature := denseForm(rootOf(packed, p.n), slices.Clone(weights), math.Sqrt(trace/float64(p.n)))
-	return sumOf(model, curvature.squares().times(0.5)), size + math.Abs(g.loss.at(weights))
+	root, err := rootOf(packed, p.n)
+	if err != nil {
+		return term{}, 0, err
+	}
+	curvature := denseForm(root, slices.Clone(weights), math.Sqrt(trace/float64(p.n)))
+	return sumOf(model, curvature.squares().times(0.5)), size + math.Abs(g.loss.at(weights)), nil
 }

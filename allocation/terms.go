@@ -1,6 +1,8 @@
 package allocation
 
 import (
+	"cmp"
+	"errors"
 	"math"
 	"slices"
 
@@ -154,7 +156,7 @@ func (p *problem) worstMean(weights []float64) float64 {
 type form struct {
 	// at and rows take the weights less the centre. Rows gives F times them.
 	at   func(weights []float64) float64
-	rows func(weights []cone.Expr) []cone.Expr
+	rows func(weights []cone.Expr) ([]cone.Expr, error)
 	// centre is 0 if nil.
 	centre []float64
 	// scale is the usual size of the root.
@@ -170,11 +172,11 @@ func diagonalForm(roots, centre []float64, scale float64) form {
 			}
 			return sum
 		},
-		rows: func(weights []cone.Expr) (rows []cone.Expr) {
+		rows: func(weights []cone.Expr) (rows []cone.Expr, _ error) {
 			for i, root := range roots {
 				rows = append(rows, weights[i].Times(root))
 			}
-			return rows
+			return rows, nil
 		},
 	}
 }
@@ -190,11 +192,11 @@ func denseForm(root [][]float64, centre []float64, scale float64) form {
 			}
 			return sum
 		},
-		rows: func(weights []cone.Expr) (rows []cone.Expr) {
+		rows: func(weights []cone.Expr) (rows []cone.Expr, _ error) {
 			for _, row := range root {
 				rows = append(rows, cone.Dot(row, weights))
 			}
-			return rows
+			return rows, nil
 		},
 	}
 }
@@ -211,7 +213,9 @@ func (f form) parts(held *portfolio) []cone.Expr {
 	for i, centre := range f.centre {
 		weights[i] = weights[i].Plus(-centre, held.one)
 	}
-	return slices.DeleteFunc(f.rows(weights), cone.Expr.IsZero)
+	rows, err := f.rows(weights)
+	held.err = cmp.Or(held.err, err)
+	return slices.DeleteFunc(rows, cone.Expr.IsZero)
 }
 
 func (f form) squares() term {
@@ -236,9 +240,15 @@ func (p *problem) varianceForm(centre []float64, ridge float64) form {
 	return form{
 		centre: centre, scale: math.Hypot(p.unit(), math.Sqrt(ridge)),
 		at: func(weights []float64) float64 { return p.variance(weights) + ridge*kernel.Dot(weights, weights) },
-		rows: func(weights []cone.Expr) []cone.Expr {
-			rows := denseForm(p.covarianceRoot(), nil, 0).rows(weights)
-			return append(rows, diagonalForm(slices.Repeat([]float64{math.Sqrt(ridge)}, p.n), nil, 0).rows(weights)...)
+		rows: func(weights []cone.Expr) (rows []cone.Expr, _ error) {
+			root, err := p.covarianceRoot()
+			for _, row := range root {
+				rows = append(rows, cone.Dot(row, weights))
+			}
+			for _, weight := range weights {
+				rows = append(rows, weight.Times(math.Sqrt(ridge)))
+			}
+			return rows, err
 		},
 	}
 }
@@ -248,15 +258,15 @@ func (p *problem) deviationTerm(centre []float64, ridge float64) term {
 }
 
 // covarianceRoot returns the rows of an F with F'F = Σ.
-func (m *market) covarianceRoot() [][]float64 {
+func (m *market) covarianceRoot() (_ [][]float64, err error) {
 	if m.root == nil {
-		m.root = rootOf(linalg.Pack(m.covariance()), m.n)
+		m.root, err = rootOf(linalg.Pack(m.covariance()), m.n)
 	}
-	return m.root
+	return m.root, err
 }
 
 // rootOf returns the rows of an F with F'F equal to a symmetric matrix, less its negative eigenvalues.
-func rootOf(matrix linalg.Packed, n int) (root [][]float64) {
+func rootOf(matrix linalg.Packed, n int) (root [][]float64, _ error) {
 	factor := make(linalg.Packed, len(matrix))
 	if factor.CholeskyAbove(matrix, n, 1e-9) == n {
 		root = linalg.Columns(n, n)
@@ -265,16 +275,19 @@ func rootOf(matrix linalg.Packed, n int) (root [][]float64) {
 				root[j][i] = entry
 			}
 		}
-		return root
+		return root, nil
 	}
-	values, vectors, _ := linalg.Eigen(matrix.Unpack(n))
+	values, vectors, ok := linalg.Eigen(matrix.Unpack(n))
+	if !ok {
+		return nil, errors.New("the covariance or the utility's curvature has no eigenvalues; look for returns that overflow")
+	}
 	for k, value := range values {
 		if value > 1e-15*values[n-1] {
 			floats.Scale(math.Sqrt(value), vectors[k])
 			root = append(root, vectors[k])
 		}
 	}
-	return root
+	return root, nil
 }
 
 // unit is the usual size of a return: the geometric mean of the volatilities.

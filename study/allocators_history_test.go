@@ -58,6 +58,15 @@ func TestADrawdownLimitIsThatOfTheWindow(t *testing.T) {
 	}
 }
 
+func TestACombinationHasItsShortestWindow(t *testing.T) {
+	const models = `type = "historical"; horizon = 2; [model.long]; type = "sample"; window = 20; horizon = 2; ` +
+		`[model.both]; type = "combination"; models = ["long", "m"]`
+	// The slide's drawdowns are 0.01, 0.04, 0.06, 0.02 and 0.01, and 0 on the other three bars.
+	const limited = `type = "max-return"; model = "both"; ` + onlyA + `risk_limits = { average-drawdown = 0.007 }`
+	weights, _ := slideAdvice(t, models, limited)
+	approx.Abs(1e-6).CheckAll(t, "the weights", weights, 0.007/(0.14/8), 0)
+}
+
 func TestDrawdownsDoNotDependOnTheHorizon(t *testing.T) {
 	for _, strategy := range []string{
 		`type = "min-risk"; risk = "cdar(0.25)"`,

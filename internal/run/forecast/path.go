@@ -53,15 +53,15 @@ func (s *selection) path() Path {
 // windowReturns returns the simple returns in the window that ends on a row; for a combination, in the shortest of
 // its parts' windows.
 func (r *Roller) windowReturns(row int) risk.Scenarios {
-	w := r.windowAt(row)
+	shortest := r
 	for _, p := range r.parts {
-		own := p.windowAt(row)
-		if len(own.rows) < len(w.rows) {
-			w.rows = own.rows
-			w.since = own.since
+		if shortest == r || len(p.windowAt(row).rows) < len(shortest.windowAt(row).rows) {
+			shortest = p.Roller
 		}
 	}
-	history := r.historyOf(w, nil)
+	w := shortest.windowAt(row)
+	w.assets = r.covers[row].fitted
+	history := shortest.historyOf(w, nil)
 	returns := slices.Concat(history.Returns...)
 	kernel.Expm1(returns, returns)
 	return risk.Scenarios{Count: history.Len(), Returns: returns}
