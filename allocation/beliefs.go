@@ -43,12 +43,12 @@ type UncertaintySet string
 
 // The sets of errors.
 const (
-	// Box has |δᵢ| ≤ k·sᵢ, which lowers the mean by k·Σsᵢ|wᵢ|.
-	Box UncertaintySet = "box"
-	// Ellipsoid has δ'(Σ/N)⁻¹δ ≤ k², which lowers the mean by k·√(w'Σw/N).
-	Ellipsoid UncertaintySet = "ellipsoid"
-	// Diagonal has Σ(δᵢ/sᵢ)² ≤ k², which lowers the mean by k·√(Σsᵢ²wᵢ²).
-	Diagonal UncertaintySet = "diagonal"
+	// BoxUncertainty has |δᵢ| ≤ k·sᵢ, which lowers the mean by k·Σsᵢ|wᵢ|.
+	BoxUncertainty UncertaintySet = "box"
+	// EllipsoidUncertainty has δ'(Σ/N)⁻¹δ ≤ k², which lowers the mean by k·√(w'Σw/N).
+	EllipsoidUncertainty UncertaintySet = "ellipsoid"
+	// DiagonalUncertainty has Σ(δᵢ/sᵢ)² ≤ k², which lowers the mean by k·√(Σsᵢ²wᵢ²).
+	DiagonalUncertainty UncertaintySet = "diagonal"
 )
 
 // ParseUncertainty reads box(k), ellipsoid(k) or diagonal(k).
@@ -65,7 +65,7 @@ func ParseUncertainty(text string) (Uncertainty, error) {
 }
 
 func (u Uncertainty) validate() error {
-	if u != (Uncertainty{}) && !slices.Contains([]UncertaintySet{Box, Ellipsoid, Diagonal}, u.Set) {
+	if u != (Uncertainty{}) && !slices.Contains([]UncertaintySet{BoxUncertainty, EllipsoidUncertainty, DiagonalUncertainty}, u.Set) {
 		return fmt.Errorf("the set of uncertain means is box, ellipsoid or diagonal, not %q", u.Set)
 	}
 	return validateSize("size of the uncertainty", u.Size)

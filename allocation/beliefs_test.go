@@ -61,7 +61,7 @@ func TestOwnMeansMoveTheScenariosAndNotTheCallers(t *testing.T) {
 func TestUncertainMeansInClosedForm(t *testing.T) {
 	in := pair()
 	in.Observations = 100
-	in.Beliefs.Uncertainty = Uncertainty{Box, 1}
+	in.Beliefs.Uncertainty = Uncertainty{BoxUncertainty, 1}
 	// The worst means are 0.01 and 0.06, and each weight is the mean over 2σ².
 	approx.Abs(1e-5).CheckAll(t, "the weights", mustSolve(t, in, MeanVariance{2}, free()).Weights, 0.5, 0.75)
 }
@@ -123,7 +123,7 @@ func TestATargetReturnHoldsUnderEveryObjective(t *testing.T) {
 func TestATrackedIndexIsNotHeldAndChangesNothingElse(t *testing.T) {
 	in := namedInputs(120, 6)
 	without := Inputs{Scenarios: in.Scenarios.Select([]int{1, 2, 3, 4, 5})}
-	for _, o := range []Objective{MinRisk{}, RiskParity{}, InverseVolatility{}, HierarchicalRiskParity{Ward}, HERC{}, NCO{}} {
+	for _, o := range []Objective{MinRisk{}, RiskParity{}, InverseVolatility{}, HierarchicalRiskParity{WardLinkage}, HERC{}, NCO{}} {
 		got := mustSolve(t, in, o, Constraints{Track: Benchmark{Index: "A0"}})
 		want := append([]float64{0}, mustSolve(t, without, o, Constraints{}).Weights...)
 		approx.Abs(1e-5).CheckAll(t, "the weights of "+o.profile().name, got.Weights, want...)
@@ -214,7 +214,7 @@ func TestMixesThatCannotWorkAreRefusedByName(t *testing.T) {
 		"only with moments = 2":             {o: CARA{Aversion: 1}, b: pooled},
 		"the means lack A1":                 {o: MaxReturn{}, b: Beliefs{Means: one}},
 		"hrp looks only at the spread":      {o: HierarchicalRiskParity{}, b: Beliefs{Means: one}},
-		"has no effect on min-risk":         {o: MinRisk{}, b: Beliefs{Uncertainty: Uncertainty{Box, 1}}},
+		"has no effect on min-risk":         {o: MinRisk{}, b: Beliefs{Uncertainty: Uncertainty{BoxUncertainty, 1}}},
 		"tau cancels":                       {o: MaxRatio{}, b: Beliefs{BlackLitterman: BlackLitterman{MarketWeights: one, Tau: 1}}},
 		"view 2 is on a portfolio":          {o: MaxRatio{}, b: Beliefs{BlackLitterman: BlackLitterman{Views: []View{certain, certain}}}},
 		"cannot serve mad": {

@@ -19,7 +19,7 @@ type InverseVolatility struct{}
 // between its halves in inverse proportion to their variances. Result.Value is the portfolio's
 // variance. Limits and costs act as in InverseVolatility.
 type HierarchicalRiskParity struct {
-	// Linkage is Single if empty.
+	// Linkage is SingleLinkage if empty.
 	Linkage Linkage
 }
 
@@ -53,7 +53,7 @@ func (o HierarchicalRiskParity) solve(p *problem) (Result, error) {
 		return Result{}, err
 	}
 	weights := make([]float64, p.n)
-	bisect(weights, covariance, clusterOrder(cmp.Or(o.Linkage, Single).links(covariance, p.volatility), p.volatility), 1)
+	bisect(weights, covariance, clusterOrder(cmp.Or(o.Linkage, SingleLinkage).links(covariance, p.volatility), p.volatility), 1)
 	return p.adjust(weights)
 }
 

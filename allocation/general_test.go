@@ -227,6 +227,10 @@ func TestLimitsOnPositionsAgreeWithEnumeration(t *testing.T) {
 		}
 		m := pick[risk.Measure](r, risk.Variance{}, risk.CVaR{Level: 0.2}, risk.Ulcer{})
 		o := pick[Objective](r, MinRisk{Measure: m}, MaxRatio{m}, MeanVariance{20}, Kelly{})
+		if seed%8 == 0 {
+			o = MaxReturn{}
+			c.RiskLimits = []RiskLimit{{risk.Volatility{}, 0.022}}
+		}
 		score := func(result Result) float64 {
 			if _, least := o.(MinRisk); least {
 				return result.Value

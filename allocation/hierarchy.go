@@ -20,7 +20,7 @@ import (
 type HERC struct {
 	// Measure is Variance if nil. It is not rooted.
 	Measure risk.Measure
-	// Linkage is Ward if empty.
+	// Linkage is WardLinkage if empty.
 	Linkage Linkage
 	// Clusters is at most the number of assets, to which it is lowered with a warning. Zero means the root of
 	// that number, rounded.
@@ -281,7 +281,7 @@ func (p *problem) cutTree(linkage Linkage, count int) (cutTree, error) {
 			members[i] = joined
 		}
 	}
-	links := cmp.Or(linkage, Ward).links(covariance, p.volatility)
+	links := cmp.Or(linkage, WardLinkage).links(covariance, p.volatility)
 	for _, l := range links[:p.n-count] {
 		join(l)
 	}

@@ -12,25 +12,25 @@ import (
 // Linkage is the distance between two clusters, given that of two assets, √((1 − ρ)/2).
 type Linkage string
 
-// The linkages are SciPy's. Ward is R's ward.D2.
+// The linkages are SciPy's. WardLinkage is R's ward.D2.
 const (
-	Single   Linkage = "single"
-	Complete Linkage = "complete"
-	Average  Linkage = "average"
-	Ward     Linkage = "ward"
+	SingleLinkage   Linkage = "single"
+	CompleteLinkage Linkage = "complete"
+	AverageLinkage  Linkage = "average"
+	WardLinkage     Linkage = "ward"
 )
 
 func (l Linkage) validate() error {
 	if l == "" {
 		return nil
 	}
-	return suggest.Check("linkage", string(l), string(Single), string(Complete), string(Average), string(Ward))
+	return suggest.Check("linkage", string(l), string(SingleLinkage), string(CompleteLinkage), string(AverageLinkage), string(WardLinkage))
 }
 
 // links returns the merges from the nearest up, each as an asset from either side.
 func (l Linkage) links(covariance, volatility []float64) []link {
 	var links []link
-	if l == Single {
+	if l == SingleLinkage {
 		links = spanningTree(covariance, volatility)
 	} else {
 		links = l.chain(covariance, volatility)
@@ -89,9 +89,9 @@ func (l Linkage) chain(covariance, volatility []float64) (links []link) {
 // from which it has the distances x and y.
 func (l Linkage) merged(x, y, between, i, j, m float64) float64 {
 	switch l {
-	case Complete:
+	case CompleteLinkage:
 		return max(x, y)
-	case Average:
+	case AverageLinkage:
 		return (i*x + j*y) / (i + j)
 	default:
 		return math.Sqrt(((i+m)*x*x + (j+m)*y*y - m*between*between) / (i + j + m))

@@ -33,8 +33,10 @@ func (MaxReturn) NeedsScenarios(bool) bool { return false }
 func (MaxReturn) Validate() error { return nil }
 
 func (o MaxReturn) profile() profile {
-	return profile{name: "max-return", family: meanUtility, rewarded: true, general: o.solveGeneral}
+	return profile{name: "max-return", family: meanUtility, rewarded: true, goal: o.goal, general: o.solveGeneral}
 }
+
+func (MaxReturn) goal(p *problem) (goal, error) { return p.utilityGoal(risk.Variance{}, 0), nil }
 
 func (MaxReturn) solveGeneral(p *problem) (Result, error) {
 	g := p.utilityGoal(risk.Variance{}, 0)

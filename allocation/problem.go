@@ -12,6 +12,7 @@ import (
 
 	"github.com/ballast/ballast/allocation/internal/solve"
 	"github.com/ballast/ballast/internal/num/kernel"
+	"github.com/ballast/ballast/risk"
 )
 
 // problem is the state of one call.
@@ -106,8 +107,19 @@ func (p *problem) countsAdvice() string {
 
 // refuseConstant names an asset without risk, which an objective built on risk would hold alone.
 func (p *problem) refuseConstant() error {
-	if i := slices.Index(p.volatility, 0); i >= 0 {
-		return fmt.Errorf("the returns of %s are constant, so it has no risk to weigh; leave it out, or allow cash instead", p.Assets[i])
+	return p.refuseUntrackedConstant(nil)
+}
+
+// refuseUntrackedConstant lets pass a part of the benchmark, if the measure is the tracking error.
+func (p *problem) refuseUntrackedConstant(m risk.Measure) error {
+	for i, asset := range p.Assets {
+		if p.volatility[i] != 0 {
+			continue
+		}
+		if !is[risk.TrackingError](m) || !slices.Contains(p.given.Track.names(), asset) {
+			return fmt.Errorf("the returns of %s are constant, so it has no risk to weigh; leave it out, or allow "+
+				"cash instead", asset)
+		}
 	}
 	return nil
 }

@@ -34,7 +34,7 @@ func (o MinRisk) goal(p *problem) (goal, error) {
 	if isSquared(o.Measure) {
 		loss = p.deviationTerm(nil, p.given.L2Penalty)
 	}
-	return goal{loss: sumOf(loss, cost), describe: p.describeRisk(o.Measure, p.ownReturns())}, p.refuseConstant()
+	return goal{loss: sumOf(loss, cost), describe: p.describeRisk(o.Measure, p.ownReturns())}, p.refuseUntrackedConstant(o.Measure)
 }
 
 // leastTrackingError is a quadratic programme where nothing else is curved or charged.
@@ -83,7 +83,7 @@ func (o MaxRatio) goal(p *problem) (goal, error) {
 	hurdle := linearTerm(make([]float64, p.n), p.meanOf(p.benchmark)-p.RiskFree)
 	g := p.ratioGoal(o.Measure, sumOf(p.shortfallTerm(), hurdle))
 	g.origin = p.benchmark
-	return g, p.refuseConstant()
+	return g, p.refuseUntrackedConstant(o.Measure)
 }
 
 func (o MaxDiversification) profile() profile {

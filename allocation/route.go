@@ -32,7 +32,7 @@ type profile struct {
 	rewarded bool
 	target   *float64
 	periods  int
-	// goal states it as terms. It is nil where general does not need it.
+	// goal states it as terms. It is nil only for parity and the formulas, which take no limit on the positions.
 	goal func(p *problem) (goal, error)
 	// general solves it under any limits. Nil means by its goal.
 	general func(p *problem) (Result, error)

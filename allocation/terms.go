@@ -138,11 +138,11 @@ func (p *problem) shortfallTerm() term {
 	}
 	spread := p.deviationTerm(nil, 0)
 	switch u.Set {
-	case Box:
+	case BoxUncertainty:
 		spread = sizesTerm(p.volatility)
-	case Diagonal:
+	case DiagonalUncertainty:
 		spread = diagonalForm(p.volatility, nil, p.unit()).norm()
-	case Ellipsoid:
+	case EllipsoidUncertainty:
 	}
 	return sumOf(nominal, spread.times(u.Size/math.Sqrt(p.Observations)))
 }

@@ -23,7 +23,7 @@ func allocate(work, workload, solver string) goal {
 
 func compose(work, workload, solver string) goal {
 	ours := benchmark("allocation", "GoalComposed/"+workload)
-	return goal{work: work, ours: ours, peer: scipy("composed.py", solver, workload), ratio: 2}
+	return goal{work: work, ours: ours, peer: fastest(scipy("composed.py", solver, workload), ecos(workload)), ratio: 2}
 }
 
 func signal(work, benchmarkName, workload string) goal {

@@ -4,10 +4,11 @@
 //
 // Run it from the top of the checkout, on an idle machine. PATTERN selects the goals whose work it
 // matches. The peers need Debian's python3-scipy, python3-pandas, r-cran-fgarch, r-cran-quadprog,
-// r-cran-jsonlite and libopenblas0-pthread.
+// r-cran-ecosolver, r-cran-jsonlite and libopenblas0-pthread.
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"log"
@@ -66,7 +67,8 @@ func (g goal) row(b *bench) ([]string, error) {
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", g.peer.name, err)
 			}
-			theirs, note = measured.seconds, ""
+			theirs, note = measured.seconds, measured.slower
+			g.peer.name = cmp.Or(measured.by, g.peer.name)
 			if g.memoryToo {
 				g.megabytes = measured.megabytes / g.ratio
 			}

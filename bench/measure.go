@@ -23,7 +23,11 @@ type bench struct {
 
 // result is the time of some work, by the wall unless its goal says otherwise, and the peak memory and
 // CPU time of the process that did it.
-type result struct{ seconds, megabytes, cpuSeconds float64 }
+type result struct {
+	seconds, megabytes, cpuSeconds float64
+	// by names the fastest of several peers, and slower gives the others' times.
+	by, slower string
+}
 
 type measurement func(b *bench, cores int) (result, error)
 
@@ -60,7 +64,7 @@ func (b *bench) execute(cores int, program string, args ...string) ([]byte, resu
 	}
 	state := command.ProcessState
 	used := state.UserTime() + state.SystemTime()
-	return out, result{time.Since(start).Seconds(), peakMegabytes(state), used.Seconds()}, nil
+	return out, result{seconds: time.Since(start).Seconds(), megabytes: peakMegabytes(state), cpuSeconds: used.Seconds()}, nil
 }
 
 // median repeats a measurement three times, unless it is long.

@@ -30,7 +30,18 @@ func (Volatility) String() string { return "volatility" }
 
 // TrackingError is the Volatility of the returns less a benchmark's. The optimiser subtracts the benchmark
 // that it is given. Any other caller passes that difference, or to Contribute the weights less the benchmark's.
-type TrackingError struct{ Volatility }
+type TrackingError struct{}
+
+// Risk implements Measure.
+func (TrackingError) Risk(returns []float64) float64 { return Volatility{}.Risk(returns) }
+
+// Gradient implements Measure.
+func (TrackingError) Gradient(dst, returns []float64) { Volatility{}.Gradient(dst, returns) }
+
+// RiskUnder implements Weighted.
+func (TrackingError) RiskUnder(gradient, returns, probabilities []float64) float64 {
+	return Volatility{}.RiskUnder(gradient, returns, probabilities)
+}
 
 func (TrackingError) String() string { return "tracking-error" }
 

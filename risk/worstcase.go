@@ -48,7 +48,11 @@ func (e EVaR) RiskUnder(gradient, returns, probabilities []float64) float64 {
 		return kernel.Dot(gradient, returns)
 	}
 	low, high := 0.0, math.Inf(1)
-	theta := 1 / kernel.Dot(probabilities, above)
+	// A normal law has the relative entropy (θσ)²/2.
+	theta := math.Sqrt(-2 * math.Log(e.Level) / Variance{}.RiskUnder(gradient, returns, probabilities))
+	if !finite.Is(theta) {
+		theta = 1 / kernel.Dot(probabilities, above)
+	}
 	for range 200 {
 		entropy, variance := tilt(gradient, above, probabilities, theta)
 		excess := entropy + math.Log(e.Level)

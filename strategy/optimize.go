@@ -106,9 +106,13 @@ func (o Optimize) solve(ctx context.Context, v backtest.View, values [][]float64
 		in.Covariance = outlook.Covariance()
 		covariance = in.Covariance
 	}
-	risky := withVariance(covariance, v.Len())
-	if len(risky) < v.Len() && len(risky) > 0 && !holdsRiskless(o.Objective) {
-		return o.solveAmong(ctx, v, values, risky)
+	kept := o.weighable(v.Assets(), covariance)
+	if len(kept) < v.Len() && len(kept) > 0 {
+		narrower, err := o.trackingOnly(v.Assets(), kept)
+		if err != nil {
+			return nil, err
+		}
+		return narrower.solveAmong(ctx, v, values, kept)
 	}
 	in.Moments, _ = outlook.Forecast.(risk.MomentSource)
 	if o.Objective.NeedsScenarios(in.Moments != nil) || o.Constraints.NeedsScenarios() || o.Beliefs.NeedsScenarios() {
@@ -147,25 +151,6 @@ func (o Optimize) solve(ctx context.Context, v backtest.View, values [][]float64
 		v.Warn(warning)
 	}
 	return result.Weights[:v.Len()], nil
-}
-
-// withVariance lists those of the first columns that have any.
-func withVariance(covariance mat.Symmetric, columns int) (assets []int) {
-	for i := range min(columns, covariance.SymmetricDim()) {
-		if covariance.At(i, i) != 0 {
-			assets = append(assets, i)
-		}
-	}
-	return assets
-}
-
-func holdsRiskless(objective allocation.Objective) bool {
-	switch pointers.Value(objective).(type) {
-	case allocation.CARA, allocation.MeanVariance, allocation.MultiPeriod, allocation.MaxReturn, allocation.MeanRisk,
-		allocation.Kelly, allocation.CRRA:
-		return true
-	}
-	return false
 }
 
 // Ready reports whether some asset has the signals that the formulas read.

@@ -72,7 +72,7 @@ type hercOptions struct {
 
 func (o *hercOptions) SetDefaults() {
 	o.measureOptions.SetDefaults()
-	o.Linkage = string(allocation.Ward)
+	o.Linkage = string(allocation.WardLinkage)
 }
 
 func (o hercOptions) buildClustered(setup Setup,

@@ -131,3 +131,29 @@ func TestHalfLifeIsRefusedByName(t *testing.T) {
 		}
 	}
 }
+
+func TestAFlatAssetInATrackedMix(t *testing.T) {
+	// A and B are uncorrelated, with volatilities of 0.01 and 0.02.
+	returns := "date,A,B,FLAT\n"
+	for day := range 24 {
+		row := []string{"0.01,0.02", "0.01,-0.02", "-0.01,0.02", "-0.01,-0.02"}[day%4]
+		returns += fmt.Sprintf("2024-01-%02d,%s,0\n", day+1, row)
+	}
+	const head = `[data]; returns = "returns.csv"; [backtest]; rebalance = "weekly"; [model.m]; type = "historical"; ` +
+		`window = 8; horizon = 1; [[strategy]]; track = { A = 0.6, FLAT = 0.4 }; type = "min-risk"; `
+	for keys, want := range map[string][]float64{
+		`risk = "tracking-error"`:              {0.6, 0, 0.4},
+		`risk_limits = { tracking-error = 1 }`: {0.8, 0.2, 0},
+	} {
+		path := writeStudy(t, strings.ReplaceAll(head+keys, "; ", "\n"), "returns.csv", returns)
+		s, err := study.Load(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		targets, err := s.Weights(t.Context(), nil, study.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		approx.Abs(1e-5).CheckAll(t, keys, targets.Advice[0].Weights, want...)
+	}
+}

@@ -44,13 +44,13 @@ tracking_limit <- function(limit = 0.005) {
   invested(-means, at(rbind(0, -root), 0, n), c(limit, -root %*% rep(1 / n, n)), list(l = 0L, q = n + 1L))
 }
 
-# The weights are followed by t, z and u, with z exp((loss - t)/z) <= u and mean(u) <= z.
+# The weights are followed by t, z and u, with z exp((loss - t)/z) <= u and mean(u) <= z. Those are in percent.
 min_evar <- function(level = 0.05) {
   width <- n + 2 + count
-  cones <- interleave(at(cbind(returns, 1), 0, width), at(-Diagonal(count), n + 2, width),
+  cones <- interleave(at(cbind(100 * returns, 1), 0, width), at(-Diagonal(count), n + 2, width),
                       at(-ones(count, 1), n + 1, width))
-  rows <- rbind(at(cbind(-1, ones(1, count) / count), n + 1, width), cones)
-  invested(c(rep(0, n), 1, -log(level), rep(0, count)), rows, rep(0, nrow(rows)), list(l = 1L, e = count))
+  rows <- rbind(at(cbind(-count, ones(1, count)), n + 1, width), cones)
+  invested(c(rep(0, n), 1, -log(level), rep(0, count)) / 100, rows, rep(0, nrow(rows)), list(l = 1L, e = count))
 }
 
 # The weights are followed by the value at risk and the losses beyond it.

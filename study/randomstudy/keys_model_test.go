@@ -31,7 +31,7 @@ var modelTypeGenerators = []generator{
 	{"standardize", 0.4, oneOf(true, false)},
 	{"regressors", 1, drawRegressors},
 	{"half_lives", 0.6, oneOf([]int{10, 40}, [][]int{{10, 21}, {63, 125}})},
-	{"half_life", 0.25, oneOf(10, 40.5)},
+	{"half_life", 0.15, oneOf(10, 40.5)},
 	{"clip", 0.4, oneOf(3, "inf")},
 	{"lookback", 0.4, count(3, 12)},
 	{"factor", 1, func(d *draft, t table) any { return d.allowed(t)[0] }},

@@ -26,7 +26,7 @@ var optimiserGenerators = []generator{
 	{"max_nodes", 0.3, given("max_assets", count(2, 50))},
 	{"impact_bps", 0.05, number(1, 50)},
 	{"asset_impact_bps", 0.04, byAsset(number(1, 50))},
-	{"short_bps", 0.05, number(1, 10)},
+	{"short_bps", 0.5, when(sellsShort, number(1, 10))},
 	{"plan_costs", 0.12, when(chargesNothing, oneOf(true))},
 
 	{"means", 0.08, when(usesMeans, drawMeans)},
@@ -49,6 +49,11 @@ func takesPenalty(d *draft, t table) bool {
 
 func choosesAssets(d *draft, t table) bool {
 	return (takesPenalty(d, t) || is("type", "max-ratio", "max-diversification")(d, t)) && !t.hasAny("periods", "bounds")
+}
+
+func sellsShort(_ *draft, t table) bool {
+	bounds, given := t["bounds"].([]float64)
+	return given && bounds[0] < 0 && t.text("type") != "risk-parity"
 }
 
 func chargesNothing(_ *draft, t table) bool {

@@ -9,22 +9,28 @@ import (
 	"github.com/ballast/ballast/risk"
 )
 
-// measures lists those of the objective and of the risk limits. Some may be nil.
-func (o Optimize) measures() (measures []risk.Measure) {
+// ownMeasure returns the objective's measure, which may be nil.
+func (o Optimize) ownMeasure() risk.Measure {
 	switch objective := pointers.Value(o.Objective).(type) {
 	case allocation.MinRisk:
-		measures = append(measures, objective.Measure)
+		return objective.Measure
 	case allocation.MaxRatio:
-		measures = append(measures, objective.Measure)
+		return objective.Measure
 	case allocation.RiskParity:
-		measures = append(measures, objective.Measure)
+		return objective.Measure
 	case allocation.MeanRisk:
-		measures = append(measures, objective.Measure)
+		return objective.Measure
 	case allocation.HERC:
-		measures = append(measures, objective.Measure)
+		return objective.Measure
 	case allocation.NCO:
-		measures = append(measures, objective.Measure)
+		return objective.Measure
 	}
+	return nil
+}
+
+// measures lists that of the objective, which may be nil, and those of the risk limits.
+func (o Optimize) measures() []risk.Measure {
+	measures := []risk.Measure{o.ownMeasure()}
 	for _, limit := range o.Constraints.RiskLimits {
 		measures = append(measures, limit.Measure)
 	}
