@@ -12,6 +12,7 @@ import (
 
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/files"
+	"github.com/ballast/ballast/internal/host"
 	"github.com/ballast/ballast/internal/run/observed"
 	"github.com/ballast/ballast/internal/version"
 	"github.com/ballast/ballast/reports"
@@ -150,6 +151,8 @@ func (f *statsFlags) take(dataset, factors *files.Dataset, in *reports.StatsInpu
 	if yearly, notNumber := parseNumber(f.riskFree); notNumber == nil && !slices.Contains(rates.Panel.Assets, f.riskFree) {
 		in.RiskFreeRate = yearly
 		err = f.checkFlatRate(yearly)
+	} else if host.Lends(f.riskFree) {
+		in.RiskFree, err = f.lentRiskFree(dataset, in.Panel)
 	} else if f.riskFree != "" {
 		in.RiskFree, err = riskFreeOn(rates, f.riskFree, files.Quote(f.quote), in.Panel)
 	}
@@ -166,6 +169,20 @@ func (f *statsFlags) checkFlatRate(yearly float64) error {
 			"--risk-free-quote")
 	}
 	return nil
+}
+
+// lentRiskFree reads a host's Series that stands in place of a column's name, and adds its remarks to the dataset's.
+func (f *statsFlags) lentRiskFree(dataset *files.Dataset, panel *data.Panel) ([]float64, error) {
+	table, err := files.ReadTable(f.riskFree, files.Options{Timezone: f.read.Timezone})
+	if err != nil {
+		return nil, err
+	}
+	table.Beside(panel.Dates)
+	rates, err := riskFreeOn(table, "", files.Quote(f.quote), panel)
+	dataset.Sources = slices.Concat(dataset.Sources, table.Sources)
+	dataset.Readings = slices.Concat(dataset.Readings, table.Readings)
+	dataset.Warnings = slices.Concat(dataset.Warnings, table.Warnings)
+	return rates, err
 }
 
 // riskFreeOn returns a rate for each date of the panel. The first of returns runs from their base bar.

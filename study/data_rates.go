@@ -8,6 +8,7 @@ import (
 	"github.com/ballast/ballast/data/files"
 	"github.com/ballast/ballast/internal/config/settings"
 	"github.com/ballast/ballast/internal/gaps"
+	"github.com/ballast/ballast/internal/host"
 )
 
 // rate is a yearly rate, or the name of a column of rates.
@@ -46,6 +47,10 @@ func (in *inputs) readRiskFree() (err error) {
 // looked for in the given file, or without one in the study's data and then among its factors.
 func (in *inputs) interest(key string, r rate, file string, quote files.Quote) (files.Interest, error) {
 	dates := in.market.Close.Dates
+	if host.Lends(r.column) && file == "" { // a Series in place of the column's name
+		file = r.column
+		r.column = ""
+	}
 	if file == "" && r.column == "" {
 		earned, perYear := make([]float64, len(dates)), gaps.BarsPerYear(in.market.Close, in.periodsPerYear)
 		for bar := 1; bar < len(dates); bar++ {

@@ -19,6 +19,9 @@ var (
 
 // scenarioDates returns the columns that date the rows, or nil if there are none.
 func (t *table) scenarioDates() []stampColumns {
+	if t.typed != nil {
+		return t.typedScenarioDates()
+	}
 	head := append([]line{t.header.labels}, t.sample...)
 	var best dateEvidence
 	for column := range t.width {
@@ -56,7 +59,7 @@ func (r *reader) scenarioColumns(t *table, stamps []stampColumns, probabilities 
 		return c.counts(fewestCounted) || headed && c.counts(3) || fractions && (rising || headed && !c.isBinary())
 	}
 	kept := slices.DeleteFunc(slices.Clone(columns), numbersRows)
-	if len(kept) == 0 || r.Layout == "wide" {
+	if len(kept) == 0 || r.Layout == "wide" || t.typed != nil {
 		return columns
 	}
 	for _, column := range columns {

@@ -137,7 +137,7 @@ func isAdjusted(p, closes *data.Panel) bool {
 
 // warnOfLoneClose points out a column headed as a close among others that were taken for assets.
 func (r *reader) warnOfLoneClose(names []string) {
-	if !r.wantsKind || r.Layout == "wide" || len(names) < 2 {
+	if !r.wantsKind || r.Layout == "wide" || r.sheet.Typed != nil || len(names) < 2 {
 		return
 	}
 	for i, name := range names {

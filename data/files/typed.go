@@ -63,6 +63,15 @@ func (r *reader) typedTable(a axis) (*table, error) {
 	return t, err
 }
 
+// typedScenarioDates returns the first column of dates, or nil.
+func (t *table) typedScenarioDates() []stampColumns {
+	column := slices.IndexFunc(t.typed.Columns, func(c grid.TypedColumn) bool { return c.Type == grid.Dates })
+	if column < 0 {
+		return nil
+	}
+	return []stampColumns{{column, -1, -1, -1}}
+}
+
 // typedValueColumns leaves out the index, unless it holds names.
 func (t *table) typedValueColumns(taken []int) []int {
 	var columns []int

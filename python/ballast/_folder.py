@@ -25,10 +25,12 @@ class Folder:
         """Reads the files that Ballast wrote, and refuses one that has changed since."""
         self.files = {"manifest.json": (path / "manifest.json").read_bytes()}
         for entry in self.json("manifest.json")["files"]:
-            content = (path / entry["path"]).read_bytes()
-            if hashlib.sha256(content).hexdigest() != entry["sha256"]:
-                raise BallastError(f"{path / entry['path']} was changed after Ballast wrote it")
-            self.files[entry["path"]] = content
+            file = path / entry["path"]
+            content = file.read_bytes() if file.exists() else b""
+            if hashlib.sha256(content).hexdigest() == entry["sha256"]:
+                self.files[entry["path"]] = content
+            elif not entry.get("keep"):  # a study that is kept there is the user's to edit
+                raise BallastError(f"{file} was changed after Ballast wrote it")
         for file in cell_files(path):
             self.files[file.relative_to(path).as_posix()] = file.read_bytes()
 
@@ -65,7 +67,8 @@ def read_long(content: bytes, zone: str | None) -> pd.DataFrame:
         if name == "date":
             table[number] = dates(column, zone)
         elif number in texts:
-            table[number] = column.replace({text: text[1:] for text in column.unique() if _ESCAPED.match(text)})
+            if any(_ESCAPED.match(text) for text in column.unique()):
+                table[number] = column.map(_unescape)
         elif names[0] == "date" and (column.dtype.kind == "i" or column.empty):
             table[number] = column.astype("float64")
     table.columns = names
@@ -81,7 +84,12 @@ def read_wide(content: bytes, zone: str | None) -> pd.DataFrame:
 
 def _header(content: bytes) -> list[str]:
     names = next(csv.reader(io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", newline="")))
-    return [_ESCAPED.sub("", name) for name in names]
+    return [_unescape(name) for name in names]
+
+
+def _unescape(text: str) -> str:
+    """Takes off the apostrophe that keeps a spreadsheet from running a name as a formula."""
+    return _ESCAPED.sub("", text)
 
 
 def _read(content: bytes, width: int, texts: list[int]) -> pd.DataFrame:

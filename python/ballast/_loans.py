@@ -18,6 +18,9 @@ from ._view import Function
 
 STUDY = "<study>"
 
+_STRATEGY = re.compile(r"(^strategy|\.parts)(\[\d+\])*$")
+# A remedy such as: --kind prices or --kind returns (kind in a study)
+_FLAG_OR_KEY = re.compile(r"""((?:--[a-z-]+(?:[ =](?:"[^"]*"|\S+))?(?: or )?)+) \(([^()]*) in a study\)""")
 _LIKE_A_DATE = re.compile(r"\d{4}-\d\d|\d+[/.-]\w+[/.-]\d+|(19|20)\d\d[01]\d[0-3]\d$")
 
 
@@ -28,8 +31,8 @@ class Loans:
         self.files: dict[str, bytes] = {}
         self.functions: dict[str, Function] = {}
         self.sets_on_failure = False
-        # The keys of the Series that were written as tables.
-        self._tables: list[str] = []
+        # What to say of a key, should it turn out to want a file.
+        self._hints: dict[str, str] = {}
 
     def study(self, study: Mapping[str, Any] | str | os.PathLike[str]) -> str:
         """Returns the path under which the binary finds a study."""
@@ -58,10 +61,14 @@ class Loans:
             return self._table(value, key)
         if isinstance(value, (pd.DataFrame, pd.Series, os.PathLike)):
             return _quote(self.paths(value, key)[0])
+        if callable(value) and _STRATEGY.search(key):
+            return self._table({"function": value}, key)
         if callable(value):
             return _quote(self._function(value))
-        if isinstance(value, np.ndarray) and value.ndim == 0:
-            return self.toml(value[()], key)
+        if isinstance(value, np.ndarray):
+            self._hints[key] = "An array has no dates or names; give a DataFrame"
+            if value.ndim == 0:
+                return self.toml(value[()], key)
         if isinstance(value, (set, frozenset)):
             value = sorted(value)
         if isinstance(value, Iterable) and not isinstance(value, (str, bytes)):
@@ -72,10 +79,10 @@ class Loans:
         if isinstance(table, pd.Series):
             if table.index.has_duplicates:
                 raise BallastError(f"{key}: its index has {table.index[table.index.duplicated()][0]!r} twice")
-            self._tables.append(key)
+            self._hints[key] = "The index of this Series is not dates, so it stands for a dict; give it dates"
         entries = dict(table.items())
         function = entries.get("function")
-        if callable(function) and re.search(r"(^|\.)(strategy|parts)(\[\d+\])*$", key):
+        if callable(function) and _STRATEGY.search(key):
             entries.setdefault("type", "function")
             if re.fullmatch(r"strategy(\[\d+\])?", key):
                 entries.setdefault("name", _name_of(function))
@@ -101,8 +108,8 @@ class Loans:
         return name
 
     def reword(self, message: str) -> str:
-        """Puts a message of the binary in Python's terms: keys for flags, and rows as iloc counts them."""
-        message = message.replace(os.getcwd() + os.sep + "<", "<").replace(STUDY, "the study")
+        """Puts a message in Python's terms: keys for the flags of a remedy, and rows as iloc counts them."""
+        message = message.replace(STUDY, "the study")
         message = re.sub(r"\nRun '.*' for usage\.", "", message)
         for name in self.files:
             key = name[1:-1]
@@ -111,12 +118,10 @@ class Loans:
             if name in message:
                 message = message.replace(f"{key}: {name}", name).replace(name, key)
                 message = re.sub(r"\bline (\d+)", _row, message)
-        if any(message.startswith(key + ": expected text") for key in self._tables):
-            message += ". The index of this Series is not dates, so it stands for a dict; give it a DatetimeIndex"
-        if STUDY in self.files:
-            return re.sub(r"--[a-z][^(;]*\(([^()]*) in a study\)", r"\1", message)
-        message = re.sub(r" \([^()]* in a study\)", "", message)
-        return re.sub(r"(?<![\w-])--([a-z][a-z0-9-]*)", lambda flag: flag[1].replace("-", "_"), message)
+        for key, hint in self._hints.items():
+            if re.match(re.escape(key) + r"(\[\d+\])?: expected text", message):
+                message += ". " + hint
+        return _FLAG_OR_KEY.sub(_as_keyword, message)
 
 
 def is_table(value: object) -> bool:
@@ -130,6 +135,14 @@ def is_table(value: object) -> bool:
 def _row(line: re.Match[str]) -> str:
     """The binary has a DataFrame's names on line 1."""
     return "columns" if line[1] == "1" else f"row {int(line[1]) - 2}"
+
+
+def _as_keyword(remedy: re.Match[str]) -> str:
+    flags, key = remedy.groups()
+    if " = " in key:
+        return key.replace("= true", "= True").replace("= false", "= False")
+    choices = re.findall(r"--[a-z-]+ (?!or )(\S+)", flags)
+    return " or ".join(f'{key} = "{choice}"' for choice in choices) or key
 
 
 def _name_of(function: Function) -> str:

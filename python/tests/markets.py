@@ -20,7 +20,7 @@ def walk(assets: Sequence[str] = "ABC", dates: pd.DatetimeIndex | None = None, s
     return pd.DataFrame(100 * np.exp(steps.cumsum(axis=0)), index=dates, columns=list(assets))
 
 
-def study(prices: object, *strategies: dict[str, Any], **tables: Any) -> dict[str, Any]:
+def study(prices: object, *strategies: object, **tables: Any) -> dict[str, Any]:
     data = {"prices": prices, **tables.pop("data", {})}
     return {"data": data, "strategy": list(strategies or [EQUAL]), "report": {"frontier": False}, **tables}
 

@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import datetime
 import json
+import shutil
 import subprocess
 import warnings
 from pathlib import Path
@@ -41,7 +42,8 @@ def test_values_of_a_dict(prices: pd.DataFrame) -> None:
     ({"strategy": []}, "study: the study has no strategy"),
     ({"costs": {"bps": object()}}, r"costs\.bps: a study cannot hold"), ({"costs": {1: 2}}, "costs: the key 1"),
     ({"data": {"prices": "absent.csv"}}, r"data\.prices: absent\.csv: no such file"),
-    ({"data": {"prices": walk(), "risk_free": walk()["A"]}}, r"data\.risk_free: this key names no file"),
+    ({"data": {"prices": walk().to_numpy()}}, r"data\.prices\[0\]: .*give a DataFrame"),
+    ({"benchmark": walk()["A"]}, "benchmark: this key names no file"),
 ])
 def test_an_error_names_the_key(prices: pd.DataFrame, change: dict[str, Any], words: str) -> None:
     with pytest.raises(ballast.BallastError, match="^" + words):
@@ -120,8 +122,35 @@ def test_fit_and_roll(prices: pd.DataFrame, binary: str) -> None:
     models = ["garch(1,1)", "gjr(1,1)"]
     roll = ballast.roll(prices["A"], models, forecasts=50, draws=99)
     assert sorted(roll.summary.index) == models and len(roll.forecasts) == 100
-    with pytest.raises(ballast.BallastError, match="unknown flag: horizn$"):
+    with pytest.raises(ballast.BallastError, match="unknown flag: --horizn$"):
         ballast.fit(prices, "dcc", horizn=2)
+
+
+def test_a_remedy_is_a_keyword(prices: pd.DataFrame) -> None:
+    with pytest.raises(ballast.BallastError, match='with kind = "prices" or kind = "returns" or kind = "log-returns"$'):
+        ballast.stats(prices.pct_change().abs())
+
+
+def test_a_series_as_the_riskless_rate(prices: pd.DataFrame) -> None:
+    rate = pd.Series(1e-4, prices.index)
+    run = ballast.run(study(prices, lambda view: {}, data={"risk_free": rate, "risk_free_quote": "return"}))
+    np.testing.assert_allclose(run.returns, 1e-4)
+    excess = prices.pct_change() - 1e-4
+    stats = ballast.stats(prices, risk_free=rate, risk_free_quote="return", periods_per_year=252)
+    np.testing.assert_allclose(stats.summary["sharpe"], excess.mean() / excess.std() * 252 ** 0.5)
+
+
+def test_a_run_into_the_folder_of_its_edited_study(prices: pd.DataFrame) -> None:
+    shutil.copytree(CHECKOUT / "reports" / "testdata" / "format1", "demo")
+    prices.to_csv("demo/prices.csv")
+    Path("demo/study.toml").write_text('data.prices = "prices.csv"\nstrategy = [{type = "equal-weight"}]')
+    ballast.run("demo/study.toml", out="demo").save("copy")
+    assert list(ballast.load("copy").summary.index) == ["equal-weight"]
+
+
+def test_scenarios_are_all_assets(prices: pd.DataFrame) -> None:
+    returns = prices.pct_change().dropna().set_axis(["scenario", "date", "2020"], axis=1).assign(date=0.0)
+    assert list(ballast.optimize(returns, "max-return").weights.index) == list(returns.columns)
 
 
 def test_optimize(prices: pd.DataFrame) -> None:

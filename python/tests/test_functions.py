@@ -1,6 +1,7 @@
 """A function as a strategy: what it sees, what it may answer, and how it fails."""
 from __future__ import annotations
 
+import contextlib
 import functools
 import sys
 import threading
@@ -78,7 +79,8 @@ def test_a_function_cannot_spoil_later_views(prices: pd.DataFrame) -> None:
             with pytest.raises(ValueError):
                 array.flags.writeable = True
         view.prices.columns.name = "spoilt"
-        np.asarray(view.prices.columns.array)[0] = "Z"
+        with contextlib.suppress(ValueError):  # pandas 3 locks it
+            np.asarray(view.prices.columns.array)[0] = "Z"
         view.prices["B"] = 0.0
         view.holdings.iloc[0] = 9
         return even(view)
