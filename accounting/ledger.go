@@ -48,10 +48,12 @@ func New(assets []string, cash float64, terms Terms) (*Ledger, error) {
 		histories: make([]assetHistory, n),
 	}
 	var err error
-	if l.shortFees, err = terms.ShortFee.resolve("the short fee", assets); err != nil {
+	l.shortFees, err = terms.ShortFee.resolve("the short fee", assets)
+	if err != nil {
 		return nil, err
 	}
-	if l.sizer, err = newSizer(l, terms); err != nil {
+	l.sizer, err = newSizer(l, terms)
+	if err != nil {
 		return nil, err
 	}
 	if math.IsNaN(cash) || math.IsInf(cash, 0) {
@@ -61,7 +63,10 @@ func New(assets []string, cash float64, terms Terms) (*Ledger, error) {
 }
 
 // Begin starts a bar, with an empty statement.
-func (l *Ledger) Begin(bar int) { l.bar, l.statement = int32(bar), Statement{} }
+func (l *Ledger) Begin(bar int) {
+	l.bar = int32(bar)
+	l.statement = Statement{}
+}
 
 // Statement returns the sums since Begin.
 func (l *Ledger) Statement() Statement { return l.statement }

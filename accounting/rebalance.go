@@ -36,7 +36,8 @@ func (l *Ledger) Rebalance(targets []float64, c Conditions) (cancelled []int, er
 		return nil, fmt.Errorf("%d marks of what to keep for %d assets", len(c.Keep), len(l.shares))
 	}
 	s := &l.sizer
-	if cancelled, err = s.prepare(targets, c); err != nil {
+	cancelled, err = s.prepare(targets, c)
+	if err != nil {
 		return nil, err
 	}
 	base, err := s.solve()
@@ -85,7 +86,8 @@ func (l *Ledger) fillOrders(base float64, cancelled []int) ([]int, error) {
 // out of memory. Large daily backtests spend most of their time here.
 func (l *Ledger) fillProportional(base float64) {
 	s := &l.sizer
-	fills, least := slices.Grow(l.Fills, len(s.active)), dust*s.equity
+	fills := slices.Grow(l.Fills, len(s.active))
+	least := dust * s.equity
 	var spent, traded, costs float64
 	for _, i := range s.active {
 		h, price := &l.histories[i], l.marks[i]
@@ -96,15 +98,23 @@ func (l *Ledger) fillProportional(base float64) {
 		if value <= least && (position != 0 || shares == 0) {
 			continue
 		}
-		commission, slippage := s.tariffs[i].commissionRate*value, s.tariffs[i].slippageRate*value
+		commission := s.tariffs[i].commissionRate * value
+		slippage := s.tariffs[i].slippageRate * value
 		h.record(shares, position, price)
 		h.costs += commission + slippage
 		l.shares[i] = position
-		spent, traded, costs = spent+shares*price, traded+value, costs+(commission+slippage)
+		spent = spent + shares*price
+		traded = traded + value
+		costs = costs + (commission + slippage)
 		fills = fills[:len(fills)+1]
 		f := &fills[len(fills)-1] // written in place: copying a literal in stalls the processor
-		f.Bar, f.Asset, f.Kind = l.bar, int32(i), Rebalance
-		f.Shares, f.Price, f.Commission, f.Slippage = shares, price, commission, slippage
+		f.Bar = l.bar
+		f.Asset = int32(i)
+		f.Kind = Rebalance
+		f.Shares = shares
+		f.Price = price
+		f.Commission = commission
+		f.Slippage = slippage
 	}
 	l.Fills = fills
 	l.cash -= spent + costs

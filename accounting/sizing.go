@@ -46,10 +46,12 @@ func newSizer(l *Ledger, terms Terms) (sizer, error) {
 		volume: make([]float64, n), volatility: make([]float64, n),
 	}
 	var err error
-	if s.tariffs, err = newTariffs(terms.Cost, l.assets); err != nil {
+	s.tariffs, err = newTariffs(terms.Cost, l.assets)
+	if err != nil {
 		return s, err
 	}
-	if s.lots, err = terms.Lot.resolve("the lot", l.assets); err != nil {
+	s.lots, err = terms.Lot.resolve("the lot", l.assets)
+	if err != nil {
 		return s, err
 	}
 	s.proportional = s.lots == nil && s.minTrade == 0
@@ -63,7 +65,10 @@ func newSizer(l *Ledger, terms Terms) (sizer, error) {
 // prepare takes in the targets and returns the assets that should trade but have no price.
 func (s *sizer) prepare(targets []float64, c Conditions) (cancelled []int, err error) {
 	l := s.ledger
-	s.date, s.equity, s.cash, s.holdsUntradable = c.Date, l.Equity(), l.cash, false
+	s.date = c.Date
+	s.equity = l.Equity()
+	s.cash = l.cash
+	s.holdsUntradable = false
 	active, long := s.active[:0], true
 	var targetSum, valueSum, untradableSum float64
 	for i, target := range targets {
@@ -90,7 +95,10 @@ func (s *sizer) prepare(targets []float64, c Conditions) (cancelled []int, err e
 	if math.IsNaN(total) || math.IsInf(total, 0) {
 		return nil, fmt.Errorf("the targets sum to %v", total)
 	}
-	s.active, s.targetSum, s.valueSum, s.long = active, targetSum, valueSum, long && total <= 1+slack
+	s.active = active
+	s.targetSum = targetSum
+	s.valueSum = valueSum
+	s.long = long && total <= 1+slack
 	if !s.proportional {
 		s.observe(c)
 	}

@@ -51,7 +51,8 @@ func TestARelativeBand(t *testing.T) {
 		{0.01, 0.9, []bool{false, false, false, false}},
 	} {
 		config := everyBar()
-		config.Schedule.DriftBand, config.Schedule.RelativeBand = c.absolute, c.relative
+		config.Schedule.DriftBand = c.absolute
+		config.Schedule.RelativeBand = c.relative
 		result := run(t, m, config, fixed(0.9, 0.1))
 		replayed, err := backtest.Replay(t.Context(), m, everyBar(), result)
 		if err != nil {

@@ -190,7 +190,8 @@ func (b *book) stop(reason string) {
 func (b *book) measure() {
 	if !b.track.Ruined {
 		b.growth *= (b.ledger.Equity() + b.withdrawn) / b.base
-		b.base, b.withdrawn = b.ledger.Equity(), 0
+		b.base = b.ledger.Equity()
+		b.withdrawn = 0
 	}
 }
 

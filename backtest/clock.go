@@ -140,7 +140,8 @@ func liquidity(market *data.Market, totalReturn *data.Panel, bar, asset int, pri
 		last = level
 		onlyBase := b == first && prices > liquidityPrices
 		if market.Volume != nil && !onlyBase && !math.IsNaN(market.Volume.At(b, asset)) {
-			value, values = value+market.Volume.At(b, asset)*market.Close.At(b, asset), values+1
+			value = value + market.Volume.At(b, asset)*market.Close.At(b, asset)
+			values = values + 1
 		}
 	}
 	return value / values / price, math.Sqrt(squares / returns)

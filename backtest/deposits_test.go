@@ -36,7 +36,9 @@ func TestWhichFlowsAreTraded(t *testing.T) {
 	} {
 		c := once()
 		c.Schedule = backtest.Schedule{Once: tt.once}
-		c.AtOnce, c.MaxGross, c.Flows = true, 2, flowsFromBarOne(tt.flows...)
+		c.AtOnce = true
+		c.MaxGross = 2
+		c.Flows = flowsFromBarOne(tt.flows...)
 		near(t, tt.name, track(t, flat(len(tt.flows)+1), c, fixed(tt.weight)).Cash[1:], tt.wants...)
 	}
 }
@@ -54,7 +56,8 @@ func TestWhatBuysNoLotJoinsTheNextDeposit(t *testing.T) {
 	c.Flows = flowsFromBarOne(0.75, 0.75)
 	near(t, "small deposits", track(t, flat(3), c, fixed(1)).Cash, 0, 0.75, 0.5)
 
-	c.Flows, c.CashRate = flowsFromBarOne(6, 6), series(0, 0, -0.5)
+	c.Flows = flowsFromBarOne(6, 6)
+	c.CashRate = series(0, 0, -0.5)
 	near(t, "as far as it is still there", track(t, market(series(10, 10, 10)), c, fixed(1)).Cash, 0, 6, 9)
 }
 
@@ -70,13 +73,17 @@ func TestAFillAtTheOpenTakesInThatBarsFee(t *testing.T) {
 	m := monthlyMarket(1, 1, 1)
 	m.Open = m.Close
 	c := once()
-	c.ManagementFee, c.MaxGross, c.AtOpen, c.Lag = 0.12, 2, true, new(1)
+	c.ManagementFee = 0.12
+	c.MaxGross = 2
+	c.AtOpen = true
+	c.Lag = new(1)
 	near(t, "cash", track(t, m, c, fixed(2)).Cash[1:2], -99)
 }
 
 func TestADepositThatWaitedForAHoldStaysInCash(t *testing.T) {
 	c := once()
-	c.Schedule, c.Flows = backtest.Schedule{Dates: days("2024-01-01", "2024-01-03")}, flowsFromBarOne(50)
+	c.Schedule = backtest.Schedule{Dates: days("2024-01-01", "2024-01-03")}
+	c.Flows = flowsFromBarOne(50)
 	near(t, "cash", track(t, flat(4), c, script(series(1))).Cash, 0, 50, 50, 50)
 }
 
@@ -91,7 +98,8 @@ func TestWithdrawingAllClosesEveryPosition(t *testing.T) {
 	for _, flow := range []backtest.Flow{{Amount: -99}, {Share: -1}} {
 		c := once()
 		flow.Date = day("2024-01-02")
-		c.Flows, c.Terms.Cost = []backtest.Flow{flow}, accounting.PerTrade{Fee: 0.5}
+		c.Flows = []backtest.Flow{flow}
+		c.Terms.Cost = accounting.PerTrade{Fee: 0.5}
 		got := track(t, market(series(1, 1, 1), series(1, gap, 1)), c, fixed(0.5, 0.5))
 		near(t, "paid out, after the fee of the open market", series(got.Statements[1].Flows, got.Equity[1]), -98.5, 0)
 		if ruin := events(got, backtest.Ruin); len(ruin) != 1 || !strings.Contains(ruin[0].Text, "of 99.00") {

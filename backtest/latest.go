@@ -46,7 +46,8 @@ type Advice struct {
 // failure on that bar is always an error.
 func Latest(ctx context.Context, m *data.Market, c Config, holdings *Account, entries ...Entry) (advice []Advice, err error) {
 	defer func() {
-		if err = errors.Join(err, closeAll(entries)); err != nil {
+		err = errors.Join(err, closeAll(entries))
+		if err != nil {
 			advice = nil
 		}
 	}()
@@ -113,7 +114,8 @@ func advise(ctx context.Context, b *book, d *decider, holdings *Account) (Advice
 	}
 	var err error
 	if holdings != nil {
-		if b.ledger, err = holdings.open(b.market, b.config.Terms); err != nil {
+		b.ledger, err = holdings.open(b.market, b.config.Terms)
+		if err != nil {
 			return a, err
 		}
 		b.queue, b.waiting = nil, nil
@@ -162,7 +164,8 @@ func (a *Account) open(m *data.Market, terms accounting.Terms) (*accounting.Ledg
 		l.Mark(m.Close.Row(bar))
 	}
 	for _, name := range slices.Sorted(maps.Keys(a.Shares)) {
-		asset, shares := slices.Index(m.Close.Assets, name), a.Shares[name]
+		asset := slices.Index(m.Close.Assets, name)
+		shares := a.Shares[name]
 		switch {
 		case asset < 0:
 			return nil, fmt.Errorf("holdings: unknown asset %q: %s", name, suggest.Remedy(name, m.Close.Assets))

@@ -36,7 +36,8 @@ func TestAdviceComesFromTheSimulatedBook(t *testing.T) {
 
 func TestGivenHoldingsReplaceTheSimulatedOrders(t *testing.T) {
 	c := everyBar()
-	c.Lag, c.Schedule.DriftBand = new(2), 0.2
+	c.Lag = new(2)
+	c.Schedule.DriftBand = 0.2
 	held := &backtest.Account{Cash: 0.25, Shares: map[string]float64{"A": 0.25}}
 	got := adviceFor(t, flat(4), c, held, script(series(0), series(0), series(1)))
 	near(t, "held", got.Weights, 0.5)

@@ -42,7 +42,9 @@ func TestWhichDriftsAreWithinTheBand(t *testing.T) {
 		{"a short at its relative band", 0, 0.5, series(-0.25, 0, 0), series(-0.5, 0, 0), true},
 	} {
 		c := everyBar()
-		c.Capital, c.Schedule.DriftBand, c.Schedule.RelativeBand = 64, tt.drift, tt.relative
+		c.Capital = 64
+		c.Schedule.DriftBand = tt.drift
+		c.Schedule.RelativeBand = tt.relative
 		ones := series(1, 1, 1)
 		got := track(t, market(ones, ones, ones), c, script(tt.held, tt.targets))
 		if got.Decisions[1].InBand != tt.within {
@@ -65,7 +67,8 @@ func TestOnlyAHoldingThatLeftTheUniverseOverridesTheBand(t *testing.T) {
 
 func TestWithoutEligibleAssetsOnlyThoseThatLeftAreSold(t *testing.T) {
 	for member, cash := range map[float64]float64{1: 0, 0: 100} {
-		dates, assets := monthEnds(3), []string{"A", "B"}
+		dates := monthEnds(3)
+		assets := []string{"A", "B"}
 		m := &data.Market{
 			Close:  panelOn(dates, assets, series(1, 1, 1), series(1, 1, 1)),
 			Member: panelOn(dates, assets, series(1, member, 1), series(1, 0, 0)),

@@ -23,10 +23,12 @@ func (l *lastTrade) Cost(t accounting.Trade) float64 {
 
 // tradedMarket has prices and volumes that differ from bar to bar, on the bars that are priced.
 func tradedMarket(bars int, priced func(bar int) bool) *data.Market {
-	prices, volumes := slices.Repeat(series(gap), bars), slices.Repeat(series(gap), bars)
+	prices := slices.Repeat(series(gap), bars)
+	volumes := slices.Repeat(series(gap), bars)
 	for bar := range bars {
 		if priced(bar) {
-			prices[bar], volumes[bar] = 100+float64(bar*bar%17), 1000+float64(bar*bar%29)
+			prices[bar] = 100 + float64(bar*bar%17)
+			volumes[bar] = 1000 + float64(bar*bar%29)
 		}
 	}
 	return &data.Market{Close: panel(prices), Open: panel(prices), Volume: panel(volumes)}
@@ -60,18 +62,25 @@ func TestCostsSeeTheLastTwentyTradingDays(t *testing.T) {
 		60:  func(bar int) bool { return bar%3 != 1 },
 		125: func(bar int) bool { return bar%25 == 0 || bar%25 == 24 },
 	} {
-		m, cost := tradedMarket(bar+2, priced), &lastTrade{}
+		m := tradedMarket(bar+2, priced)
+		cost := &lastTrade{}
 		c := once()
-		c.Start, c.Terms.Cost, c.PeriodsPerYear = m.Close.Dates[bar], cost, 252
+		c.Start = m.Close.Dates[bar]
+		c.Terms.Cost = cost
+		c.PeriodsPerYear = 252
 		run(t, m, c, fixed(1))
 		checkLiquidity(t, m, bar, cost.Trade)
 	}
 }
 
 func TestCostsAtTheOpenKnowTheMarketToTheDayBefore(t *testing.T) {
-	m, cost := tradedMarket(8, func(int) bool { return true }), &lastTrade{}
+	m := tradedMarket(8, func(int) bool { return true })
+	cost := &lastTrade{}
 	c := once()
-	c.Start, c.Terms.Cost, c.AtOpen, c.Lag = m.Close.Dates[4], cost, true, new(1)
+	c.Start = m.Close.Dates[4]
+	c.Terms.Cost = cost
+	c.AtOpen = true
+	c.Lag = new(1)
 	run(t, m, c, fixed(1))
 	checkLiquidity(t, m, 4, cost.Trade)
 
@@ -82,7 +91,8 @@ func TestCostsAtTheOpenKnowTheMarketToTheDayBefore(t *testing.T) {
 
 func TestACostThatFailsAtTheOpenEndsTheRun(t *testing.T) {
 	c := lagged(once())
-	c.AtOpen, c.Terms.Cost = true, costFunc(func(accounting.Trade) float64 { return -1 })
+	c.AtOpen = true
+	c.Terms.Cost = costFunc(func(accounting.Trade) float64 { return -1 })
 	m := tradedMarket(3, func(int) bool { return true })
 	_, err := backtest.Run(t.Context(), m, c, backtest.Entry{Strategy: equalWeight})
 	mentions(t, err, "charges -1")

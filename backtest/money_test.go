@@ -45,7 +45,10 @@ func TestCarry(t *testing.T) {
 	}
 	for name, tt := range tests {
 		c := once()
-		c.PeriodsPerYear, c.MaxGross, c.RiskFree, c.CashRate = 12, 2, series(9, 0.01), tt.cashRate
+		c.PeriodsPerYear = 12
+		c.MaxGross = 2
+		c.RiskFree = series(9, 0.01)
+		c.CashRate = tt.cashRate
 		c.Terms = accounting.Terms{BorrowSpread: 0.024, ShortFee: accounting.ByAsset{Assets: map[string]float64{"A": 0.06}}}
 		near(t, name, track(t, market(series(1, 1)), c, fixed(tt.weight)).Equity, 100, tt.want)
 	}
@@ -66,14 +69,16 @@ func TestManagementFeeIsTheSameOnAnyCalendar(t *testing.T) {
 
 func TestFirstMonthsFeeIsInProportion(t *testing.T) {
 	c := once()
-	c.ManagementFee, c.Start = 0.012, day("2024-02-20") // 7 of February's 21 bars remain
+	c.ManagementFee = 0.012
+	c.Start = day("2024-02-20") // 7 of February's 21 bars remain
 	got := track(t, market(slices.Repeat(series(1), 50)), c, fixed(1))
 	near(t, "equity", series(got.Equity[6], got.Equity[7], got.Equity[13]), 100, 100*math.Cbrt(0.999), 100*math.Cbrt(0.999))
 }
 
 func TestDividendsAndSplits(t *testing.T) {
 	m := market(series(100, 49, 98))
-	m.Split, m.Dividend = panel(series(gap, 2, gap)), panel(series(gap, 1, gap))
+	m.Split = panel(series(gap, 2, gap))
+	m.Dividend = panel(series(gap, 1, gap))
 	near(t, "reinvested", track(t, m, once(), fixed(1)).Equity, 100, 100, 200)
 	near(t, "short", track(t, m, once(), fixed(-0.5)).Equity, 100, 100, 50)
 	c := once()
@@ -85,7 +90,8 @@ func TestDividendsAndSplits(t *testing.T) {
 
 func TestTimeAndMoneyWeightedReturns(t *testing.T) {
 	c := everyBar()
-	c.PeriodsPerYear, c.Flows = 1, []backtest.Flow{{Date: day("2024-01-02"), Amount: 100}}
+	c.PeriodsPerYear = 1
+	c.Flows = []backtest.Flow{{Date: day("2024-01-02"), Amount: 100}}
 	r := run(t, market(series(1, 2, 1)), c, fixed(1))
 	near(t, "equity", r.Tracks[0].Equity, 100, 300, 150)
 	near(t, "time-weighted", r.Tracks[0].Returns, 1, -0.5)
@@ -113,7 +119,8 @@ func TestWithdrawals(t *testing.T) {
 
 func TestFlowsOutsideTheRun(t *testing.T) {
 	c := once()
-	c.Start, c.Flows = day("2024-01-08"), []backtest.Flow{
+	c.Start = day("2024-01-08")
+	c.Flows = []backtest.Flow{
 		{Amount: 1, Every: data.Weekly, Until: day("2024-01-25")},
 		{Amount: 10, Date: day("2024-01-02")},
 		{Amount: 1000, Date: day("2025-01-01")},
@@ -126,7 +133,8 @@ func TestImpactUsesRecentVolumeAndReturns(t *testing.T) {
 	m := market(series(100, 110, 99, 1))
 	m.Volume = panel(series(990, 900, 1000, 1)) // 99,000 a bar, or 1000 shares at 99
 	c := once()
-	c.Start, c.Terms.Cost = day("2024-01-03"), accounting.Impact{Coefficient: 1}
+	c.Start = day("2024-01-03")
+	c.Terms.Cost = accounting.Impact{Coefficient: 1}
 	c.Capital = 990 * (1 + 0.1*0.1) // ten shares, at a volatility of 0.1 and √(10/1000)
 	fill := track(t, m, c, fixed(1)).Fills[0]
 	near(t, "shares and slippage", series(fill.Shares, fill.Slippage), 10, 9.9)

@@ -24,9 +24,11 @@ func (r *Result) MoneyWeighted(track int) (rate float64, ok bool) {
 		return sum
 	}
 	// Flows of both signs can give several rates. Walking outwards from zero finds the nearest.
-	near, far := 0.0, math.Copysign(1.0/16, -surplus(0))
+	near := 0.0
+	far := math.Copysign(1.0/16, -surplus(0))
 	for (surplus(far) > 0) == (surplus(near) > 0) && surplus(near) != 0 {
-		if near, far = far, 1.5*far; math.Abs(far) > 200 {
+		near, far = far, 1.5*far
+		if math.Abs(far) > 200 {
 			return 0, false
 		}
 	}

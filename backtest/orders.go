@@ -74,7 +74,8 @@ func (b *book) inBand(targets []float64) bool {
 func (b *book) fill() error {
 	targets := b.queue[0].Weights
 	b.queue = b.queue[:copy(b.queue, b.queue[1:])]
-	b.long, b.overdrawn = isLong(targets), false
+	b.long = isLong(targets)
+	b.overdrawn = false
 	b.idle = 0
 	b.replaceOrders()
 	if b.config.CancelWhenShut {
@@ -104,7 +105,8 @@ func (b *book) replaceOrders() {
 // execute books the trades of all assets but those to keep.
 func (b *book) execute(targets []float64, keep []bool) error {
 	b.reserveFills(targets)
-	equity, traded := b.ledger.Equity(), b.ledger.Statement().Traded
+	equity := b.ledger.Equity()
+	traded := b.ledger.Statement().Traded
 	cancelled, err := b.rebalance(targets, keep)
 	for _, asset := range cancelled {
 		b.event(Cancelled, b.market.Close.Assets[asset], b.whyCancelled(asset))

@@ -36,13 +36,19 @@ func TestPaperRunIsThePartsOwnRunWithoutFlowsOrLongOnly(t *testing.T) {
 	rates := func(step float64) []float64 { return floats.Span(make([]float64, 12), 0, step) }
 	for name, cashRate := range map[string][]float64{"riskless cash": nil, "a cash rate": rates(0.03)} {
 		alone := backtest.Config{Capital: 100, Schedule: backtest.Schedule{Bars: 3}}
-		alone.RiskFree, alone.CashRate = rates(0.02), cashRate
+		alone.RiskFree = rates(0.02)
+		alone.CashRate = cashRate
 		alone.Terms.Cost = accounting.PerTrade{Fee: 1}
 		want := run(t, m, alone, fixed(-0.5))
 
 		c, calls := alone, 0
-		c.Schedule, c.Start, c.LongOnly, c.Flows = backtest.Schedule{}, m.Close.Dates[9], true, flowsFromBarOne(0, 500)
-		c.RiskFree, c.KnownRiskFree, c.StopOnFailure = rates(0.01), alone.RiskFree, true
+		c.Schedule = backtest.Schedule{}
+		c.Start = m.Close.Dates[9]
+		c.LongOnly = true
+		c.Flows = flowsFromBarOne(0, 500)
+		c.RiskFree = rates(0.01)
+		c.KnownRiskFree = alone.RiskFree
+		c.StopOnFailure = true
 		c.Progress = func(int, int) { calls++ }
 		paper := paperOf(fixed(-0.5))
 		look := watching(func(v backtest.View) {

@@ -68,7 +68,8 @@ func plan(h *history, entries []Entry) ([][]int, error) {
 	}
 	bars := make([][]int, len(entries))
 	for i, e := range entries {
-		if bars[i], err = h.config.scheduleOf(e).from(h.source.Dates, start); err != nil {
+		bars[i], err = h.config.scheduleOf(e).from(h.source.Dates, start)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -104,7 +105,8 @@ func findStart(h *history, entries []Entry) (int, error) {
 			continue
 		}
 		h.advance(bar)
-		if late, err = firstUnready(h, entries); late == nil || err != nil {
+		late, err = firstUnready(h, entries)
+		if late == nil || err != nil {
 			return bar, err
 		}
 	}

@@ -38,12 +38,16 @@ func forWorlds(t *testing.T, check func(t *testing.T, w world)) {
 }
 
 func randomMarket(r *rand.Rand) *data.Market {
-	dates, assets := weekdays("2024-01-01", worldBars), []string{"A", "B", "C", "D", "E"}
+	dates := weekdays("2024-01-01", worldBars)
+	assets := []string{"A", "B", "C", "D", "E"}
 	blank := func() *data.Panel { return data.NewPanel("", dates, assets) }
 	m := &data.Market{Close: blank(), Open: blank(), Volume: blank(), Dividend: blank(), Split: blank(), Delisting: blank(), Member: blank()}
 	for i := range assets {
-		price, volatility := 5+100*r.Float64(), 0.15*r.Float64()
-		listed, ends, leaves := r.IntN(1+4*i), 30+r.IntN(120), 20+r.IntN(200)
+		price := 5 + 100*r.Float64()
+		volatility := 0.15 * r.Float64()
+		listed := r.IntN(1 + 4*i)
+		ends := 30 + r.IntN(120)
+		leaves := 20 + r.IntN(200)
 		for bar := range dates {
 			m.Member.Row(bar)[i] = float64(min(1, max(leaves-bar, 0)))
 			if bar < listed || bar > ends {
@@ -141,7 +145,8 @@ func TestBooksBalanceOnEveryBar(t *testing.T) {
 		}
 		var gains, costs float64
 		for _, p := range got.PnL {
-			gains, costs = gains+p.Realised+p.Unrealised+p.Dividends, costs+p.Costs
+			gains = gains + p.Realised + p.Unrealised + p.Dividends
+			costs = costs + p.Costs
 		}
 		closeTo(t, "P&L by asset", len(r.Dates), gains, got.Totals().PnL, scale)
 		closeTo(t, "costs by asset", len(r.Dates), costs, got.Totals().Costs, scale)
@@ -153,7 +158,8 @@ func TestFillsRebuildTheBook(t *testing.T) {
 	forWorlds(t, func(t *testing.T, w world) {
 		r := run(t, w.market, w.config, w.strategy)
 		got, n, cash, scale := r.Tracks[0], len(r.Assets), r.Capital, scaleOf(r)
-		shares, fills := make([]float64, n), got.Fills
+		shares := make([]float64, n)
+		fills := got.Fills
 		for row, s := range got.Statements {
 			bar := r.Offset + row
 			for i, held := range shares {
@@ -210,7 +216,8 @@ func TestColumnOrderChangesNothing(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		r, other := run(t, w.market, w.config, w.strategy), track(t, shuffled, w.config, w.strategy)
+		r := run(t, w.market, w.config, w.strategy)
+		other := track(t, shuffled, w.config, w.strategy)
 		for bar, equity := range r.Tracks[0].Equity {
 			closeTo(t, "equity", bar, other.Equity[bar], equity, scaleOf(r))
 		}
@@ -267,7 +274,8 @@ func TestReplayEqualsAFreshRun(t *testing.T) {
 			return
 		}
 		c := w.config
-		c.Lag, c.Terms.Cost = new(*c.Lag+1), accounting.Proportional{Rate: 0.003}
+		c.Lag = new(*c.Lag + 1)
+		c.Terms.Cost = accounting.Proportional{Rate: 0.003}
 		want := track(t, w.market, c, w.strategy)
 		c.Light = true
 		replayed, err := backtest.Replay(t.Context(), w.market, c, stored)

@@ -65,7 +65,8 @@ func TestTurnoverAddsTheTradesOfOneBar(t *testing.T) {
 	m := flat(3)
 	m.Open = m.Close
 	c := lagged(everyBar())
-	c.AtOpen, c.Flows = true, flowsFromBarOne(0, -20)
+	c.AtOpen = true
+	c.Flows = flowsFromBarOne(0, -20)
 	near(t, "turnover", track(t, m, c, script(series(0.5), series(1))).Turnover, 0, 0, 50.0/100+20.0/100)
 }
 
@@ -74,7 +75,8 @@ func TestRuinBeginsAtZeroAndIsFinal(t *testing.T) {
 		c := once()
 		c.Schedule, c.AtOnce = backtest.Schedule{}, true
 		if price >= 2 {
-			c.Flows, c.CashRate = flowsFromBarOne(50, 50), series(0, 0, 0.1)
+			c.Flows = flowsFromBarOne(50, 50)
+			c.CashRate = series(0, 0, 0.1)
 		} else {
 			c.Flows = flowsFromBarOne(0, 50)
 		}
@@ -103,8 +105,10 @@ func TestASingleShareGoesStale(t *testing.T) {
 }
 
 func TestCancelledOrdersGiveTheirReason(t *testing.T) {
-	delisted, unopened := market(series(0.5, 0.5, 0.5)), market(series(1, 1, 1))
-	delisted.Delisting, unopened.Open = panel(series(gap, 0, gap)), panel(series(1, gap, 1))
+	delisted := market(series(0.5, 0.5, 0.5))
+	unopened := market(series(1, 1, 1))
+	delisted.Delisting = panel(series(gap, 0, gap))
+	unopened.Open = panel(series(1, gap, 1))
 	for _, tt := range []struct {
 		reason string
 		m      *data.Market
@@ -117,7 +121,8 @@ func TestCancelledOrdersGiveTheirReason(t *testing.T) {
 		{"nothing was traded", flat(3), 1000},
 	} {
 		c := lagged(once())
-		c.AtOpen, c.Terms.Cost = tt.m.Open != nil, costFunc(func(accounting.Trade) float64 { return tt.cost })
+		c.AtOpen = tt.m.Open != nil
+		c.Terms.Cost = costFunc(func(accounting.Trade) float64 { return tt.cost })
 		got := track(t, tt.m, c, fixed(1))
 		cancelled := events(got, backtest.Cancelled)
 		if len(got.Fills) > 0 || len(cancelled) != 1 || !strings.Contains(cancelled[0].Text, tt.reason) {
@@ -155,7 +160,10 @@ func TestWhichUnboughtTargetsAreReported(t *testing.T) {
 
 func TestABookThatMeansToBorrowIsNotWarnedOfIt(t *testing.T) {
 	c := once()
-	c.Schedule, c.AtOnce, c.MaxGross, c.Terms.ShortFee.All = backtest.Schedule{}, true, 3, 1
+	c.Schedule = backtest.Schedule{}
+	c.AtOnce = true
+	c.MaxGross = 3
+	c.Terms.ShortFee.All = 1
 	c.PeriodsPerYear = 1
 	for _, targets := range [][]float64{{1, 0.5}, {1.5, -0.5}} {
 		if got := track(t, market(series(1, 1), series(1, 1)), c, fixed(targets...)); len(got.Events) > 0 {

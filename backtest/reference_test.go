@@ -25,7 +25,8 @@ func checkPath(t *testing.T, r *backtest.Result, path map[string]float64, tolera
 	t.Helper()
 	for text, want := range path {
 		got := r.Tracks[0].Equity[slices.IndexFunc(r.Dates, day(text).Equal)]
-		if worst = max(worst, math.Abs(got/want-1)); !approx.Equal(got/want, 1, tolerance) {
+		worst = max(worst, math.Abs(got/want-1))
+		if !approx.Equal(got/want, 1, tolerance) {
 			t.Errorf("equity on %s = %.12g, want %.12g", text, got, want)
 		}
 	}

@@ -33,7 +33,8 @@ func Replay(ctx context.Context, m *data.Market, c Config, stored *Result) (*Res
 			bars[j] = d.Bar
 		}
 		bands := Schedule{DriftBand: t.DriftBand, RelativeBand: t.RelativeBand}
-		if books[i], err = newBook(k, t.Name, bands, bars); err != nil {
+		books[i], err = newBook(k, t.Name, bands, bars)
+		if err != nil {
 			return nil, err
 		}
 		books[i].track.PathDependent = t.PathDependent
@@ -66,7 +67,8 @@ func storedStart(m *data.Market, stored *Result) (int, error) {
 			if d.Bar <= previous || d.Bar >= len(dates) || !dates[d.Bar].Equal(d.Date) {
 				return 0, fmt.Errorf("strategy %q: the decision of %s is not on its bar of this market", t.Name, data.FormatDate(d.Date))
 			}
-			start, previous = min(start, d.Bar), d.Bar
+			start = min(start, d.Bar)
+			previous = d.Bar
 		}
 	}
 	if start == len(dates) {

@@ -15,7 +15,8 @@ import (
 // is the same for any number of workers.
 func Run(ctx context.Context, m *data.Market, c Config, entries ...Entry) (result *Result, err error) {
 	defer func() {
-		if err = errors.Join(err, closeAll(entries)); err != nil {
+		err = errors.Join(err, closeAll(entries))
+		if err != nil {
 			result = nil
 		}
 	}()

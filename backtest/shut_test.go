@@ -115,7 +115,9 @@ func TestHolidaysGiveAboutTheWealthOfPricesCarriedForward(t *testing.T) {
 	const bars = 2500
 	for seed := range uint64(10) {
 		r := rng.New(seed)
-		open, shut, carried := series(1), series(1), series(1)
+		open := series(1)
+		shut := series(1)
+		carried := series(1)
 		level := 1.0
 		for bar := 1; bar < bars; bar++ {
 			open = append(open, open[bar-1]*math.Exp(0.01*r.NormFloat64()))
@@ -126,7 +128,8 @@ func TestHolidaysGiveAboutTheWealthOfPricesCarriedForward(t *testing.T) {
 			}
 		}
 		c := backtest.Config{Terms: accounting.Terms{Cost: accounting.Proportional{Rate: 0.001}}}
-		got, want := track(t, market(open, shut), c, equalWeight), track(t, market(open, carried), c, equalWeight)
+		got := track(t, market(open, shut), c, equalWeight)
+		want := track(t, market(open, carried), c, equalWeight)
 		// Only a purchase that waits at the very start can miss a whole day's move of half the book.
 		if ratio := got.Equity[len(got.Equity)-1] / want.Equity[len(want.Equity)-1]; !approx.Equal(ratio, 1, 0.01) {
 			t.Errorf("seed %d: wealth is %.4f times that of prices carried forward", seed, ratio)

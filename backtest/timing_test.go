@@ -172,7 +172,8 @@ func TestDriftBand(t *testing.T) {
 func TestViewShowsThePastOnly(t *testing.T) {
 	m := market(series(gap, 100, gap, 110, 999), series(1, 2, 3, 4, 999), series(gap, gap, gap, gap, 999))
 	c := once()
-	c.Start, c.RiskFree = day("2024-01-04"), series(0, 0.1, 0.2, 0.3, 999)
+	c.Start = day("2024-01-04")
+	c.RiskFree = series(0, 0.1, 0.2, 0.3, 999)
 	var v backtest.View
 	run(t, m, c, backtest.Func(func(ctx context.Context, seen backtest.View) (backtest.Weights, error) {
 		v = seen
@@ -192,7 +193,8 @@ func TestViewShowsThePastOnly(t *testing.T) {
 
 func TestRiskFreeIsTheSameOnEveryWeekday(t *testing.T) {
 	const yield = 0.0365
-	m, c := market(slices.Repeat(series(1), 40)), everyBar()
+	m := market(slices.Repeat(series(1), 40))
+	c := everyBar()
 	dates := m.Close.Dates
 	c.Start, c.RiskFree = dates[25], make([]float64, len(dates))
 	for bar := 1; bar < len(dates); bar++ {
@@ -207,7 +209,8 @@ func TestRiskFreeIsTheSameOnEveryWeekday(t *testing.T) {
 func TestRiskFreeOfMonthlyBarsIsTheLatest(t *testing.T) {
 	dates := []time.Time{day("2022-12-31"), day("2023-01-31"), day("2023-02-28"), day("2023-03-31")}
 	c := once()
-	c.Start, c.RiskFree = dates[2], series(0, 0.001, 0.002, 0.003)
+	c.Start = dates[2]
+	c.RiskFree = series(0, 0.001, 0.002, 0.003)
 	m := &data.Market{Close: panelOn(dates, []string{"A"}, series(1, 1, 1, 1))}
 	run(t, m, c, backtest.Func(func(ctx context.Context, v backtest.View) (backtest.Weights, error) {
 		near(t, "risk-free", series(v.RiskFree()), 0.002)

@@ -49,7 +49,8 @@ func TestBuyAndHoldPaysItsFeeFromItsPositions(t *testing.T) {
 
 func TestDepositsAreSpreadOnlyAfterTheLastDecision(t *testing.T) {
 	m := market(series(1, 1, 1, 1), series(1, 3, 3, 3))
-	first, beyond := m.Close.Dates[0], day("2030-01-01")
+	first := m.Close.Dates[0]
+	beyond := day("2030-01-01")
 	for name, tt := range map[string]struct {
 		schedule backtest.Schedule
 		want     []float64
@@ -60,7 +61,8 @@ func TestDepositsAreSpreadOnlyAfterTheLastDecision(t *testing.T) {
 		"every ten bars":         {backtest.Schedule{Bars: 10}, series(0.125, 0.375)},
 	} {
 		c := once()
-		c.Schedule, c.Flows = tt.schedule, []backtest.Flow{{Date: m.Close.Dates[2], Amount: 200}}
+		c.Schedule = tt.schedule
+		c.Flows = []backtest.Flow{{Date: m.Close.Dates[2], Amount: 200}}
 		near(t, name, track(t, m, c, equalWeight).Weights[6:], tt.want...)
 	}
 }
@@ -68,14 +70,16 @@ func TestDepositsAreSpreadOnlyAfterTheLastDecision(t *testing.T) {
 func TestSpreadDepositBearsCosts(t *testing.T) {
 	m := market(series(1, 1, 1))
 	c := once()
-	c.Capital, c.Terms.Cost = 101, accounting.Proportional{Rate: 0.01}
+	c.Capital = 101
+	c.Terms.Cost = accounting.Proportional{Rate: 0.01}
 	c.Flows = []backtest.Flow{{Date: m.Close.Dates[1], Amount: 202}}
 	near(t, "equity", track(t, m, c, equalWeight).Equity, 100, 300, 300)
 }
 
 func TestSmallDepositsAddUpToALot(t *testing.T) {
 	c := once()
-	c.Terms.Lot.All, c.Flows = 10, []backtest.Flow{{Every: data.Daily, Amount: 4}}
+	c.Terms.Lot.All = 10
+	c.Flows = []backtest.Flow{{Every: data.Daily, Amount: 4}}
 	near(t, "cash", track(t, market(series(1, 1, 1, 1, 1, 1)), c, equalWeight).Cash, 0, 4, 8, 2, 6, 0)
 }
 
@@ -130,7 +134,8 @@ func TestAfterOrdersShowsTheOrdersThatWait(t *testing.T) {
 	c := everyBar()
 	c.Lag = new(2)
 	track(t, market(series(1, 1, 1, gap, 1, 1)), c, backtest.Func(func(_ context.Context, v backtest.View) (backtest.Weights, error) {
-		held, after = append(held, v.Holdings()[0]), append(after, v.AfterOrders()[0])
+		held = append(held, v.Holdings()[0])
+		after = append(after, v.AfterOrders()[0])
 		if v.Bar() > 1 {
 			return nil, backtest.ErrHold
 		}
@@ -142,7 +147,8 @@ func TestAfterOrdersShowsTheOrdersThatWait(t *testing.T) {
 
 func TestDriftBandSeesTheOrdersThatWait(t *testing.T) {
 	c := everyBar()
-	c.Lag, c.Schedule.DriftBand = new(2), 0.1
+	c.Lag = new(2)
+	c.Schedule.DriftBand = 0.1
 	got := track(t, market(slices.Repeat(series(1), 7)), c, script(series(1), series(1), series(0), series(1)))
 	near(t, "weights", got.Weights, 1, 1, 0, 1, 1)
 }
@@ -172,7 +178,8 @@ func TestRepeatingFlowTakesInTheWholeOfItsLastDay(t *testing.T) {
 func TestCostOfAWithdrawalIsMeasuredAgainstTheEquityBeforeIt(t *testing.T) {
 	m := market(series(1, 1, 1, 2))
 	c := once()
-	c.Capital, c.Terms.Cost = 125, accounting.Proportional{Rate: 0.25}
+	c.Capital = 125
+	c.Terms.Cost = accounting.Proportional{Rate: 0.25}
 	c.Flows = []backtest.Flow{{Date: m.Close.Dates[2], Amount: -72}} // 96 of the 100 are sold, at a cost of 24
 	got := track(t, m, c, equalWeight)
 	near(t, "returns", got.Returns, -0.2, -0.24, 1)
@@ -190,7 +197,8 @@ func TestWithdrawalIsNotBorrowedBecauseOfAFee(t *testing.T) {
 
 	shut := &data.Market{Close: panelOn(weekdays("2024-01-30", 4), []string{"A", "B"}, series(1, 1, gap, 1), series(1, 1, 1, 1))}
 	c = everyBar()
-	c.ManagementFee, c.Flows = 0.12, []backtest.Flow{{Date: day("2024-02-01"), Amount: -10}}
+	c.ManagementFee = 0.12
+	c.Flows = []backtest.Flow{{Date: day("2024-02-01"), Amount: -10}}
 	got := track(t, shut, c, script(series(0.5, 0.5)))
 	near(t, "cash beside a shut market", got.Cash[2:], 0, 0)
 	near(t, "final weights", got.Weights[6:], 0.5, 0.5)
@@ -199,6 +207,7 @@ func TestWithdrawalIsNotBorrowedBecauseOfAFee(t *testing.T) {
 func TestWithdrawalDoesNotTripTheDriftBand(t *testing.T) {
 	m := market(series(1, 1.1, 1.1), series(1, 0.9, 0.9))
 	c := everyBar()
-	c.Schedule.DriftBand, c.Flows = 0.1, []backtest.Flow{{Date: m.Close.Dates[1], Amount: -20}}
+	c.Schedule.DriftBand = 0.1
+	c.Flows = []backtest.Flow{{Date: m.Close.Dates[1], Amount: -20}}
 	near(t, "weights", track(t, m, c, equalWeight).Weights[2:4], 0.55, 0.45)
 }

@@ -220,7 +220,8 @@ func (d *desk) markPathDependent() {
 func (d *desk) complete(o *outcome) {
 	d.mutex.Lock()
 	details := d.details
-	o.events, o.pathDependent = slices.Clone(d.notes), d.pathDependent
+	o.events = slices.Clone(d.notes)
+	o.pathDependent = d.pathDependent
 	o.parts = maps.Clone(d.answers)
 	d.mutex.Unlock()
 	if o.err == nil || details == nil {

@@ -33,7 +33,8 @@ func TestLengthsThatAViewIsAskedFor(t *testing.T) {
 func TestSignalsAndExternalSeriesOfAView(t *testing.T) {
 	m := market(series(1, 1, 1, 1))
 	c := once()
-	c.RiskFree, c.PeriodsPerYear = series(0, 0.5, 0.5, 0.5), 252
+	c.RiskFree = series(0, 0.5, 0.5, 0.5)
+	c.PeriodsPerYear = 252
 	external := panelOn(m.Close.Dates, []string{"rate"}, series(5, 6, 7, 8))
 	for growth, known := range map[float64][]float64{2.25: nil, 4: series(0, 1, 1, 1)} {
 		c.KnownRiskFree = known

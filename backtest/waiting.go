@@ -195,7 +195,8 @@ func (b *book) wait(asset int, waitedBefore []bool, reason string) {
 // It also returns the assets that are left below their targets. If the cash is overdrawn even after
 // those sales, that is all of them, since the ledger then sells from each.
 func (b *book) affordable(targets []float64, keep []bool) (cut []float64, unpaid []int) {
-	equity, funds := b.ledger.Equity(), b.ledger.Cash()
+	equity := b.ledger.Equity()
+	funds := b.ledger.Cash()
 	var tradable []int
 	purchases := 0.0
 	for i, price := range b.prices() {

@@ -105,7 +105,8 @@ func TestAPositionThatWasFilledPaysForNoLaterPurchase(t *testing.T) {
 // 1, 1/4 and 1/4 when C does.
 func TestADepositThatWaitsGivesEachAssetTheWeightThatItWouldHaveHad(t *testing.T) {
 	c := once()
-	c.Capital, c.Flows = 1, flowsFromBarOne(1)
+	c.Capital = 1
+	c.Flows = flowsFromBarOne(1)
 	m := market(series(1, 1, 1, 1), series(2, gap, 1, 1), series(4, gap, gap, 2))
 	got := track(t, m, c, fixed(0.5, 0.25, 0.25))
 	near(t, "weights of B and of C", series(got.Weights[2*3+1], got.Weights[3*3+2]), 1.0/7, 1.0/6)
@@ -116,7 +117,8 @@ func TestADepositThatWaitsGivesEachAssetTheWeightThatItWouldHaveHad(t *testing.T
 		near(t, "one asset waits", finalWeights(got, 2)[1:], 1.0/3)
 	}
 
-	c.Capital, c.Flows = 0.25, flowsFromBarOne(0.25)
+	c.Capital = 0.25
+	c.Flows = flowsFromBarOne(0.25)
 	near(t, "a short", finalWeights(track(t, market(series(1, gap, 1.5)), c, fixed(-1)), 1), -3)
 	for _, price := range []float64{2, 2.5} { // at which that book would be ruined
 		near(t, "a short that lost all", finalWeights(track(t, market(series(1, gap, price)), c, fixed(-1)), 1), -1)
@@ -135,7 +137,8 @@ func TestADecisionThatWaitsKeepsItsWeightThroughFlows(t *testing.T) {
 		{"long, and short of cash", series(0.25, 0.75), series(0, -30), 4, 0.5, 27.5 / 97.5},
 	} {
 		c := everyBar()
-		c.MaxGross, c.Flows = 2, flowsFromBarOne(tt.flows...)
+		c.MaxGross = 2
+		c.Flows = flowsFromBarOne(tt.flows...)
 		m := market(series(1, 1, 1, 1, tt.priceA), series(1, gap, gap, gap, tt.priceB))
 		got := track(t, m, c, script(series(0.5, 0.5), tt.targets))
 		near(t, tt.name, finalWeights(got, 2)[1:], tt.want)
