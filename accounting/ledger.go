@@ -90,7 +90,9 @@ func (l *Ledger) Weights(dst []float64) {
 		return
 	}
 	scale := 1 / l.Equity()
-	dst, marks := dst[:len(l.shares)], l.marks[:len(l.shares)]
+	// Slices of one length spare the loop its bounds checks.
+	dst = dst[:len(l.shares)]
+	marks := l.marks[:len(l.shares)]
 	for i, shares := range l.shares {
 		dst[i] = shares * marks[i] * scale
 	}
@@ -103,7 +105,9 @@ func (l *Ledger) PnL() []AssetPnL {
 		pnl[i] = AssetPnL{
 			Realised:   l.shares[i]*h.average - h.spent,
 			Unrealised: l.shares[i] * (l.marks[i] - h.average),
-			Dividends:  h.dividends, Costs: h.costs, Fees: h.fees,
+			Dividends:  h.dividends,
+			Costs:      h.costs,
+			Fees:       h.fees,
 		}
 	}
 	return pnl
@@ -167,7 +171,8 @@ func (l *Ledger) Transfer(asset int, shares float64) {
 
 // move sets a position, paying for the change at the mark, and returns the fill without costs.
 func (l *Ledger) move(asset int, position float64) Fill {
-	shares, price := position-l.shares[asset], l.marks[asset]
+	shares := position - l.shares[asset]
+	price := l.marks[asset]
 	l.histories[asset].record(shares, position, price)
 	l.shares[asset] = position
 	l.cash -= shares * price
@@ -175,8 +180,8 @@ func (l *Ledger) move(asset int, position float64) Fill {
 	return Fill{Bar: l.bar, Asset: int32(asset), Shares: shares, Price: price}
 }
 
-// record takes in a trade that leads to the position. The new shares' part of the position is
-// negative for a reduction, which keeps the average, and above one for a reversal, which resets it.
+// record takes in a trade that leads to the position. The average cost moves towards the price by the
+// new shares' part of the position, held within [0, 1]: a reduction keeps the average, and a reversal resets it.
 func (h *assetHistory) record(shares, position, price float64) {
 	h.spent += shares * price
 	if position != 0 {

@@ -46,9 +46,13 @@ func (l *Ledger) Rebalance(targets []float64, c Conditions) (cancelled []int, er
 	}
 	if s.proportional {
 		l.fillProportional(base)
-	} else if cancelled, err = l.fillOrders(base, cancelled); err != nil {
-		return cancelled, err
+	} else {
+		cancelled, err = l.fillOrders(base, cancelled)
+		if err != nil {
+			return cancelled, err
+		}
 	}
+	// A balance that only rounding has left is no cash and no loan.
 	if l.cash < dust*s.equity && l.cash > -dust*s.equity*float64(1+len(targets)) {
 		l.cash = 0
 	}
@@ -90,7 +94,8 @@ func (l *Ledger) fillProportional(base float64) {
 	least := dust * s.equity
 	var spent, traded, costs float64
 	for _, i := range s.active {
-		h, price := &l.histories[i], l.marks[i]
+		h := &l.histories[i]
+		price := l.marks[i]
 		h.uninvested = 0
 		position := s.targets[i] * base / price
 		shares := position - l.shares[i]
@@ -103,9 +108,9 @@ func (l *Ledger) fillProportional(base float64) {
 		h.record(shares, position, price)
 		h.costs += commission + slippage
 		l.shares[i] = position
-		spent = spent + shares*price
-		traded = traded + value
-		costs = costs + (commission + slippage)
+		spent += shares * price
+		traded += value
+		costs += commission + slippage
 		fills = fills[:len(fills)+1]
 		f := &fills[len(fills)-1] // written in place: copying a literal in stalls the processor
 		f.Bar = l.bar

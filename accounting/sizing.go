@@ -17,8 +17,12 @@ const (
 	slack = 1e-6
 )
 
-// sizer finds the base of a rebalance: the amount of which the targets are shares. That is the
-// equity after costs, or less if a long book would otherwise run out of cash.
+// sizer finds the base B of a rebalance: the amount of which the targets w are shares. With equity E and
+// positions worth v, it solves
+//
+//	B + Σᵢ cost(wᵢB − vᵢ) = E,
+//
+// so that B is the equity after costs. B is less if a long book would otherwise run out of cash.
 type sizer struct {
 	ledger   *Ledger
 	tariffs  []tariff
@@ -69,14 +73,16 @@ func (s *sizer) prepare(targets []float64, c Conditions) (cancelled []int, err e
 	s.equity = l.Equity()
 	s.cash = l.cash
 	s.holdsUntradable = false
-	active, long := s.active[:0], true
+	active := s.active[:0]
+	long := true
 	var targetSum, valueSum, untradableSum float64
 	for i, target := range targets {
 		value := l.shares[i] * l.marks[i]
 		if target < 0 {
 			long = false
 		}
-		if kept := c.Keep != nil && c.Keep[i]; kept || !l.priced[i] {
+		kept := c.Keep != nil && c.Keep[i]
+		if kept || !l.priced[i] {
 			if !kept && math.Abs(target*s.equity-value) > dust*s.equity {
 				cancelled = append(cancelled, i)
 			}
@@ -89,7 +95,8 @@ func (s *sizer) prepare(targets []float64, c Conditions) (cancelled []int, err e
 			active = append(active, i)
 		}
 		s.targets[i], s.values[i] = target, value
-		targetSum, valueSum = targetSum+target, valueSum+value
+		targetSum += target
+		valueSum += value
 	}
 	total := targetSum + untradableSum
 	if math.IsNaN(total) || math.IsInf(total, 0) {
@@ -105,6 +112,7 @@ func (s *sizer) prepare(targets []float64, c Conditions) (cancelled []int, err e
 	return cancelled, nil
 }
 
+// observe fetches the volume and volatility of the assets whose costs may read them.
 func (s *sizer) observe(c Conditions) {
 	for _, i := range s.active {
 		s.volume[i], s.volatility[i] = math.NaN(), math.NaN()
@@ -124,7 +132,8 @@ func (s *sizer) solve() (float64, error) {
 	}
 	tolerance := precision * s.equity
 	low, high := 0.0, s.equity
-	base, slope := s.equity, 1.0
+	base := s.equity
+	slope := 1.0
 	var lastBase, lastShortfall float64
 	for step := 0; high-low > tolerance; step++ {
 		shortfall, err := s.shortfall(base)
@@ -159,11 +168,15 @@ func (s *sizer) solve() (float64, error) {
 // must then bring more than they cost. Closing a short position is allowed, since it only turns one debt into another.
 func (s *sizer) checkSellOut() error {
 	spent, costs, err := s.outlay(0)
+	if err != nil {
+		return err
+	}
 	closesShort := slices.ContainsFunc(s.active, func(i int) bool { return s.values[i] < 0 })
-	if err == nil && (!s.holdsUntradable || costs >= s.equity || spent+costs > 0 && !closesShort) {
+	needsCash := spent+costs > 0 && !closesShort
+	if !s.holdsUntradable || costs >= s.equity || needsCash {
 		return ErrUnaffordable
 	}
-	return err
+	return nil
 }
 
 // shortfall is the money missing to afford the orders that aim at the base.
@@ -202,6 +215,7 @@ type order struct {
 	cancelled                      bool
 }
 
+// order sizes an asset's order for a base. One that is too small, or that its cost cancels, keeps the position.
 func (s *sizer) order(asset int, base float64) (order, error) {
 	held, price := s.ledger.shares[asset], s.ledger.marks[asset]
 	position := s.afford(asset, s.targets[asset]*base)

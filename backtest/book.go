@@ -43,7 +43,8 @@ type book struct {
 }
 
 func newBook(k *clock, name string, schedule Schedule, bars []int) (*book, error) {
-	assets, c := k.market.Close.Assets, k.config
+	assets := k.market.Close.Assets
+	c := k.config
 	ledger, err := accounting.New(assets, c.Capital, c.Terms)
 	if err != nil {
 		return nil, err
@@ -51,11 +52,17 @@ func newBook(k *clock, name string, schedule Schedule, bars []int) (*book, error
 	n := len(k.dates) - k.first
 	b := &book{clock: k, ledger: ledger, bars: bars, growth: 1, base: c.Capital, weights: make([]float64, len(assets))}
 	b.track = Track{
-		Name: name, DriftBand: schedule.DriftBand, Equity: make([]float64, n), Cash: make([]float64, n), Returns: make([]float64, n-1),
-		Statements: make([]accounting.Statement, n), Turnover: make([]float64, n),
-		Decisions: make([]Decision, 0, len(bars)), Events: slices.Clone(k.warnings),
+		Name:         name,
+		DriftBand:    schedule.DriftBand,
+		RelativeBand: schedule.RelativeBand,
+		Equity:       make([]float64, n),
+		Cash:         make([]float64, n),
+		Returns:      make([]float64, n-1),
+		Statements:   make([]accounting.Statement, n),
+		Turnover:     make([]float64, n),
+		Decisions:    make([]Decision, 0, len(bars)),
+		Events:       slices.Clone(k.warnings),
 	}
-	b.track.RelativeBand = schedule.RelativeBand
 	b.track.concluded = len(bars) > 0 && schedule.endsBy(k.dates[bars[len(bars)-1]])
 	if !c.Light {
 		b.track.Weights = makeLarge[float64](n * len(assets))
@@ -65,7 +72,8 @@ func newBook(k *clock, name string, schedule Schedule, bars []int) (*book, error
 
 // open runs the events of a bar that precede the decision.
 func (b *book) open(bar int) error {
-	b.bar, b.turnover = bar, 0
+	b.bar = bar
+	b.turnover = 0
 	b.flow, b.fee = 0, 0
 	b.ledger.Begin(bar)
 	if b.track.Ruined || bar < b.first {
@@ -87,11 +95,15 @@ func (b *book) open(bar int) error {
 		b.ledger.Reinvest()
 	}
 	b.forceSales()
-	if b.checkRuin() {
+	b.checkRuin()
+	if b.track.Ruined {
 		return nil
 	}
-	if err := b.applyFlow(); err != nil || b.config.lag() == 0 {
+	if err := b.applyFlow(); err != nil {
 		return err
+	}
+	if b.config.lag() == 0 { // the trade follows the decision, in close
+		return nil
 	}
 	return b.tradeAtClose()
 }
@@ -103,8 +115,9 @@ func (b *book) tradeAtOpen() error {
 		return nil
 	}
 	b.ledger.Mark(b.market.Open.Row(b.bar))
+	b.checkRuin()
 	switch {
-	case b.checkRuin():
+	case b.track.Ruined:
 		return nil
 	case b.fillIsDue():
 		return b.fill()
@@ -112,7 +125,8 @@ func (b *book) tradeAtOpen() error {
 	return b.resume()
 }
 
-// tradeAtClose makes at most one trade, since each of them takes in the ones listed after it.
+// tradeAtClose makes at most one trade: a rebalance also settles flows and waiting orders, and the spreading of a
+// flow also settles waiting orders.
 func (b *book) tradeAtClose() error {
 	switch {
 	case b.track.Ruined:
@@ -144,6 +158,7 @@ func applyCorporateEvents(l *accounting.Ledger, m *data.Market, bar int, reinves
 	}
 }
 
+// forceSales closes the positions that were delisted or have gone stale.
 func (b *book) forceSales() {
 	rules := b.config.gapRules()
 	for i, price := range b.market.Close.Row(b.bar) {
@@ -156,20 +171,20 @@ func (b *book) forceSales() {
 		}
 		if b.ledger.Shares(i) != 0 {
 			b.event(ForcedSale, b.market.Close.Assets[i], fmt.Sprintf(
-				"%s: closed at the last price, %.6g, with a delisting return of %.6g%%", cause, b.ledger.Price(i), 100*change))
+				"%s: closed at the last price, %.6g, with a delisting return of %.6g%%",
+				cause, b.ledger.Price(i), 100*change))
 		}
 		b.ledger.Liquidate(i, change)
 	}
 }
 
 // checkRuin stops a book whose equity has run out.
-func (b *book) checkRuin() bool {
+func (b *book) checkRuin() {
 	if equity := b.ledger.Equity(); equity <= 0 && !b.track.Ruined {
 		b.liquidate()
 		b.stop(fmt.Sprintf("equity fell to %.2f: all positions were closed and the strategy stopped", equity))
 		b.growth = 0
 	}
-	return b.track.Ruined
 }
 
 func (b *book) liquidate() {
@@ -207,14 +222,19 @@ func (b *book) close() error {
 	}
 	b.checkOverdraft()
 	if !finite.Is(b.ledger.Equity()) {
-		return &DecisionError{b.track.Name, b.dates[b.bar], fmt.Errorf("the equity is %v: check the prices", b.ledger.Equity())}
+		err := fmt.Errorf("the equity is %v: check the prices", b.ledger.Equity())
+		return &DecisionError{Strategy: b.track.Name, Date: b.dates[b.bar], Err: err}
 	}
 	b.measure()
-	t, row := &b.track, b.bar-b.first
-	t.Equity[row], t.Cash[row] = b.ledger.Equity(), b.ledger.Cash()
-	t.Statements[row], t.Turnover[row] = b.ledger.Statement(), b.turnover
+	t := &b.track
+	row := b.bar - b.first
+	t.Equity[row] = b.ledger.Equity()
+	t.Cash[row] = b.ledger.Cash()
+	t.Statements[row] = b.ledger.Statement()
+	t.Turnover[row] = b.turnover
 	if row > 0 {
-		t.Returns[row-1], b.growth = b.growth-1, 1
+		t.Returns[row-1] = b.growth - 1
+		b.growth = 1
 	}
 	if b.config.Light {
 		b.ledger.Fills = b.ledger.Fills[:0]

@@ -76,11 +76,13 @@ func recoverInto(err *error) {
 	}
 	*err = fmt.Errorf("panic: %v", cause)
 	var callers [16]uintptr
-	frames := runtime.CallersFrames(callers[:runtime.Callers(2, callers[:])])
+	depth := runtime.Callers(2, callers[:])
+	frames := runtime.CallersFrames(callers[:depth])
 	for more := true; more; {
 		var frame runtime.Frame
 		frame, more = frames.Next()
-		inRuntime := strings.HasPrefix(frame.Function, "runtime.") || strings.HasPrefix(frame.Function, "internal/runtime/")
+		inRuntime := strings.HasPrefix(frame.Function, "runtime.") ||
+			strings.HasPrefix(frame.Function, "internal/runtime/")
 		if !inRuntime && !strings.Contains(frame.Function, "/backtest.View.") {
 			*err = fmt.Errorf("panic at %s:%d: %v", path.Base(frame.File), frame.Line, cause)
 			return

@@ -9,13 +9,6 @@ import (
 	"github.com/ballast/ballast/internal/gaps"
 )
 
-// A cost's volume and volatility are measured over an asset's last liquidityPrices prices, if those
-// lie within mostLiquidityBars.
-const (
-	liquidityPrices   = 20
-	mostLiquidityBars = 5 * liquidityPrices
-)
-
 // clock is what all books of a run share: the market, the rules, and what falls due on each bar.
 type clock struct {
 	market      *data.Market
@@ -44,7 +37,7 @@ func newClock(m *data.Market, totalReturn *data.Panel, c *Config, first int) *cl
 }
 
 // placeFees charges each month on its last bar: the first month by the share of its bars that were
-// invested, and bars that span several months for all of them.
+// invested, and bars that span several months for all of them. The share is 1 − (1 − fee/12)^months.
 func (k *clock) placeFees() {
 	k.fees = make([]float64, len(k.dates))
 	if k.config.ManagementFee == 0 {
@@ -75,9 +68,11 @@ func (k *clock) periodEnds(every data.Frequency) []int {
 	return data.PeriodEnds(append(slices.Clip(k.dates), k.dateAfterFinal()), every)
 }
 
-// dateAfterFinal goes by the periods a year, or by the median step if gaps have lowered those.
+// dateAfterFinal estimates the date of the bar that would follow the data. The step is a year over the periods a
+// year, or the median step if that is shorter, as it is when the data has gaps.
 func (k *clock) dateAfterFinal() time.Time {
-	final, perYear := k.dates[len(k.dates)-1], k.config.PeriodsPerYear
+	final := k.dates[len(k.dates)-1]
+	perYear := k.config.PeriodsPerYear
 	step := k.medianDays()
 	if perYear <= 12 {
 		const daysPerMonth = 365.25 / 12
@@ -116,45 +111,20 @@ func (k *clock) hasRecentBarOn(day time.Weekday) bool {
 
 func monthNumber(date time.Time) int { return 12*date.Year() + int(date.Month()) }
 
-// liquidity returns an asset's mean volume and the root mean square of its returns over its own
-// prices up to the given bar. Volume is averaged as value and put in shares at the price, so that
-// a split does not distort it.
-func liquidity(market *data.Market, totalReturn *data.Panel, bar, asset int, price float64) (volume, volatility float64) {
-	var value, values, squares, returns float64
-	last := math.NaN()
-	first, prices := bar+1, 0
-	for first > max(bar-mostLiquidityBars, 0) && prices <= liquidityPrices {
-		first--
-		if !math.IsNaN(totalReturn.At(first, asset)) {
-			prices++
-		}
-	}
-	for b := first; b <= bar; b++ {
-		level := totalReturn.At(b, asset)
-		if math.IsNaN(level) {
-			continue
-		}
-		if r := level/last - 1; !math.IsNaN(r) {
-			squares, returns = squares+r*r, returns+1
-		}
-		last = level
-		onlyBase := b == first && prices > liquidityPrices
-		if market.Volume != nil && !onlyBase && !math.IsNaN(market.Volume.At(b, asset)) {
-			value = value + market.Volume.At(b, asset)*market.Close.At(b, asset)
-			values = values + 1
-		}
-	}
-	return value / values / price, math.Sqrt(squares / returns)
-}
-
 func (k *clock) result(books []*book) *Result {
 	c := k.config
 	r := &Result{
-		Dates: slices.Clone(k.dates[k.first:]), Offset: k.first, Assets: slices.Clone(k.market.Close.Assets),
-		Capital: c.Capital, Lag: c.lag(), PeriodsPerYear: c.PeriodsPerYear, RiskFree: slices.Clone(c.RiskFree[k.first+1:]),
+		Dates:          slices.Clone(k.dates[k.first:]),
+		Offset:         k.first,
+		Assets:         slices.Clone(k.market.Close.Assets),
+		Capital:        c.Capital,
+		Lag:            c.lag(),
+		PeriodsPerYear: c.PeriodsPerYear,
+		RiskFree:       slices.Clone(c.RiskFree[k.first+1:]),
 	}
 	for _, b := range books {
-		b.track.Fills, b.track.PnL = b.ledger.Fills, b.ledger.PnL()
+		b.track.Fills = b.ledger.Fills
+		b.track.PnL = b.ledger.PnL()
 		if c.Light {
 			b.track.Fills = nil
 		}

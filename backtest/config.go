@@ -95,16 +95,17 @@ func (c Config) Validate(m *data.Market) error {
 	if err := cmp.Or(c.Schedule.Validate(), c.checkNumbers(), c.checkFills(m)); err != nil {
 		return err
 	}
-	if err := cmp.Or(checkRates("risk-free", c.RiskFree, m.Close.Dates), checkRates("cash", c.CashRate, m.Close.Dates)); err != nil {
+	dates := m.Close.Dates
+	err := cmp.Or(
+		checkRates("risk-free", c.RiskFree, dates),
+		checkRates("cash", c.CashRate, dates),
+		checkRates("known risk-free", c.KnownRiskFree, dates),
+		checkRates("accrued risk-free", c.AccruedRiskFree, dates),
+	)
+	if err != nil {
 		return err
 	}
-	if err := checkRates("known risk-free", c.KnownRiskFree, m.Close.Dates); err != nil {
-		return err
-	}
-	if err := checkRates("accrued risk-free", c.AccruedRiskFree, m.Close.Dates); err != nil {
-		return err
-	}
-	_, err := accounting.New(m.Close.Assets, c.Capital, c.Terms)
+	_, err = accounting.New(m.Close.Assets, c.Capital, c.Terms)
 	return err
 }
 
@@ -189,7 +190,8 @@ func (c Config) lag() int {
 	return *c.Lag
 }
 
-// knownCashRate is what cash earns in a book that a strategy imagines, for a resolved configuration.
+// knownCashRate is what cash earns in a paper run or a part's own book, which may use no later value of the rate.
+// The configuration is resolved.
 func (c Config) knownCashRate() []float64 {
 	if slices.Equal(c.CashRate[1:], c.RiskFree[1:]) {
 		return c.KnownRiskFree
@@ -207,7 +209,8 @@ func (c Config) resolve(m *data.Market) (Config, error) {
 	if err != nil {
 		return c, err
 	}
-	c.Capital, c.MaxGross = cmp.Or(c.Capital, 1e6), cmp.Or(c.MaxGross, 1)
+	c.Capital = cmp.Or(c.Capital, 1e6)
+	c.MaxGross = cmp.Or(c.MaxGross, 1)
 	if c.Workers <= 0 {
 		c.Workers = runtime.GOMAXPROCS(0)
 	}

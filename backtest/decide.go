@@ -46,8 +46,12 @@ type outcome struct {
 
 func newDecider(h *history, e Entry) *decider {
 	return &decider{
-		entry: e, history: h, minHistory: e.minHistory(), caller: caller{strategy: e.Strategy, timeout: h.config.Timeout},
-		scratch: make([]int, len(h.names)), holdings: make([]float64, len(h.names)),
+		entry:       e,
+		history:     h,
+		minHistory:  e.minHistory(),
+		caller:      caller{strategy: e.Strategy, timeout: h.config.Timeout},
+		scratch:     make([]int, len(h.names)),
+		holdings:    make([]float64, len(h.names)),
 		afterOrders: make([]float64, len(h.names)),
 	}
 }
@@ -60,24 +64,38 @@ func (d *decider) decide(ctx context.Context, b *book) outcome {
 	d.history.advancePapers(ctx, d.entry.Name)
 	d.columns = d.history.eligible(d.minHistory, d.columns, d.scratch)
 	b.ledger.Weights(d.holdings)
-	account := &desk{holdings: d.holdings, afterOrders: d.holdings, equity: b.ledger.Equity(), parts: d.parts}
-	account.entry = &d.entry
-	account.givenAccount = d.givenAccount
+	account := &desk{
+		holdings:     d.holdings,
+		afterOrders:  d.holdings,
+		equity:       b.ledger.Equity(),
+		parts:        d.parts,
+		entry:        &d.entry,
+		givenAccount: d.givenAccount,
+	}
 	if len(b.queue) > 0 || b.waiting != nil || b.toSpread() != 0 {
 		b.afterOrders(d.afterOrders)
 		account.afterOrders = d.afterOrders
 	}
 	view := d.history.view(d.columns, account)
 	var o outcome
-	if view.Len() == 0 {
-		o.targets = d.withoutAssets(view)
-	} else if weights, err := d.caller.call(ctx, view); err == nil {
-		o.targets, o.err = d.spread(weights)
-	} else if !errors.Is(err, ErrHold) {
-		o.err = err
-	}
+	o.targets, o.err = d.answer(ctx, view)
 	view.desk.complete(&o)
 	return o
+}
+
+// answer returns the strategy's targets for all assets, or nil to keep the holdings.
+func (d *decider) answer(ctx context.Context, view View) ([]float64, error) {
+	if view.Len() == 0 {
+		return d.withoutAssets(view), nil
+	}
+	weights, err := d.caller.call(ctx, view)
+	if errors.Is(err, ErrHold) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return d.spread(weights)
 }
 
 // withoutAssets keeps the holdings through a bar without prices, and sells them once one has left
@@ -103,7 +121,8 @@ func (d *decider) spread(weights Weights) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.answered, d.answeredFor = append(d.answered[:0], weights...), d.columns
+	d.answered = append(d.answered[:0], weights...)
+	d.answeredFor = d.columns
 	d.targets = make([]float64, len(d.holdings))
 	for i, column := range d.columns {
 		if weights[i] > 0 || weights[i] < 0 && !d.history.config.LongOnly {
@@ -117,9 +136,11 @@ func (d *decider) spread(weights Weights) ([]float64, error) {
 // it by their own rounding.
 func (d *decider) check(weights Weights) (scale float64, err error) {
 	if len(weights) != len(d.columns) {
-		return 0, fmt.Errorf("it returned %d weights for %d assets: return one for each asset of the view", len(weights), len(d.columns))
+		return 0, fmt.Errorf("it returned %d weights for %d assets: return one for each asset of the view",
+			len(weights), len(d.columns))
 	}
-	c, gross := d.history.config, 0.0
+	c := d.history.config
+	gross := 0.0
 	for i, w := range weights {
 		switch {
 		case !finite.Is(w):
@@ -134,7 +155,8 @@ func (d *decider) check(weights Weights) (scale float64, err error) {
 		return 1, nil
 	}
 	if !(gross-limit <= rounding.OfSum(weights)) {
-		return 0, fmt.Errorf("the absolute weights sum to %.7g, past the gross limit of %g: weights are fractions of equity "+
+		return 0, fmt.Errorf("the absolute weights sum to %.7g, past the gross limit of %g: "+
+			"weights are fractions of equity "+
 			"(a file in percent needs percent = true), and leverage needs a higher max_gross", gross, limit)
 	}
 	return limit / gross, nil

@@ -14,7 +14,8 @@ func (b *book) checkRounding(targets []float64, keep []bool) {
 		return
 	}
 	b.ledger.Weights(b.weights)
-	unbought, most, worst := 0.0, 0.0, 0
+	var unbought, most float64
+	worst := 0
 	for i, price := range b.prices() {
 		if !(price > 0) || keep != nil && keep[i] {
 			continue
@@ -38,7 +39,7 @@ func (b *book) checkOverdraft() {
 	}
 	if b.long && b.ledger.Cash() < -mostOverdraft*b.ledger.Equity() {
 		b.overdrawn = true
-		b.event(Warning, "", "fees have overdrawn the cash by over 3% of equity, so the book borrows until it next trades; "+
-			"rebalance more often, or charge for the loan with borrow_spread")
+		b.event(Warning, "", "fees have overdrawn the cash by over 3% of equity, "+
+			"so the book borrows until it next trades; rebalance more often, or charge for the loan with borrow_spread")
 	}
 }

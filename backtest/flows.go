@@ -29,7 +29,8 @@ type Flow struct {
 }
 
 func (f Flow) validate() error {
-	switch date := data.FormatDate(f.Date); {
+	date := data.FormatDate(f.Date)
+	switch {
 	case !finite.Is(f.Amount):
 		return fmt.Errorf("the cash flow of %s is %v", date, f.Amount)
 	case !(math.Abs(f.Share) <= 1):
@@ -53,7 +54,8 @@ func (k *clock) placeFlows() {
 		k.warnings = append(k.warnings, Event{Date: k.dates[k.first], Kind: Warning, Text: text})
 	}
 	for _, flow := range k.config.Flows {
-		switch bar := barOnOrAfter(k.dates, flow.Date); {
+		bar := barOnOrAfter(k.dates, flow.Date)
+		switch {
 		case bar == len(k.dates):
 			warn(flow, "comes after the data and is left out")
 		case flow.Every != "":
@@ -103,6 +105,7 @@ func (f Flow) size() string {
 	return fmt.Sprintf("%.2f", f.Amount)
 }
 
+// applyFlow books the bar's deposit or withdrawal. The trade that it calls for comes later on the bar.
 func (b *book) applyFlow() error {
 	amount := b.flows[b.bar]
 	if share := b.flowShares[b.bar]; share != 0 {
@@ -170,7 +173,8 @@ func (b *book) spread() error {
 	}
 	b.noteSpread(decided)
 	b.idle = 0
-	if asked := floats.Norm(targets, 1); deposit && asked > 0 && b.waiting == nil {
+	asked := floats.Norm(targets, 1)
+	if deposit && asked > 0 && b.waiting == nil {
 		b.ledger.Weights(b.weights)
 		b.idle = b.ledger.Equity() * (1 - floats.Norm(b.weights, 1)/asked)
 	}

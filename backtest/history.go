@@ -43,12 +43,18 @@ type history struct {
 
 func newHistory(m *data.Market, c *Config) *history {
 	return &history{
-		market: m, source: m.TotalReturn(), config: c, names: slices.Clone(m.Close.Assets),
-		dates: make([]time.Time, 0, len(m.Close.Dates)), prices: makeLarge[float64](len(m.Close.Values))[:0],
-		observed: make([]int, len(m.Close.Assets)), lastPriced: slices.Repeat([]int{-1}, len(m.Close.Assets)),
-		cashRate: c.knownCashRate(),
-		holidays: gaps.HasHolidays(m.Close.Dates), barsPerYear: gaps.BarsPerYear(m.Close, c.PeriodsPerYear),
-		signals: sync.OnceValue(func() *signals.Set { return c.signalsOn(m) }),
+		market:      m,
+		source:      m.TotalReturn(),
+		config:      c,
+		names:       slices.Clone(m.Close.Assets),
+		dates:       make([]time.Time, 0, len(m.Close.Dates)),
+		prices:      makeLarge[float64](len(m.Close.Values))[:0],
+		observed:    make([]int, len(m.Close.Assets)),
+		lastPriced:  slices.Repeat([]int{-1}, len(m.Close.Assets)),
+		cashRate:    c.knownCashRate(),
+		holidays:    gaps.HasHolidays(m.Close.Dates),
+		barsPerYear: gaps.BarsPerYear(m.Close, c.PeriodsPerYear),
+		signals:     sync.OnceValue(func() *signals.Set { return c.signalsOn(m) }),
 	}
 }
 
@@ -56,7 +62,8 @@ func newHistory(m *data.Market, c *Config) *history {
 func (h *history) advance(to int) {
 	for bar := len(h.dates); bar <= to; bar++ {
 		row := h.source.Row(bar)
-		h.dates, h.prices = append(h.dates, h.source.Dates[bar]), append(h.prices, row...)
+		h.dates = append(h.dates, h.source.Dates[bar])
+		h.prices = append(h.prices, row...)
 		observed, lastPriced := h.observed[:len(row)], h.lastPriced[:len(row)]
 		for i, price := range row {
 			if price > 0 {
@@ -66,7 +73,10 @@ func (h *history) advance(to int) {
 				lastPriced[i] = -1
 			}
 		}
-		for i := 0; h.market.Delisting != nil && i < len(row); i++ {
+		if h.market.Delisting == nil {
+			continue
+		}
+		for i := range row {
 			if gaps.Delisted(h.market, bar, i) {
 				lastPriced[i] = -1
 			}
@@ -77,7 +87,8 @@ func (h *history) advance(to int) {
 // eligible returns the assets that may be traded on the latest bar. It returns previous itself if
 // they are the same, and never changes it, since a strategy may have kept its view.
 func (h *history) eligible(minHistory int, previous, scratch []int) []int {
-	bar, columns := len(h.dates)-1, scratch[:0]
+	bar := len(h.dates) - 1
+	columns := scratch[:0]
 	restricted := h.market.Member != nil || h.market.Delisting != nil
 	for i, price := range h.market.Close.Row(bar) {
 		quoted := price > 0 || math.IsNaN(price) && h.shut(i)

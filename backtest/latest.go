@@ -44,7 +44,9 @@ type Advice struct {
 // Latest runs the entries, so that their state is what it would be, and then asks each on the final
 // bar, whatever its schedule. There they see the given holdings or, if nil, their simulated ones. A
 // failure on that bar is always an error.
-func Latest(ctx context.Context, m *data.Market, c Config, holdings *Account, entries ...Entry) (advice []Advice, err error) {
+func Latest(
+	ctx context.Context, m *data.Market, c Config, holdings *Account, entries ...Entry,
+) (advice []Advice, err error) {
 	defer func() {
 		err = errors.Join(err, closeAll(entries))
 		if err != nil {
@@ -101,7 +103,8 @@ func runToEnd(ctx context.Context, h *history, entries []Entry) (*run, error) {
 			return nil, err
 		}
 		b.bar = final
-		r.books, r.deciders = append(r.books, b), append(r.deciders, newDecider(h, e))
+		r.books = append(r.books, b)
+		r.deciders = append(r.deciders, newDecider(h, e))
 	}
 	return r, nil
 }
@@ -126,7 +129,8 @@ func advise(ctx context.Context, b *book, d *decider, holdings *Account) (Advice
 	if o.err != nil {
 		return a, o.err
 	}
-	a.Weights, a.Hold = o.targets, o.targets == nil || b.inBand(o.targets)
+	a.Weights = o.targets
+	a.Hold = o.targets == nil || b.inBand(o.targets)
 	if a.Hold {
 		a.Weights = make([]float64, len(b.weights))
 		b.afterOrders(a.Weights)
@@ -135,7 +139,9 @@ func advise(ctx context.Context, b *book, d *decider, holdings *Account) (Advice
 		if !a.Hold {
 			err = b.tradeAtLastPrices(a.Weights)
 		}
-		a.Orders, a.Equity, a.Cash = b.ledger.Fills, b.ledger.Equity(), b.ledger.Cash()
+		a.Orders = b.ledger.Fills
+		a.Equity = b.ledger.Equity()
+		a.Cash = b.ledger.Cash()
 	}
 	a.Events = slices.Concat(o.events, b.track.Events)
 	return a, err
@@ -146,7 +152,8 @@ func (b *book) tradeAtLastPrices(targets []float64) error {
 	prices := slices.Clone(b.market.Close.Row(b.bar))
 	for _, asset := range b.shutOrders(targets, nil) {
 		prices[asset] = b.ledger.Price(asset)
-		b.event(Delayed, b.market.Close.Assets[asset], "the asset has no price on this bar, so its order is sized at the last one")
+		b.event(Delayed, b.market.Close.Assets[asset],
+			"the asset has no price on this bar, so its order is sized at the last one")
 	}
 	b.ledger.Mark(prices)
 	return b.execute(targets, nil)

@@ -14,7 +14,9 @@ func makeLarge[T any](n int) []T {
 	if size := n * int(unsafe.Sizeof(*new(T))); size >= 4*hugePage {
 		start := unsafe.Pointer(unsafe.SliceData(s))
 		skip := int(-uintptr(start) % hugePage)
-		_ = unix.Madvise(unsafe.Slice((*byte)(start), size)[skip:][:(size-skip)/hugePage*hugePage], unix.MADV_HUGEPAGE) // only a hint
+		aligned := unsafe.Slice((*byte)(start), size)[skip:]
+		wholePages := aligned[:len(aligned)/hugePage*hugePage]
+		_ = unix.Madvise(wholePages, unix.MADV_HUGEPAGE) // only a hint
 	}
 	return s
 }

@@ -33,7 +33,8 @@ func (r *Result) MoneyWeighted(track int) (rate float64, ok bool) {
 		}
 	}
 	for range 100 {
-		if middle := (near + far) / 2; surplus(middle)*surplus(near) > 0 {
+		middle := (near + far) / 2
+		if surplus(middle)*surplus(near) > 0 {
 			near = middle
 		} else {
 			far = middle

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -17,7 +18,8 @@ func (b *book) fillIsDue() bool { return len(b.queue) > 0 && b.queue[0].Bar+b.co
 
 // submit records this bar's decision, and reports whether it queued orders. Nil targets keep the holdings.
 func (b *book) submit(targets []float64) (queued bool) {
-	d := Decision{Bar: b.bar, Date: b.dates[b.bar], Weights: targets, InBand: targets != nil && b.inBand(targets)}
+	inBand := targets != nil && b.inBand(targets)
+	d := Decision{Bar: b.bar, Date: b.dates[b.bar], Weights: targets, InBand: inBand}
 	b.bars = b.bars[1:]
 	b.track.Decisions = append(b.track.Decisions, d)
 	if targets == nil || d.InBand {
@@ -73,7 +75,7 @@ func (b *book) inBand(targets []float64) bool {
 // fill trades the orders that are due.
 func (b *book) fill() error {
 	targets := b.queue[0].Weights
-	b.queue = b.queue[:copy(b.queue, b.queue[1:])]
+	b.queue = slices.Delete(b.queue, 0, 1)
 	b.long = isLong(targets)
 	b.overdrawn = false
 	b.idle = 0
@@ -176,5 +178,6 @@ func (b *book) reserveFills(targets []float64) {
 	}
 	room := max(positions*(len(b.bars)+len(b.queue)), len(fills)/4) + len(targets)
 	larger := makeLarge[accounting.Fill](len(fills) + room)
-	b.ledger.Fills = larger[:copy(larger, fills)]
+	copy(larger, fills)
+	b.ledger.Fills = larger[:len(fills)]
 }

@@ -46,8 +46,8 @@ func (p partBooks) standsAlone(part string) bool {
 	return true
 }
 
-// scalingOf returns the factors by which a part's weights became the targets, with zero where they show
-// none. A factor that fits all its assets serves the others too. Known says that all of the account has one.
+// scalingOf returns each asset's target over the part's weight, or zero where that weight is zero. If one factor
+// fits all assets, it is given for those too. Known says that every asset of the account has a factor.
 func scalingOf(weights, targets, account []float64) (factors []float64, known bool) {
 	common := floats.Dot(weights, targets) / floats.Dot(weights, weights)
 	factors = floats.ScaleTo(make([]float64, len(weights)), common, weights)
@@ -68,8 +68,8 @@ func scalingOf(weights, targets, account []float64) (factors []float64, known bo
 	return factors, true
 }
 
-// unscaled returns the part's book behind an account. That shows its mix but not its size, which is the
-// simulated book's, as is the weight of an asset that was scaled to nothing.
+// unscaled returns the part's own book, as the account divided by the factors. The account shows only its mix, so
+// the gross exposure is the simulated book's. So is the weight of an asset whose factor is zero.
 func unscaled(account, factors, simulated []float64) []float64 {
 	book := make([]float64, len(account))
 	size := 0.0

@@ -65,7 +65,8 @@ func storedStart(m *data.Market, stored *Result) (int, error) {
 		previous := -1
 		for _, d := range t.Decisions {
 			if d.Bar <= previous || d.Bar >= len(dates) || !dates[d.Bar].Equal(d.Date) {
-				return 0, fmt.Errorf("strategy %q: the decision of %s is not on its bar of this market", t.Name, data.FormatDate(d.Date))
+				return 0, fmt.Errorf("strategy %q: the decision of %s is not on its bar of this market",
+					t.Name, data.FormatDate(d.Date))
 			}
 			start = min(start, d.Bar)
 			previous = d.Bar

@@ -108,7 +108,8 @@ func (t *Track) Fallbacks() int {
 	count := 0
 	for _, e := range t.Events {
 		if (e.Kind == Failure || e.Kind == Fallback) && (count == 0 || !e.Date.Equal(last)) {
-			count, last = count+1, e.Date
+			count++
+			last = e.Date
 		}
 	}
 	return count

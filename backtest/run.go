@@ -74,7 +74,8 @@ func newRun(h *history, entries []Entry) (*run, error) {
 		if err != nil {
 			return nil, err
 		}
-		r.books, r.deciders = append(r.books, b), append(r.deciders, newDecider(h, e))
+		r.books = append(r.books, b)
+		r.deciders = append(r.deciders, newDecider(h, e))
 	}
 	return r, nil
 }
@@ -85,7 +86,9 @@ func (r *run) play(ctx context.Context) error {
 
 // play takes the books from the start to the final bar, and calls decide between the fills and the
 // record of each.
-func (k *clock) play(ctx context.Context, start int, books []*book, decide func(ctx context.Context, bar int) error) error {
+func (k *clock) play(
+	ctx context.Context, start int, books []*book, decide func(ctx context.Context, bar int) error,
+) error {
 	for bar := start; bar < len(k.dates); bar++ {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -150,7 +153,8 @@ func (r *run) decide(ctx context.Context, bar int) error {
 			}
 			b.event(Failure, "", o.err.Error())
 		}
-		if b.submit(o.targets) {
+		queued := b.submit(o.targets)
+		if queued {
 			r.deciders[i].parts = partBooks{filled: bar + b.config.lag(), answers: o.parts, targets: o.targets}
 		}
 	}

@@ -29,7 +29,10 @@ type spreadOrder struct{ held, wanted float64 }
 // decided marks the assets whose orders wait for a decision's weight. A nil receiver marks none.
 func (w *waitingOrders) decided(assets int) []bool {
 	marks := make([]bool, assets)
-	for i := 0; w != nil && i < assets; i++ {
+	if w == nil {
+		return marks
+	}
+	for i := range marks {
 		marks[i] = w.open[i] && (w.spread == nil || w.spread[i].held == 0)
 	}
 	return marks
@@ -88,7 +91,8 @@ func (w *waitingOrders) substitute(weights []float64) {
 	if w == nil {
 		return
 	}
-	wanted, room := 0.0, 1.0
+	wanted := 0.0
+	room := 1.0
 	for i, open := range w.open {
 		if open {
 			wanted += w.targets[i]
