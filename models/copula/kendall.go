@@ -82,33 +82,31 @@ func ascending(x []float64) []int32 {
 
 func pairs(n int) int { return n * (n - 1) / 2 }
 
-// inversionCounter marks the ranks seen so far in a bit set, under three levels of counts. A node covers four
-// children, and its 16-bit lane k counts the ranks seen in the children after the k-th. Above those, plain counts
-// do the same for blocks of 4096 ranks.
+// inversionCounter counts the inversions of a permutation, with a bit for each entry. It groups the ranks into
+// words of 64, and the places into runs of 64. A pair then lies in one word, or else in one run, or else is
+// settled by its words and runs alone.
 type inversionCounter struct {
 	sequence, taken []int32
-	blocks          []rankBlock
+	words           []rankWord
 }
 
-const blockRanks = 4096
-
-type rankBlock struct {
-	words  [64]uint64
-	low    [16]uint64
-	middle [4]uint64
-	top    uint64
-	later  int
+type rankWord struct {
+	// seen marks the word's ranks so far, and before counts those that came before the current run.
+	seen   uint64
+	before int
+	// places marks those in the current run of this word's ranks, and higher those of all later words'.
+	places, higher uint64
 }
+
+const wordBits = 64
 
 func newInversionCounter(bars int) *inversionCounter {
-	return &inversionCounter{make([]int32, bars), make([]int32, bars), make([]rankBlock, bars/blockRanks+1)}
+	return &inversionCounter{make([]int32, bars), make([]int32, bars), make([]rankWord, bars/wordBits+1)}
 }
 
 // tau follows Knight: with the bars sorted by x and then y, the discordant pairs are y's inversions.
 func (c *inversionCounter) tau(x, y ranking) float64 {
-	for k, bar := range x.order {
-		c.sequence[k] = y.rank[bar]
-	}
+	gather(c.sequence, y.rank, x.order)
 	var tiedInBoth int
 	for _, tie := range x.ties {
 		stretch, run := c.sequence[tie[0]:tie[1]], 0
@@ -133,31 +131,68 @@ func (c *inversionCounter) tau(x, y ranking) float64 {
 	return float64(balance) / math.Sqrt(float64(all-x.tiedPairs)*float64(all-y.tiedPairs))
 }
 
+func gather(dst, values, order []int32) {
+	dst = dst[:len(order)]
+	for k, index := range order {
+		dst[k] = values[index]
+	}
+}
+
 func (c *inversionCounter) inversions() (count int) {
-	blocks := c.blocks
-	clear(blocks)
-	for _, signed := range c.sequence {
-		rank := uint(signed)
-		b := &blocks[rank/blockRanks]
-		word := &b.words[rank>>6&63]
-		count += bits.OnesCount64(*word>>(rank&63)) + b.later
-		*word |= 1 << (rank & 63)
-		count += enter(&b.low[rank>>8&15], rank>>6&3)
-		count += enter(&b.middle[rank>>10&3], rank>>8&3)
-		count += enter(&b.top, rank>>10&3)
-		for earlier := range rank / blockRanks {
-			blocks[earlier].later++
-		}
+	clear(c.words)
+	for run := range slices.Chunk(c.sequence, wordBits) {
+		count += withinWords(c.words, run)
+		count += acrossRuns(c.words)
+		count += withinRun(c.words, run)
 	}
 	return count
 }
 
-// lanesBefore[k] has a one in each lane before the k-th.
-var lanesBefore = [4]uint64{0, 1, 1 | 1<<16, 1 | 1<<16 | 1<<32}
+// bitAt[k] is 1<<k, which some processors load faster than they shift.
+var bitAt = func() (table [wordBits]uint64) {
+	for k := range table {
+		table[k] = 1 << k
+	}
+	return table
+}()
 
-// enter adds a rank to one child of a node, and returns how many the later children hold.
-func enter(node *uint64, child uint) int {
-	later := uint16(*node >> (16 * child))
-	*node += lanesBefore[child]
-	return int(later)
+// withinWords marks a run's ranks, and counts the higher ones of the same word that came before each.
+func withinWords(words []rankWord, run []int32) (count int) {
+	place := uint64(1)
+	for _, rank := range run {
+		word := &words[uint32(rank)/wordBits]
+		bit := bitAt[uint32(rank)%wordBits]
+		count += bits.OnesCount64(word.seen & -bit)
+		word.seen |= bit
+		word.places |= place
+		place <<= 1
+	}
+	return count
+}
+
+// acrossRuns closes a run, and counts the ranks of later words that came in earlier runs, for each of its own.
+func acrossRuns(words []rankWord) (count int) {
+	var higher uint64
+	var before int
+	for k := len(words) - 1; k >= 0; k-- {
+		word := &words[k]
+		inRun := bits.OnesCount64(word.places)
+		count += inRun * before
+		before += word.before
+		word.before += inRun
+		word.higher = higher
+		higher |= word.places
+		word.places = 0
+	}
+	return count
+}
+
+// withinRun counts the ranks of later words that came earlier in the same run, for each of its ranks.
+func withinRun(words []rankWord, run []int32) (count int) {
+	var earlier uint64
+	for _, rank := range run {
+		count += bits.OnesCount64(words[uint32(rank)/wordBits].higher & earlier)
+		earlier = 2*earlier + 1
+	}
+	return count
 }

@@ -65,8 +65,8 @@ func TestShockTableErrorBound(t *testing.T) {
 	}
 }
 
-func TestInversionsAcrossBlocks(t *testing.T) {
-	const bars = 2*blockRanks + 100
+func TestInversionsAcrossWordsAndRuns(t *testing.T) {
+	const bars = 130*wordBits + 9
 	c, want := newInversionCounter(bars), 0
 	for k, rank := range rng.New(1).Perm(bars) {
 		c.sequence[k] = int32(rank)
