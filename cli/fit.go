@@ -73,7 +73,7 @@ func (f *fitFlags) run(command *cobra.Command, paths []string) (err error) {
 		return modelreport.NewFit(command.Context(), f.name, model, h, warnings, f.options)
 	})
 	if err != nil {
-		return blameFile(paths, modeldata.BlameLateStart(err, warnings))
+		return blameFile(paths, modeldata.BlameLateStart(err, warnings, !f.plugin))
 	}
 	return publishReport(command, report, f.out, f.write)
 }

@@ -64,6 +64,11 @@ type modelFlags struct {
 	levels        []float64
 	seed          uint64
 	out           string
+	// Of the models of several series built so far: whether any reads uncut histories, those that do not, and
+	// whether any is a plug-in.
+	uncut  bool
+	cutFor []string
+	plugin bool
 }
 
 func (f *modelFlags) add(command *cobra.Command) {
@@ -111,7 +116,7 @@ func (f *modelFlags) model(name string) (model models.Model, single bool, err er
 	if words := strings.Fields(name); len(words) > 0 {
 		model, err = study.NewModel(words[0], slices.Concat(f.settings, words[1:])...)
 		if err == nil {
-			f.factors = lists.AppendNew(f.factors, traits.Models.Of(model).Factors...)
+			f.note(name, model)
 			return model, false, nil
 		}
 		if !errors.Is(err, registry.ErrUnknown) {
@@ -130,6 +135,17 @@ func (f *modelFlags) model(name string) (model models.Model, single bool, err er
 	return model, true, nil
 }
 
+// note records what a model needs of the data.
+func (f *modelFlags) note(name string, model models.Model) {
+	declared := traits.Models.Of(model)
+	f.factors = lists.AppendNew(f.factors, declared.Factors...)
+	f.plugin = f.plugin || !traits.BuiltIn(model)
+	f.uncut = f.uncut || declared.Uncut
+	if !declared.Uncut {
+		f.cutFor = append(f.cutFor, name)
+	}
+}
+
 // history reads the series to model. A model of one series gets exactly one.
 func (f *modelFlags) history(paths []string, single, matrices bool) (h models.History, warnings []string, err error) {
 	if single && len(f.columns) > 1 {
@@ -137,7 +153,7 @@ func (f *modelFlags) history(paths []string, single, matrices bool) (h models.Hi
 	}
 	return readWithRealized(modeldata.Request{
 		Paths: paths, Options: f.read, Columns: f.columns, Single: single, From: f.from, To: f.to, External: f.external,
-		Calendar: f.calendar, Factors: f.factors, FactorReturns: f.factorReturns,
+		Calendar: f.calendar, Factors: f.factors, FactorReturns: f.factorReturns, Uncut: f.uncut, CutFor: f.cutFor,
 	}, f.realized, matrices)
 }
 

@@ -115,7 +115,10 @@ func readWithRealized(r modeldata.Request, source realizedsource.Source, matrice
 	if alone {
 		return modeldata.ReadRealized(r, source)
 	}
-	if h, warnings, err = modeldata.Read(r); err != nil || source.Realized == "" && source.Intraday == "" {
+	returnsAlone := source.Realized == "" && source.Intraday == ""
+	r.Uncut = r.Uncut && returnsAlone // the measures are laid on the shared bars only
+	h, warnings, err = modeldata.Read(r)
+	if err != nil || returnsAlone {
 		return h, warnings, err
 	}
 	more, err := modeldata.AddRealized(&h, source, r.Options)

@@ -128,7 +128,7 @@ func (f *rollFlags) run(command *cobra.Command, paths []string) error {
 		return modelreport.NewRoll(command.Context(), h, list, warnings, o, f.alpha)
 	})
 	if err != nil {
-		return blameFile(paths, modeldata.BlameLateStart(err, warnings))
+		return blameFile(paths, modeldata.BlameLateStart(err, warnings, !f.plugin))
 	}
 	return publishReport(command, report, f.out, f.write)
 }

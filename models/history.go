@@ -27,7 +27,7 @@ type History struct {
 	Own []OwnReturns
 	// Uncut has an entry for each asset if a late listing cut the history short, and is nil otherwise. Each is
 	// the history of that asset alone, from its first bar in the window up to the same last bar. Their bars
-	// coincide, counted from the end. A study gives it only to the built-in models that can use it.
+	// coincide, counted from the end. Only some built-in models read it, and a study gives it to no other.
 	Uncut []History
 }
 

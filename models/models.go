@@ -55,7 +55,7 @@ type PortfolioForecast interface {
 // report then work on those, and never ask for the whole matrix.
 type FactorForecast interface {
 	// FactorCovariance equals Covariance to rounding. It is nil if this forecast has no such form, as
-	// after compounding over several bars.
+	// after compounding many factors over several bars.
 	FactorCovariance() *risk.FactorCovariance
 }
 

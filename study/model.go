@@ -98,7 +98,7 @@ func readModel(table *settings.Value, in *inputs, seed uint64) (*modelPlan, erro
 		return nil, table.At("type").Errorf(`this model needs realized covariances; add realized = "FILE" or intraday = "FILE" to [data]`)
 	}
 	m := &modelPlan{table: table, horizon: int(keys.Horizon), spec: forecast.Spec{
-		Name: table.Key, Model: model, Window: int(keys.Window), Refit: int(keys.Refit),
+		Name: table.Key, Model: model, BuiltIn: traits.BuiltIn(model), Window: int(keys.Window), Refit: int(keys.Refit),
 		Scenarios: int(keys.Scenarios), Seed: seed,
 		RowsPerYear: in.periodsPerYear, RowsStated: in.table.PeriodsPerYear != 0,
 	}}

@@ -44,7 +44,7 @@ func (t *riskTable) step() (float64, error) {
 
 // defaultRiskModel only ever filters, since it has nothing to estimate.
 var defaultRiskModel = &modelPlan{spec: forecast.Spec{
-	Name: "normal on EWMA(0.94)", Model: sample.EWMA{}, MinHistory: 30, Refit: math.MaxInt32,
+	Name: "normal on EWMA(0.94)", Model: sample.EWMA{}, BuiltIn: true, MinHistory: 30, Refit: math.MaxInt32,
 }}
 
 func (s *Study) readRisk(table *settings.Value) (err error) {

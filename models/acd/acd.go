@@ -15,6 +15,7 @@ import (
 	"slices"
 
 	"github.com/ballast/ballast/internal/config/suggest"
+	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/mle"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/dist"
@@ -206,7 +207,7 @@ func (m Model) prepare(h models.History) (specification, *volatility.Sample, err
 		return s, nil, err
 	}
 	if need := l.MinBars() + barsPerCoefficient*len(freeOf(s.motions)); len(h.Returns) == 1 && h.Len() < need {
-		return s, nil, volatility.Blame(h, fmt.Errorf("%d returns are too few: this model needs at least %d", h.Len(), need))
+		return s, nil, volatility.Blame(h, gaps.TooShort("%d returns are too few: this model needs at least %d", h.Len(), need))
 	}
 	sample, err := volatility.NewSample(l, h)
 	return s, sample, volatility.Blame(h, err)

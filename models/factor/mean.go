@@ -3,6 +3,7 @@ package factor
 import (
 	"fmt"
 
+	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/num/kernel"
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/models"
@@ -29,7 +30,7 @@ type mean struct {
 func fitMean(h models.History, lags int, joint bool) (mean, error) {
 	m, n := mean{lags: lags}, len(h.Assets)
 	if joint && h.Len()-lags <= 2*n*lags {
-		return m, fmt.Errorf("a VAR(%d) mean of %d assets needs more than %d bars and has %d: use a longer window or an AR mean",
+		return m, gaps.TooShort("a VAR(%d) mean of %d assets needs more than %d bars and has %d: use a longer window or an AR mean",
 			lags, n, (2*n+1)*lags, h.Len())
 	}
 	var d design

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/num/kernel"
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/models"
@@ -96,13 +97,13 @@ func checkRank(h models.History, values []float64, k int) error {
 		return nil
 	}
 	if len(h.Assets) >= h.Len() {
-		return fmt.Errorf("%d assets on %d bars cannot have %d factors: use a longer window, or set factors well below %d",
+		return gaps.TooShort("%d assets on %d bars cannot have %d factors: use a longer window, or set factors well below %d",
 			len(h.Assets), h.Len(), k, rank)
 	}
 	if err := check.Distinct(h); err != nil {
 		return fmt.Errorf("%w, or set factors to at most %d", err, rank)
 	}
-	return fmt.Errorf("the residuals of %d assets on %d bars vary in only %d directions: set factors to at most that",
+	return gaps.TooShort("the residuals of %d assets on %d bars vary in only %d directions: set factors to at most that",
 		len(h.Assets), h.Len(), rank)
 }
 

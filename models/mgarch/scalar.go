@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/ballast/ballast/internal/config/suggest"
+	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/garch"
 	"github.com/ballast/ballast/models/internal/coefficient"
@@ -30,7 +30,7 @@ func scalarDesign(name string, margin models.Model, spec dcc.Spec, likelihood Li
 			return err
 		}
 		if spec.Covariance && bars < fewestBars {
-			return fmt.Errorf("%s needs at least %d bars and has %d: use a longer window, or ewma", name, fewestBars, bars)
+			return gaps.TooShort("%s needs at least %d bars and has %d: use a longer window, or ewma", name, fewestBars, bars)
 		}
 		return nil
 	}

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/mle"
 	"github.com/ballast/ballast/internal/num/kernel"
 	"github.com/ballast/ballast/internal/num/linalg"
@@ -37,7 +38,7 @@ func vectorDesign(l limit, student bool, stages func(n int) []stage, newFamily f
 		list := stages(n)
 		last := list[len(list)-1]
 		if least := max(fewestBars, returnsPerParameter*(last.c.parameters+last.a.parameters+last.b.parameters)/n); bars < least {
-			return fmt.Errorf("%s of %d assets needs at least %d bars and has %d: use a longer window, or %s", l.name, n, least, bars, l.instead)
+			return gaps.TooShort("%s of %d assets needs at least %d bars and has %d: use a longer window, or %s", l.name, n, least, bars, l.instead)
 		}
 		return nil
 	}

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/num/kernel"
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/render/lists"
@@ -67,7 +68,7 @@ func checkHistory(h models.History, least int) error {
 	case h.Dates != nil && len(h.Dates) != len(h.Realized):
 		return fmt.Errorf("the history has %d dates for %d realized matrices", len(h.Dates), len(h.Realized))
 	case len(h.Realized) < least:
-		return fmt.Errorf("the model needs at least %d bars and has %d: use a longer window", least, len(h.Realized))
+		return gaps.TooShort("the model needs at least %d bars and has %d: use a longer window", least, len(h.Realized))
 	case len(h.Returns) > 0:
 		return check.History(h, 0)
 	}

@@ -21,7 +21,9 @@ import (
 // a bar is then the same as estimating again with it. A portfolio's one-bar law is normal, and the
 // scenarios are lognormal with the forecast's moments.
 //
-// Where calendars differ, each mean and variance is that of the asset's own returns, as in Model.
+// Where calendars differ, each mean and variance is that of the asset's own returns, as in Model. After a
+// late listing, each asset counts with its own history; the correlations of a young one rest on regressions,
+// which only a new estimate repeats.
 type EWMA struct {
 	// Lambda is the decay, between 0 and 1. Zero means 0.94.
 	Lambda float64
@@ -36,13 +38,18 @@ var _ models.Model = EWMA{}
 const negligibleWeight = 1e-17
 
 // memory returns the number of bars whose weights are not negligible.
-func (m EWMA) memory() int {
-	return int(min(math.Log(negligibleWeight)/math.Log(m.Lambda)+1, math.MaxInt32))
+func (m EWMA) memory() int { return m.barsAbove(negligibleWeight) }
+
+// barsAbove returns the number of bars that weigh more than the given share of the last.
+func (m EWMA) barsAbove(weight float64) int {
+	return int(min(math.Log(weight)/math.Log(m.decay())+1, math.MaxInt32))
 }
+
+func (m EWMA) decay() float64 { return cmp.Or(m.Lambda, 0.94) }
 
 // Fit takes the weighted moments of the window.
 func (m EWMA) Fit(_ context.Context, h models.History) (models.Fit, error) {
-	m.Lambda = cmp.Or(m.Lambda, 0.94)
+	m.Lambda = m.decay()
 	if !(m.Lambda > 0 && m.Lambda < 1) {
 		return nil, fmt.Errorf("lambda is %v: it must lie between 0 and 1, such as 0.94", m.Lambda)
 	}
@@ -52,6 +59,9 @@ func (m EWMA) Fit(_ context.Context, h models.History) (models.Fit, error) {
 	memory := min(m.memory(), h.Len())
 	empty := ewmaFit{model: m, assets: h.Assets, bars: h.Len(), sum: make([]float64, len(h.Assets))}
 	empty.calendars = ownEWMA{shared: make([]ownSums, len(h.Assets)), own: make([]ownSums, len(h.Assets))}
+	if h.Uncut != nil && memory < m.memory() {
+		return empty.addUncut(h), nil
+	}
 	return empty.add(h.Slice(h.Len()-memory, h.Len()), h.Own), nil
 }
 
@@ -70,6 +80,9 @@ type ewmaFit struct {
 	folded    *mat.SymDense
 	recent    [][]float64
 	calendars ownEWMA
+	// unseen holds rows whose products, times unseenWeight, are what the predictions of young assets leave out.
+	unseen       [][]float64
+	unseenWeight float64
 }
 
 var _ models.Summarizer = (*ewmaFit)(nil)
@@ -82,27 +95,34 @@ func (f *ewmaFit) Update(h models.History) (models.Fit, error) {
 }
 
 func (f *ewmaFit) add(h models.History, own []models.OwnReturns) *ewmaFit {
-	next, n, lambda := *f, len(f.assets), f.model.Lambda
-	next.sum, next.recent = slices.Clone(f.sum), slices.Clip(f.recent)
-	next.calendars = f.calendars.add(lambda, h, own)
+	next := *f
+	next.sum = slices.Clone(f.sum)
+	next.recent = slices.Clip(f.recent)
+	next.calendars = f.calendars.add(f.model.Lambda, h, own)
 	for bar := range h.Len() {
-		row := make([]float64, n)
-		for i, returns := range h.Returns {
-			row[i] = returns[bar]
-		}
+		row := linalg.Gather(make([]float64, len(f.assets)), h.Returns, bar)
 		kernel.Expm1(row, row)
-		for i, x := range row {
-			next.sum[i] = lambda*next.sum[i] + x
-		}
-		next.weight = lambda*next.weight + 1
-		next.recent = append(next.recent, row)
-		if len(next.recent) > f.mostRows() {
-			next.folded, next.recent = next.products(), nil
-		} else if f.dropsRows() && len(next.recent) > f.model.memory() {
-			next.recent = next.recent[1:]
-		}
+		next.take(row)
 	}
 	return &next
+}
+
+// take adds a row of simple returns to a fit that is still being made.
+func (f *ewmaFit) take(row []float64) {
+	lambda := f.model.Lambda
+	sum := f.sum[:len(row)]
+	for i, x := range row {
+		sum[i] = lambda*sum[i] + x
+	}
+	f.weight = lambda*f.weight + 1
+	f.unseenWeight *= lambda
+	f.recent = append(f.recent, row)
+	if len(f.recent) > f.mostRows() {
+		f.folded = f.products()
+		f.recent = nil
+	} else if f.dropsRows() && len(f.recent) > f.model.memory() {
+		f.recent = f.recent[1:]
+	}
 }
 
 // mostRows is the number of rows beyond which they are folded.
@@ -163,6 +183,11 @@ func (f *ewmaFit) sharedMean() []float64 {
 
 func (f *ewmaFit) covariance() *mat.SymDense {
 	products, mean := f.products(), f.sharedMean()
+	if f.unseen != nil {
+		unseen := linalg.Products(linalg.Transpose(f.unseen), 1)
+		unseen.ScaleSym(f.unseenWeight, unseen)
+		products.AddSym(products, unseen)
+	}
 	scales := f.rescale(slices.Repeat([]float64{1}, len(mean)))
 	for i, row := range linalg.Rows(products) {
 		for j := i; j < len(row); j++ {
@@ -218,6 +243,10 @@ func (f ewmaForecast) Portfolio(weights []float64) (models.Law, error) {
 
 // law takes the weights, the same after rescale, and Σλᵏx² over the returns x of those.
 func (f ewmaForecast) law(weights, scaled []float64, squares float64) models.Law {
+	for _, row := range f.fit.unseen {
+		x := kernel.Dot(scaled, row)
+		squares += f.fit.unseenWeight * x * x
+	}
 	centre := kernel.Dot(scaled, f.fit.sharedMean())
 	sigma := math.Sqrt(max(squares/f.fit.weight-centre*centre, 0))
 	return elliptic.Law{Mean: kernel.Dot(weights, f.Mean()), Sigma: sigma, Shock: elliptic.Shock(0)}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ballast/ballast/internal/config/traits"
+	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/num/finite"
 	"github.com/ballast/ballast/internal/num/kernel"
 	"github.com/ballast/ballast/internal/num/linalg"
@@ -86,7 +87,7 @@ func (f *historicalFit) Forecast(request models.Request) (models.Forecast, error
 		return scenario.New(scenario.Spec{Request: r, Exact: true, Draw: func() []float64 { return f.resample(r) }}), nil
 	}
 	if f.bars() < 2*r.Horizon {
-		return nil, fmt.Errorf("a window of %d bars holds fewer than two separate stretches of %d: "+
+		return nil, gaps.TooShort("a window of %d bars holds fewer than two separate stretches of %d: "+
 			"use a longer window, or set scenarios to draw single bars", f.bars(), r.Horizon)
 	}
 	r.Scenarios = f.bars() - r.Horizon + 1

@@ -10,14 +10,12 @@ import (
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/num/kernel"
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/internal/check"
-	"github.com/ballast/ballast/models/internal/ragged"
-	"github.com/ballast/ballast/risk"
 )
 
 // PCA is a statistical factor model: it keeps the largest eigenpairs of the window's correlation matrix,
@@ -60,62 +58,39 @@ func (m PCA) Fit(_ context.Context, h models.History) (models.Fit, error) {
 		return nil, err
 	}
 	w := newWindow(h)
-	sample := w.covariance()
-	matrix := sample
-	if !m.Covariances {
-		matrix = linalg.Correlation(sample)
-	}
-	count := m.count(matrix)
+	c := newComponents(w, !m.Covariances)
+	count := m.count(c)
 	if count >= w.bars-1 {
 		const text = "%d components of %d bars leave a singular covariance: keep fewer, or use a longer window"
-		return nil, fmt.Errorf(text, count, w.bars)
+		return nil, gaps.TooShort(text, count, w.bars)
 	}
-	values, vectors, ok := linalg.Leading(matrix, count)
+	values, factors, ok := c.leading(count)
 	if !ok {
 		return nil, errNotFinite
-	}
-	kept := ragged.Last(values, count)
-	factors := componentLoadings(len(h.Assets), kept, vectors)
-	for i := range factors.Specific {
-		loadings := factors.Asset(i)
-		floats.Scale(math.Sqrt(sample.At(i, i)/matrix.At(i, i)), loadings)
-		factors.Specific[i] = max(sample.At(i, i)-kernel.Dot(loadings, loadings), 0)
 	}
 	f := newStaticFit("pca", w)
 	f.setFactors(factors)
 	f.report("factors", float64(count))
-	f.report("explained", kernel.Sum(kept)/matrix.Trace())
+	f.report("explained", kernel.Sum(values)/c.matrix.Trace())
 	return m.MeanShrinkage.apply(w, f)
 }
 
 // count returns the number of components to keep.
-func (m PCA) count(matrix *mat.SymDense) int {
-	n := matrix.SymmetricDim()
+func (m PCA) count(c components) int {
+	n := len(c.variances)
 	most := min(cmp.Or(m.Factors, n), n)
 	if m.Explained == 0 || m.Explained == 1 {
 		return most
 	}
-	values, _ := linalg.Eigenvalues(matrix) // a matrix without them has no vectors either
-	wanted := m.Explained * matrix.Trace()
+	values, _ := linalg.Eigenvalues(c.matrix) // a matrix without them has no vectors either
+	wanted := m.Explained * c.matrix.Trace()
 	for k, value := range slices.Backward(values) {
 		wanted -= value
 		if wanted <= 0 {
-			return min(n-k, most)
+			return min(len(values)-k, most)
 		}
 	}
 	return most
-}
-
-// componentLoadings returns Σ λvv' over the given eigenpairs of order n, as yet without a diagonal.
-func componentLoadings(n int, values []float64, vectors [][]float64) *risk.FactorCovariance {
-	factors := &risk.FactorCovariance{Loadings: make([]float64, n*len(values)), Specific: make([]float64, n)}
-	for k, vector := range vectors {
-		root := math.Sqrt(max(values[k], 0))
-		for i, x := range vector {
-			factors.Asset(i)[k] = root * x
-		}
-	}
-	return factors
 }
 
 // clip replaces each eigenvalue of the correlations below (1 + √(n/T))² by the mean of those, and rescales

@@ -2,7 +2,6 @@ package sample
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -10,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/config/traits"
+	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/internal/check"
@@ -70,7 +70,7 @@ func (m Model) check(h models.History) error {
 		if bars <= len(h.Assets) {
 			const text = "the sample covariance of %d assets on %d bars is singular: " +
 				"use a longer window, or shrinkage such as %q or %q"
-			return fmt.Errorf(text, len(h.Assets), bars, Nonlinear, Identity)
+			return gaps.TooShort(text, len(h.Assets), bars, Nonlinear, Identity)
 		}
 	case ConstantCorrelation, Nonlinear, Clipping:
 		return check.Varies(h)
@@ -134,10 +134,12 @@ func (f *staticFit) Forecast(r models.Request) (models.Forecast, error) {
 		return nil, err
 	}
 	spec := independentBars(r, f.mean, f.covariance)
+	if f.factors != nil {
+		spec.Factors = func() *risk.FactorCovariance { return compoundFactors(f.factors, f.mean, r.Horizon) }
+	}
 	if r.Horizon > 1 {
 		return scenario.New(spec), nil
 	}
-	spec.Factors = f.factors
 	return elliptic.Forecast(spec, 0), nil
 }
 

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/num/kernel"
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/num/moments"
@@ -51,7 +52,7 @@ func newWindow(l *layout, h models.History) (*window, error) {
 	const leastBars, barsPerCoefficient = 50, 5
 	deepest := slices.MaxFunc(slices.Concat(l.explanatory, l.Transition), func(a, b Variable) int { return a.Lag - b.Lag }).Lag
 	if need := max(leastBars, barsPerCoefficient*l.size()) + deepest; len(h.Returns) == 1 && h.Len() < need {
-		return nil, fmt.Errorf("%d values are too few: this model needs at least %d", h.Len(), need)
+		return nil, gaps.TooShort("%d values are too few: this model needs at least %d", h.Len(), need)
 	}
 	w := &window{}
 	var err error

@@ -93,11 +93,16 @@ func change(p *data.Panel, asset, from, to int) float64 {
 	return sum
 }
 
-func historyOf(p *data.Panel, columns []string, rows []int) models.History {
-	h := models.History{Assets: columns, Dates: datesOf(p, rows)}
+// returnDates returns the dates of what spanning gives.
+func returnDates(p *data.Panel, rows []int) []time.Time {
 	if p.Kind == data.Prices {
-		h.Dates = h.Dates[1:]
+		rows = rows[1:]
 	}
+	return datesOf(p, rows)
+}
+
+func historyOf(p *data.Panel, columns []string, rows []int) models.History {
+	h := models.History{Assets: columns, Dates: returnDates(p, rows)}
 	all := p.Dates[rows[0] : rows[len(rows)-1]+1]
 	calendarsDiffer := false
 	for _, name := range columns {
@@ -111,12 +116,29 @@ func historyOf(p *data.Panel, columns []string, rows []int) models.History {
 	if !calendarsDiffer {
 		h.Own = nil
 	}
-	for asset, name := range p.Assets {
-		if !slices.Contains(columns, name) {
-			h.External = append(h.External, models.Series{Name: name, Values: external(p, asset, rows)})
+	return h
+}
+
+// checkLosses refuses a history with a total loss.
+func checkLosses(h models.History) error {
+	for i, returns := range h.Returns {
+		bar := slices.IndexFunc(returns, func(x float64) bool { return math.IsInf(x, 0) })
+		if bar >= 0 {
+			const text = "%s loses everything on %s, which has no log return; end the range before it with --to"
+			return fmt.Errorf(text, h.Assets[i], data.FormatDate(h.Dates[bar]))
 		}
 	}
-	return h
+	return nil
+}
+
+// externals returns the series of a panel that are not among the modelled columns.
+func externals(p *data.Panel, columns []string, rows []int) (series []models.Series) {
+	for asset, name := range p.Assets {
+		if !slices.Contains(columns, name) {
+			series = append(series, models.Series{Name: name, Values: external(p, asset, rows)})
+		}
+	}
+	return series
 }
 
 // external is spanning for a column that is not modelled, with NaN where it lacks a value.

@@ -27,6 +27,10 @@ type Request struct {
 	// or else of the data.
 	Factors       []string
 	FactorReturns string
+	// Uncut asks for History.Uncut after a late listing, and CutFor names the models that will not read it.
+	// It is not given beside an External file, which need not reach so far back.
+	Uncut  bool
+	CutFor []string
 }
 
 // Read returns the dates that a model of the columns observes. Prices become differences of logs, and
@@ -54,15 +58,19 @@ func Read(r Request) (h models.History, warnings []string, err error) {
 	if len(rows) < 2 {
 		return h, nil, fmt.Errorf("%s: %d dates in the range have a value in every column that is modelled; widen it or choose other columns", r.Paths[0], len(rows))
 	}
-	warnings = append(warnings, describeLateStart(kept.Panel, rows)...)
-	warnings = append(warnings, describeGaps(kept.Panel, rows)...)
 	h = historyOf(panel, columns, rows)
-	for i, returns := range h.Returns {
-		if bar := slices.IndexFunc(returns, func(x float64) bool { return math.IsInf(x, 0) }); bar >= 0 {
-			return h, nil, fmt.Errorf("%s: %s loses everything on %s, which has no log return; end the range before it with --to",
-				r.Paths[0], h.Assets[i], data.FormatDate(h.Dates[bar]))
+	h.External = externals(panel, columns, rows)
+	if err := checkLosses(h); err != nil {
+		return h, nil, fmt.Errorf("%s: %w", r.Paths[0], err)
+	}
+	if r.Uncut && r.External == "" {
+		h.Uncut, err = r.uncutHistories(kept.Panel, panel, dataset.AsWritten().Panel, rows)
+		if err != nil {
+			return h, nil, err
 		}
 	}
+	warnings = append(warnings, r.describeLateStart(kept.Panel, rows, h.Uncut != nil)...)
+	warnings = append(warnings, describeGaps(kept.Panel, rows)...)
 	more, err := addFactors(&h, r, dataset.AsWritten().Panel, kept.Panel.Dates[rows[0]])
 	warnings = append(warnings, more...)
 	if err != nil || r.External == "" {

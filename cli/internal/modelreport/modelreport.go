@@ -14,6 +14,7 @@ import (
 	"github.com/ballast/ballast/internal/render/cell"
 	"github.com/ballast/ballast/internal/render/page"
 	"github.com/ballast/ballast/internal/render/table"
+	"github.com/ballast/ballast/internal/run/forecast"
 	"github.com/ballast/ballast/internal/store/folder"
 	"github.com/ballast/ballast/internal/version"
 	"github.com/ballast/ballast/models"
@@ -41,7 +42,8 @@ type origin struct {
 }
 
 func originOf(h models.History) origin {
-	return origin{Format, version.String(), h.Assets, data.FormatDate(h.Dates[0]), data.FormatDate(h.Dates[len(h.Dates)-1])}
+	dates := forecast.Longest(h).Dates
+	return origin{Format, version.String(), h.Assets, data.FormatDate(dates[0]), data.FormatDate(dates[len(dates)-1])}
 }
 
 // subject names the series.

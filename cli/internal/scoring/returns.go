@@ -65,7 +65,7 @@ type Track struct {
 // Run forecasts and judges.
 func Run(ctx context.Context, h models.History, list []forecast.Model, o Options) (*Result, error) {
 	var err error
-	if o.Plan, err = o.Resolve(h.Len()); err != nil {
+	if o.Plan, err = o.ResolveFor(h); err != nil {
 		return nil, err
 	}
 	if len(list) == 0 || len(o.Levels) == 0 {

@@ -3,7 +3,10 @@
 // may behave otherwise, and inherits none.
 package traits
 
-import "reflect"
+import (
+	"reflect"
+	"strings"
+)
 
 // Model describes a model.
 type Model struct {
@@ -11,6 +14,8 @@ type Model struct {
 	Matrices bool
 	// Uncut is true if it reads History.Uncut, so that a late listing does not shorten what it sees of the others.
 	Uncut bool
+	// Memory, unless nil, returns the number of last bars beyond which a history of so many assets hardly counts.
+	Memory func(assets int) int
 	// Factors names the series that it needs in History.Factors.
 	Factors []string
 	// HalfLife, unless zero, is the age in observations at which the probability of a replayed return halves.
@@ -60,4 +65,10 @@ func (t Table[D]) Of(value any) (description D) {
 		}
 	}
 	return description
+}
+
+// BuiltIn reports whether a value's type is one of this module's own.
+func BuiltIn(value any) bool {
+	module, _, _ := strings.Cut(reflect.TypeFor[Model]().PkgPath(), "/internal/")
+	return value != nil && strings.HasPrefix(reflect.TypeOf(value).PkgPath(), module+"/models/")
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/models"
 )
 
@@ -102,7 +103,7 @@ func (r *Roller) combine(row int, forecastOf func(part int) *shared) (models.For
 // stock among its coins.
 func (r *Roller) checkRate(p part, row int) error {
 	own, first := p.PeriodsPerYear(r.bars[row]), r.PeriodsPerYear(r.bars[row])
-	if own == first || math.Abs(own/first-1) < rateTolerance {
+	if own == first || math.Abs(own/first-1) < gaps.HolidayShare {
 		return nil
 	}
 	const text = "the horizons differ, since %q observes %.0f periods a year and %q %.0f; give both the same assets"

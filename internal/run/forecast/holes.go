@@ -62,17 +62,23 @@ func (o *observations) observes(assets []int, row int) bool {
 	return gaps.Observed(shut, len(assets))
 }
 
-// observedRows returns the rows from first to last that a model of the assets observes, looking back
-// from the last.
-func (o *observations) observedRows(assets []int, first, last int) []int {
+// countShut counts the assets that were shut on each row from first to last, as far as is known on a later row.
+func (o *observations) countShut(assets []int, first, last, asOf int) []int {
 	shut := make([]int, last+1-first)
 	for _, asset := range assets {
 		for _, h := range o.holesIn(asset, first, last) {
-			for row := max(h.first, first); row <= min(h.last, last) && h.shutAsOf(last); row++ {
+			for row := max(h.first, first); row <= min(h.last, last) && h.shutAsOf(asOf); row++ {
 				shut[row-first]++
 			}
 		}
 	}
+	return shut
+}
+
+// observedRows returns the rows from first to last that a model of the assets observes, looking back
+// from the last.
+func (o *observations) observedRows(assets []int, first, last int) []int {
+	shut := o.countShut(assets, first, last, last)
 	rows := make([]int, 0, len(shut))
 	for i, count := range shut {
 		if gaps.Observed(count, len(assets)) {

@@ -147,6 +147,9 @@ func (s *segment) forecast(ctx context.Context, row, horizon int, seed uint64) (
 	}
 	request := models.Request{Horizon: horizon, Scenarios: s.roller.spec.Scenarios, Seed: seed}
 	f, err = fit.Forecast(request.WithDefaults())
+	if err != nil {
+		err = s.roller.blameListing(ctx, s.anchor, err)
+	}
 	return f, fit.Status().Warnings, err
 }
 

@@ -4,8 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 
+	"github.com/ballast/ballast/internal/config/traits"
+	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/parallel"
 	"github.com/ballast/ballast/models"
 )
@@ -48,10 +51,38 @@ func (p Plan) Resolve(bars int) (Plan, error) {
 		return p, fmt.Errorf("the window (%d), the forecasts (%d) and the bars between estimates (%d) must all be positive", p.Window, p.Forecasts, p.Refit)
 	}
 	if p.Window > bars-p.Forecasts {
-		return p, fmt.Errorf("a window of %d and %d forecasts need %d returns, but there are %d: lower either",
+		return p, gaps.TooShort("a window of %d and %d forecasts need %d returns, but there are %d: lower either",
 			p.Window, p.Forecasts, uint(p.Window)+uint(p.Forecasts), bars)
 	}
 	return p, nil
+}
+
+// ResolveFor is Resolve for a history that may be uncut. The forecasts are of bars that all assets have, and
+// the windows may reach back before those.
+func (p Plan) ResolveFor(h models.History) (Plan, error) {
+	shared, longest := h.Len(), Longest(h).Len()
+	if longest == shared {
+		return p.Resolve(shared)
+	}
+	if p.Forecasts == 0 && p.Window > 0 && p.Window < shared {
+		p.Forecasts = shared - p.Window
+	}
+	if p.Forecasts == 0 {
+		p.Forecasts = max(min(shared/2, longest-p.Window), 1)
+	}
+	if p.Forecasts >= shared {
+		return p, gaps.TooShort("%d forecasts need more returns than the %d that all assets share: ask for fewer",
+			p.Forecasts, shared)
+	}
+	return p.Resolve(longest)
+}
+
+// Longest returns the uncut history that reaches furthest back, or else the history itself.
+func Longest(h models.History) models.History {
+	if h.Uncut == nil {
+		return h
+	}
+	return slices.MaxFunc(h.Uncut, func(a, b models.History) int { return a.Len() - b.Len() })
 }
 
 // Estimates is the number of times that each model is estimated.
@@ -84,16 +115,11 @@ const mostStale = 5
 func (p Plan) Walk(
 	ctx context.Context, h models.History, list []Model, visitor func(model int) Visitor,
 ) ([][]Refit, error) {
-	spec := Spec{Window: p.Window, MinHistory: p.Window, Refit: p.Refit, Fallbacks: mostStale}
-	if p.Expanding {
-		spec.Window = 0
-	}
 	first := h.Len() - p.Forecasts
 	stretches := make([][]stretch, len(list))
 	refits := make([][]Refit, len(list))
 	for i, model := range list {
-		spec.Model = model.Model
-		stretches[i] = historyRoller(spec, h, first-p.Window).stretches(first-1, h.Len()-2, nil)
+		stretches[i] = p.roller(model.Model, h).stretches(first-1, h.Len()-2, nil)
 		refits[i] = make([]Refit, p.Estimates())
 	}
 	var mutex sync.Mutex
@@ -113,6 +139,43 @@ func (p Plan) Walk(
 		}
 		return err
 	})
+}
+
+// roller rolls one model. A window that reaches back before the shared bars is cut to those, unless the model
+// reads uncut histories.
+func (p Plan) roller(model models.Model, h models.History) *Roller {
+	first := h.Len() - p.Forecasts
+	shared := min(p.Window, first)
+	spec := Spec{Model: model, Window: shared, MinHistory: shared, Refit: p.Refit, Fallbacks: mostStale}
+	reachesBack := shared < p.Window && traits.Models.Of(model).Uncut
+	if reachesBack {
+		spec.Window = p.Window
+	}
+	if p.Expanding {
+		spec.Window = 0
+	}
+	r := historyRoller(spec, h, first-shared)
+	if reachesBack {
+		r.uncutAt = func(row int) []models.History { return p.uncutWindow(h, row+1) }
+	}
+	return r
+}
+
+// uncutWindow returns each asset's part of the window that ends before a bar, or nil if all have the whole of it.
+func (p Plan) uncutWindow(h models.History, end int) []models.History {
+	length := p.Window
+	if p.Expanding {
+		length += end - (h.Len() - p.Forecasts)
+	}
+	if length <= end {
+		return nil
+	}
+	parts := make([]models.History, len(h.Uncut))
+	for i, alone := range h.Uncut {
+		ownEnd := alone.Len() - (h.Len() - end)
+		parts[i] = alone.Slice(max(ownEnd-length, 0), ownEnd)
+	}
+	return parts
 }
 
 // visitFits shows the visitor each fit of the stretch, and says what came of its estimate.

@@ -18,6 +18,8 @@ type Spec struct {
 	// Name is for messages.
 	Name  string
 	Model models.Model
+	// BuiltIn says that the model marks its refusals of a short history, with gaps.TooShort.
+	BuiltIn bool
 	// Frequency is that of the returns which the model sees. Empty means every bar.
 	Frequency data.Frequency
 	// Assets limits the model to these columns of the source. Nil means all.
@@ -57,6 +59,8 @@ type Roller struct {
 	firstRow int
 	// cut returns the rows from first to last, inclusive, of the given assets.
 	cut func(first, last int, assets []int) models.History
+	// uncutAt, unless nil, returns History.Uncut for the window that ends on a row.
+	uncutAt func(row int) []models.History
 
 	mutex sync.Mutex
 	// estimates holds each search by its row, so that judging the risk forecasts repeats none.
@@ -127,20 +131,20 @@ func (r *Roller) estimate(ctx context.Context, row int) (estimated, error) {
 	if isUncut {
 		h.Uncut = r.uncutHistories(whole, w)
 	}
-	fit, err := r.fit(ctx, row, h)
-	if err != nil && w.cutShort && ctx.Err() == nil {
-		return estimated{}, r.blameListing(w, err)
+	if r.uncutAt != nil {
+		h.Uncut = r.uncutAt(row)
 	}
+	fit, err := r.fit(ctx, row, h)
 	if err != nil {
-		return estimated{}, err
+		return estimated{}, r.blameListing(ctx, row, err)
 	}
 	status := fit.Status()
 	if !status.Converged {
-		return estimated{}, unconvergedError(status.Message)
+		return estimated{}, r.blameListing(ctx, row, unconvergedError(status.Message))
 	}
 	warnings := r.treatments(whole)
 	if isUncut {
-		warnings = append(warnings, "an asset listed inside the window was estimated on its own, shorter history")
+		warnings = append(warnings, ownHistoryWarning)
 	}
 	for _, asset := range r.covers[row].flat {
 		warnings = append(warnings, r.history.Assets[asset]+" was left out of the fit, since its price is constant in the "+

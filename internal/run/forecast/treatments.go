@@ -11,10 +11,15 @@ func (r *Roller) Treatments() []string {
 	defer r.mutex.Unlock()
 	var texts []string
 	for _, warnings := range r.used {
-		for _, text := range warnings {
-			texts = append(texts, fmt.Sprintf("model %q, in some fits: %s", r.spec.Name, text))
-		}
+		texts = append(texts, warnings...)
 	}
 	slices.Sort(texts)
-	return slices.Compact(texts)
+	texts = slices.Compact(texts)
+	for i, text := range texts {
+		if text == cutWarning || text == ownHistoryWarning {
+			text = r.nameYoungest(text, r.rowsCutShort())
+		}
+		texts[i] = fmt.Sprintf("model %q, in some fits: %s", r.spec.Name, text)
+	}
+	return texts
 }

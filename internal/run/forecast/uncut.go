@@ -1,15 +1,24 @@
 package forecast
 
 import (
-	"fmt"
+	"cmp"
 	"math"
 	"slices"
 
-	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/config/traits"
 	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/models"
 )
+
+// reach is the most returns that the model has a use for in a window.
+func (r *Roller) reach(w window) int {
+	most := cmp.Or(r.spec.Window, math.MaxInt)
+	memory := traits.Models.Of(r.spec.Model).Memory
+	if memory == nil {
+		return most
+	}
+	return min(most, memory(len(w.assets)))
+}
 
 // uncutWindow returns a window that a late listing cut short, with the earlier observations of the assets
 // that were listed then. It returns false for a model that cannot use those, and if they come at another rate:
@@ -18,52 +27,39 @@ func (r *Roller) uncutWindow(w window) (window, bool) {
 	if !w.cutShort || !traits.Models.Of(r.spec.Model).Uncut {
 		return w, false
 	}
-	var earlier []int
-	for row := w.since - 1; row >= 0; row-- {
-		if r.spec.Window > 0 && len(earlier)+len(w.rows) > r.spec.Window {
-			break
-		}
-		listed, shut := r.countListed(w, row)
-		if listed == 0 {
-			break
-		}
-		if gaps.Observed(shut, listed) {
-			earlier = append(earlier, row)
-		}
-	}
-	if earlier == nil {
+	earlier := r.earlierRows(w, r.reach(w)-(len(w.rows)-1))
+	if len(earlier) == 0 {
 		return w, false
 	}
-	slices.Reverse(earlier)
 	whole := window{assets: w.assets, rows: slices.Concat(earlier, w.rows), since: earlier[0], until: w.until}
-	if r.hasHoles(whole) && !r.sameRate(whole.rows, w.rows) {
+	if r.hasHoles(whole) && !gaps.SameRate(r.datesOf(whole.rows), r.datesOf(w.rows)) {
 		return w, false
 	}
 	return whole, true
 }
 
-// countListed counts the window's assets that were listed on a row, and those of them that were shut.
-func (r *Roller) countListed(w window, row int) (listed, shut int) {
-	for _, asset := range w.assets {
-		if r.listed[asset] > row {
-			continue
+// earlierRows returns up to so many last rows before a window that its assets observe, of those listed then.
+func (r *Roller) earlierRows(w window, most int) []int {
+	oldest := r.listed[slices.MinFunc(w.assets, r.byListing)]
+	// Look further back until there are enough.
+	for reach := min(most, w.since) + 1; ; reach *= 2 {
+		first := max(oldest, w.since-reach)
+		listings := make([]int, w.since-first+1)
+		for _, asset := range w.assets {
+			listings[max(r.listed[asset]-first, 0)]++
 		}
-		listed++
-		if holes := r.holesIn(asset, row, row); len(holes) > 0 && holes[0].shutAsOf(w.until) {
-			shut++
+		var rows []int
+		listed := 0
+		for i, shut := range r.countShut(w.assets, first, w.since-1, w.until) {
+			listed += listings[i]
+			if gaps.Observed(shut, listed) {
+				rows = append(rows, first+i)
+			}
+		}
+		if len(rows) >= most || first == oldest {
+			return rows[max(len(rows)-most, 0):]
 		}
 	}
-	return listed, shut
-}
-
-// rateTolerance is the share by which the holidays of a few markets may change the observations in a year.
-const rateTolerance = 0.06
-
-// sameRate reports whether two sets of rows have as many a year.
-func (r *Roller) sameRate(some, others []int) bool {
-	first, firstErr := data.PeriodsPerYear(r.datesOf(some))
-	second, secondErr := data.PeriodsPerYear(r.datesOf(others))
-	return firstErr == nil && secondErr == nil && math.Abs(first/second-1) < rateTolerance
 }
 
 // uncutHistories returns each asset's part of an uncut window.
@@ -99,12 +95,4 @@ func (r *Roller) lastReturned(asset int, w window) int {
 		}
 	}
 	return since
-}
-
-// blameListing adds to a model's refusal which late listing shortened its window, and the remedy.
-func (r *Roller) blameListing(w window, refusal error) error {
-	youngest := slices.MaxFunc(w.assets, func(a, b int) int { return r.listed[a] - r.listed[b] })
-	return fmt.Errorf("%w. %s, listed on %s, leaves only %d returns that all assets share: "+
-		"raise min_history to admit it later, or exclude it",
-		refusal, r.history.Assets[youngest], data.FormatDate(r.history.Dates[r.listed[youngest]]), len(w.rows)-1)
 }

@@ -73,7 +73,7 @@ func (r *Roller) Warnings() []string {
 	}
 	for i, text := range texts {
 		texts[i] = fmt.Sprintf("model %q, in %d of %d fits, first on %s: %s", r.spec.Name,
-			len(rows[text]), len(r.used), data.FormatDate(r.history.Dates[rows[text][0]]), text)
+			len(rows[text]), len(r.used), data.FormatDate(r.history.Dates[rows[text][0]]), r.nameYoungest(text, rows[text]))
 	}
 	return texts
 }

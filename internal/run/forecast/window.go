@@ -45,7 +45,8 @@ func (r *Roller) windowAt(last int) window {
 			return w
 		}
 		if w.since == newest {
-			w.cutShort = oldest < newest && !r.onlyHolidaysBetween(oldest, newest, last)
+			wantsMore := len(w.rows) <= r.reach(w)
+			w.cutShort = oldest < newest && wantsMore && !r.onlyHolidaysBetween(oldest, newest, last)
 			return w
 		}
 	}
@@ -60,8 +61,8 @@ func (r *Roller) onlyHolidaysBetween(oldest, newest, row int) bool {
 
 // treatments lists what a reader must know of the window.
 func (r *Roller) treatments(w window) (warnings []string) {
-	if w.cutShort {
-		warnings = append(warnings, "a late listing inside the window cut it to the history that all assets share")
+	if r.cutMaterially(w) {
+		warnings = append(warnings, cutWarning)
 	}
 	if slices.ContainsFunc(w.assets, func(asset int) bool { return r.missesObservation(asset, w) }) {
 		warnings = append(warnings, "a missing price inside the window counted as no change until the next price")
@@ -93,13 +94,16 @@ func (r *Roller) historyOf(w window, perBar []float64) models.History {
 	if !r.hasHoles(w) {
 		return h
 	}
+	everyRow := w.rows[0] == w.since && h.Len() == w.until-w.since
 	h.Own = make([]models.OwnReturns, len(w.assets))
 	for i, asset := range w.assets {
-		own := models.OwnReturns{PerBar: 1}
+		own := models.OwnReturns{Returns: h.Returns[i], PerBar: 1}
 		if perBar != nil {
 			own.PerBar = perBar[i]
 		}
-		own.Returns = r.pricedReturns(asset, w.since+1, w.until)
+		if !everyRow || len(r.holesIn(asset, w.since+1, w.until)) > 0 {
+			own.Returns = r.pricedReturns(asset, w.since+1, w.until)
+		}
 		h.Own[i] = own
 	}
 	return h

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/data"
+	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/num/finite"
 	"github.com/ballast/ballast/internal/num/kernel"
 	"github.com/ballast/ballast/internal/num/linalg"
@@ -29,7 +30,7 @@ func History(h models.History, leastBars int) error {
 	case h.Own != nil && len(h.Own) != len(h.Returns):
 		return fmt.Errorf("the history has own returns for %d of %d series", len(h.Own), len(h.Returns))
 	case h.Len() < leastBars:
-		return fmt.Errorf("the model needs at least %d bars and has %d: use a longer window", leastBars, h.Len())
+		return gaps.TooShort("the model needs at least %d bars and has %d: use a longer window", leastBars, h.Len())
 	}
 	if err := uncut(h); err != nil {
 		return err
@@ -94,7 +95,7 @@ func Distinct(h models.History) error {
 	n, bars := len(h.Assets), ragged.Bars(ragged.Returns(h))
 	if bars <= n {
 		const text = "%d assets on %d bars have a singular covariance: use a longer window, or a model with shrinkage"
-		return fmt.Errorf(text, n, bars)
+		return gaps.TooShort(text, n, bars)
 	}
 	return Shrinkable(h)
 }

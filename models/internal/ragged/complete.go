@@ -30,7 +30,12 @@ const (
 // it is regressed on their standardised mean, and then on single ones, the best first, while the squared
 // t statistic exceeds twice the logarithm of their number. That finds a second share class or a close peer,
 // and stays sound with more series than bars.
-func Complete(columns [][]float64) Panel {
+func Complete(columns [][]float64) Panel { return complete(columns, true) }
+
+// CompleteByMarket is Complete with the standardised mean as the only regressor.
+func CompleteByMarket(columns [][]float64) Panel { return complete(columns, false) }
+
+func complete(columns [][]float64, seeksPeers bool) Panel {
 	shortest, longest := Lengths(columns)
 	if shortest == longest {
 		return Panel{Columns: columns}
@@ -44,7 +49,7 @@ func Complete(columns [][]float64) Panel {
 	}
 	short := len(p.lacking)
 	series := linalg.Columns(len(columns), short+longest)
-	longer := elders{market: make([]float64, short+longest)}
+	longer := elders{market: make([]float64, short+longest), seeksPeers: seeksPeers}
 	for rank, i := range order {
 		copy(Last(series[i], len(columns[i])), columns[i])
 		if k := rank - (len(columns) - short); k >= 0 {
@@ -80,7 +85,8 @@ type elders struct {
 	series     [][]float64
 	deviations []float64
 	// market is the sum of the series over their deviations.
-	market []float64
+	market     []float64
+	seeksPeers bool
 }
 
 func (e *elders) add(series []float64, deviation float64) {
@@ -94,6 +100,9 @@ func (e *elders) add(series []float64, deviation float64) {
 
 // candidates returns the series that are most correlated with what the market leaves of y.
 func (e *elders) candidates(y []float64) [][]float64 {
+	if !e.seeksPeers {
+		return nil
+	}
 	if len(e.series) <= mostCandidates {
 		return e.series
 	}

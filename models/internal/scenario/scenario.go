@@ -30,9 +30,9 @@ type Spec struct {
 	Covariance func() *mat.SymDense
 	// InLogs is true if the closed forms describe log returns.
 	InLogs bool
-	// Factors, unless nil, is the same covariance as loadings plus a diagonal. The optimiser, the report
-	// and the portfolio laws of elliptic.Forecast then use it, and leave Covariance uncalled.
-	Factors *risk.FactorCovariance
+	// Factors, unless it is or returns nil, gives the same covariance as loadings plus a diagonal. The optimiser,
+	// the report and the portfolio laws of elliptic.Forecast then use it, and leave Covariance uncalled.
+	Factors func() *risk.FactorCovariance
 }
 
 // Forecast is a models.Forecast that works out each part on first use. Embed it to add methods.
@@ -40,7 +40,7 @@ type Forecast struct {
 	mean       func() []float64
 	covariance func() *mat.SymDense
 	scenarios  func() (risk.Scenarios, int)
-	factors    *risk.FactorCovariance
+	factors    func() *risk.FactorCovariance
 	closedForm bool
 	inLogs     bool
 	drawn      int
@@ -59,7 +59,9 @@ func New(s Spec) *Forecast {
 	if !s.Replayed {
 		f.drawn = s.Request.Scenarios
 	}
-	f.factors = s.Factors
+	if s.Factors != nil {
+		f.factors = sync.OnceValue(s.Factors)
+	}
 	f.mean = sync.OnceValue(func() []float64 {
 		if s.Mean != nil {
 			return s.Mean
@@ -99,7 +101,12 @@ func (f *Forecast) Mean() []float64 { return f.mean() }
 func (f *Forecast) Covariance() *mat.SymDense { return f.covariance() }
 
 // FactorCovariance returns the covariance as loadings plus a diagonal, or nil.
-func (f *Forecast) FactorCovariance() *risk.FactorCovariance { return f.factors }
+func (f *Forecast) FactorCovariance() *risk.FactorCovariance {
+	if f.factors == nil {
+		return nil
+	}
+	return f.factors()
+}
 
 // Scenarios returns the outcomes as simple returns.
 func (f *Forecast) Scenarios() risk.Scenarios {

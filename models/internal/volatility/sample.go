@@ -9,6 +9,7 @@ import (
 
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/config/suggest"
+	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/num/moments"
 	"github.com/ballast/ballast/models"
 )
@@ -40,7 +41,7 @@ func NewSample(l *Layout, h models.History) (*Sample, error) {
 	}
 	returns, need := h.Returns[0], l.MinBars()
 	if len(returns) < need {
-		return nil, fmt.Errorf("%d returns are too few: this model needs at least %d", len(returns), need)
+		return nil, gaps.TooShort("%d returns are too few: this model needs at least %d", len(returns), need)
 	}
 	if err := moments.Finite("the returns", returns); err != nil {
 		return nil, err
