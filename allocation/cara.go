@@ -81,7 +81,10 @@ func (o CARA) solve(p *problem) (Result, error) {
 
 // descend finds a local optimum. A three-moment P can reach 0, where the expansion means nothing.
 func (o CARA) descend(p *problem, f *onPieces, x []float64) error {
-	err := p.minimize(f, x)
+	var err error
+	if !p.many() || !o.descendByVariance(p, f, x) {
+		err = p.minimize(f, x)
+	}
 	if o.Moments != 3 || p.ctx.Err() != nil {
 		return err
 	}

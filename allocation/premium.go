@@ -11,6 +11,8 @@ import (
 	"github.com/ballast/ballast/risk"
 )
 
+// The Derivatives of CARA's premiums and brackets take a nil Hessian, and then give the gradient alone.
+
 // logPremium is log(P)/η, given the bracket (P − 1)/η.
 type logPremium struct {
 	bracket     solve.Function
@@ -29,6 +31,9 @@ func (l *logPremium) Value(weights []float64) (value, size float64) {
 func (l *logPremium) Derivatives(weights, gradient, hessian []float64) {
 	l.bracket.Derivatives(weights, gradient, hessian)
 	floats.Scale(1/l.p, gradient)
+	if hessian == nil {
+		return
+	}
 	floats.Scale(1/l.p, hessian)
 	addOuter(hessian, gradient, -l.aversion)
 }
@@ -73,6 +78,9 @@ func (b *scenarioBracket) Derivatives(_, gradient, hessian []float64) {
 		work[t] = share * x * (1 + x*(0.5+x*cubic))
 	}
 	b.losses.Adjoint(gradient, work)
+	if hessian == nil {
+		return
+	}
 	// With three moments the curvature 1 + x can be negative. Lifting it keeps the roots real, and
 	// the lift's own Hessian is then taken away.
 	lift := 0.0
@@ -114,6 +122,9 @@ func (b *closedFormBracket) Derivatives(weights, gradient, hessian []float64) {
 		}
 	}
 	slopes(gradient, weights)
+	if hessian == nil {
+		return
+	}
 	solve.Differentiate(hessian, weights, b.differenceSteps(weights), slopes)
 }
 
@@ -148,6 +159,9 @@ func (e *exactPremium) Derivatives(_, gradient, hessian []float64) {
 	share := 1 / (float64(len(e.tilt)) * (1 + e.average))
 	e.losses.Adjoint(gradient, e.tilt)
 	floats.Scale(share, gradient)
+	if hessian == nil {
+		return
+	}
 	for t, tilt := range e.tilt {
 		e.loss[t] = e.aversion * share * (1 + tilt)
 	}

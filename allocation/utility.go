@@ -105,5 +105,8 @@ func (v variancePremium) Value(weights []float64) (value, size float64) {
 
 func (v variancePremium) Derivatives(_, gradient, hessian []float64) {
 	floats.ScaleTo(gradient, v.aversion, v.product)
+	if hessian == nil {
+		return
+	}
 	floats.ScaleTo(hessian, v.aversion, v.matrix)
 }
