@@ -396,6 +396,7 @@ func (f *File) unpacked(s stream, container string, unpack func(io.Reader) (io.R
 		}
 		return &limited{Reader: r, limit: unpackedLimit(f.size, MaxBytes)}, err
 	}
+	inner.open = remember(inner.open)
 	return inner
 }
 
