@@ -15,7 +15,8 @@
 //   - Limits on positions are a branch and bound over such problems (positions.go).
 //   - Beliefs change the inputs before any of this (beliefs.go).
 //
-// Where only the objective is not linear, most objectives have a faster method of their own (route.go).
+// Where only the objective is not linear, most objectives have a faster method of their own (route.go). So have a
+// plan within linear limits (periods_linear.go) and the highest mean under one deviation limit (maxreturn.go).
 package allocation
 
 import (
@@ -123,7 +124,8 @@ func (p *problem) solve(o Objective) (Result, error) {
 	p.report = solve.Report{}
 	result, err := p.optimize(o)
 	if errors.Is(err, ErrNotConverged) {
-		return Result{}, fmt.Errorf("%w: residual %.2g after %d iterations", err, p.report.Residual, p.report.Iterations)
+		return Result{}, fmt.Errorf("%w: residual %.2g after %d iterations",
+			err, p.report.Residual, p.report.Iterations)
 	}
 	if err != nil {
 		return Result{}, err
@@ -142,6 +144,8 @@ func (p *problem) solve(o Objective) (Result, error) {
 	}
 	result.RelativeEntropy = p.entropy
 	result.Mean = p.meanOf(result.Weights)
-	result.Iterations, result.Residual, result.Warnings = p.report.Iterations, p.report.Residual, p.warnings
+	result.Iterations = p.report.Iterations
+	result.Residual = p.report.Residual
+	result.Warnings = p.warnings
 	return result, nil
 }

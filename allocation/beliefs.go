@@ -65,7 +65,8 @@ func ParseUncertainty(text string) (Uncertainty, error) {
 }
 
 func (u Uncertainty) validate() error {
-	if u != (Uncertainty{}) && !slices.Contains([]UncertaintySet{BoxUncertainty, EllipsoidUncertainty, DiagonalUncertainty}, u.Set) {
+	sets := []UncertaintySet{BoxUncertainty, EllipsoidUncertainty, DiagonalUncertainty}
+	if u != (Uncertainty{}) && !slices.Contains(sets, u.Set) {
 		return fmt.Errorf("the set of uncertain means is box, ellipsoid or diagonal, not %q", u.Set)
 	}
 	return validateSize("size of the uncertainty", u.Size)
@@ -160,8 +161,8 @@ func (m *market) readProbabilities() error {
 		return nil
 	}
 	if len(m.Probabilities) != m.Scenarios.Count {
-		return fmt.Errorf("there are %d probabilities for %s", len(m.Probabilities), counted(m.Scenarios.Count,
-			"scenario"))
+		return fmt.Errorf("there are %d probabilities for %s",
+			len(m.Probabilities), counted(m.Scenarios.Count, "scenario"))
 	}
 	for t, probability := range m.Probabilities {
 		if !(probability >= 0) || !finite.Is(probability) {

@@ -140,14 +140,3 @@ func (p *problem) prior() ([]float64, error) {
 	floats.AddConst(p.RiskFree, means)
 	return means, nil
 }
-
-// covariancesWith returns Σw.
-func (m *market) covariancesWith(weights []float64) []float64 {
-	covariances := make([]float64, m.n)
-	if m.Factors != nil {
-		m.Factors.Multiply(covariances, weights)
-	} else {
-		linalg.MultiplySymmetric(covariances, m.covariance(), weights)
-	}
-	return covariances
-}

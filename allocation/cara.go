@@ -67,11 +67,13 @@ func (o CARA) solve(p *problem) (Result, error) {
 		return Result{}, err
 	}
 	if !o.Exact {
-		if result.Status, err = o.searchWider(p, f, x); err != nil {
+		result.Status, err = o.searchWider(p, f, x)
+		if err != nil {
 			return Result{}, err
 		}
 	}
-	if result.Weights, err = p.finish(p.region.weights(x)); err != nil {
+	result.Weights, err = p.finish(p.region.weights(x))
+	if err != nil {
 		return Result{}, err
 	}
 	described := o.describe(p, premium, result.Weights)
@@ -89,7 +91,8 @@ func (o CARA) descend(p *problem, f *onPieces, x []float64) error {
 		return err
 	}
 	if charge, _ := f.f.Value(p.region.weights(x)); !finite.Is(charge) || o.Aversion*charge < math.Log(1e-3) {
-		return fmt.Errorf("%w: at a risk aversion of %v the three-moment expansion turns utility positive; use four moments or the exact utility",
+		return fmt.Errorf("%w: at a risk aversion of %v the three-moment expansion turns utility positive; use four "+
+			"moments or the exact utility",
 			ErrNoOptimum, o.Aversion)
 	}
 	return err
@@ -112,7 +115,8 @@ func (o CARA) searchWider(p *problem, f *onPieces, x []float64) (Status, error) 
 		p.warn("without limits on short sales the expanded utility has no global optimum, so a local one was taken")
 		return LocallyOptimal, nil
 	}
-	first, residual := slices.Clone(x), p.report.Residual
+	first := slices.Clone(x)
+	residual := p.report.Residual
 	for _, share := range []float64{1, 0.5, 0.25} {
 		other := slices.Clone(first)
 		blend(other, richest, share)
@@ -142,7 +146,8 @@ func (o CARA) premium(m *market) (solve.Function, error) {
 		form, err := newQuadraticForm(m)
 		return &logPremium{bracket: variancePremium{form, o.Aversion}, aversion: o.Aversion}, err
 	case m.Moments != nil:
-		return &logPremium{bracket: &closedFormBracket{m, o.Aversion, fourth, newMomentGradients(m.n)}, aversion: o.Aversion}, nil
+		bracket := &closedFormBracket{m, o.Aversion, fourth, newMomentGradients(m.n)}
+		return &logPremium{bracket: bracket, aversion: o.Aversion}, nil
 	}
 	return &logPremium{bracket: newScenarioBracket(m, losses, o.Aversion, fourth), aversion: o.Aversion}, nil
 }

@@ -16,12 +16,14 @@ type link struct {
 // SciPy. Of two lone assets the calmer comes first, so the order of the columns does not matter.
 func clusterOrder(links []link, volatility []float64) []int {
 	n := len(volatility)
-	cluster, leaves := make([]int, n), make([][]int, n, 2*n)
+	cluster := make([]int, n)
+	leaves := make([][]int, n, 2*n)
 	for i := range cluster {
 		cluster[i], leaves[i] = i, []int{i}
 	}
 	for _, l := range links {
-		first, second := min(cluster[l.a], cluster[l.b]), max(cluster[l.a], cluster[l.b])
+		first := min(cluster[l.a], cluster[l.b])
+		second := max(cluster[l.a], cluster[l.b])
 		if second < n && volatility[second] < volatility[first] {
 			first, second = second, first
 		}
@@ -44,14 +46,16 @@ func spanningTree(covariance, volatility []float64) []link {
 	for newest := 0; len(outside) > 0; {
 		best := 0
 		for k, l := range outside {
-			if correlation := covariance[newest*n+l.b] / (volatility[newest] * volatility[l.b]); correlation > l.correlation {
+			correlation := covariance[newest*n+l.b] / (volatility[newest] * volatility[l.b])
+			if correlation > l.correlation {
 				outside[k] = link{newest, l.b, correlation}
 			}
 			if outside[k].correlation > outside[best].correlation {
 				best = k
 			}
 		}
-		tree, newest = append(tree, outside[best]), outside[best].b
+		tree = append(tree, outside[best])
+		newest = outside[best].b
 		outside = slices.Delete(outside, best, best+1)
 	}
 	return tree
@@ -64,7 +68,8 @@ func bisect(weights, covariance []float64, assets []int, weight float64) {
 		return
 	}
 	left, right := assets[:len(assets)/2], assets[len(assets)/2:]
-	leftVariance, rightVariance := clusterVariance(covariance, len(weights), left), clusterVariance(covariance, len(weights), right)
+	leftVariance := clusterVariance(covariance, len(weights), left)
+	rightVariance := clusterVariance(covariance, len(weights), right)
 	share := 0.5 // if both halves are perfect hedges
 	if total := leftVariance + rightVariance; total > 0 {
 		share = rightVariance / total

@@ -121,8 +121,7 @@ func (m mix) checkBeliefs() error {
 	}
 	if m.movesMeans() && !m.rewarded && !m.hasTarget() && !slices.ContainsFunc(m.measures(), feelsMean) {
 		return fmt.Errorf("%s looks only at the spread of the returns here, so means, market_weights and views "+
-			"could have "+
-			"no effect; add a target_return, or choose an objective with a reward", m.name)
+			"could have no effect; add a target_return, or choose an objective with a reward", m.name)
 	}
 	return nil
 }

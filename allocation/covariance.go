@@ -118,7 +118,8 @@ func (m *market) variance(weights []float64) float64 {
 	if m.Covariance == nil {
 		return risk.Variance{}.Risk(m.Scenarios.Portfolio(weights))
 	}
-	raw, sum := m.Covariance.RawSymmetric(), 0.0
+	raw := m.Covariance.RawSymmetric()
+	sum := 0.0
 	for i, w := range weights {
 		if w != 0 {
 			row := raw.Data[i*raw.Stride:][i:m.n]
@@ -126,4 +127,22 @@ func (m *market) variance(weights []float64) float64 {
 		}
 	}
 	return max(sum, 0)
+}
+
+func (m *market) covarianceOf(i, j int) float64 {
+	if m.Factors != nil {
+		return m.Factors.At(i, j)
+	}
+	return m.covariance().At(i, j)
+}
+
+// covariancesWith returns Σw.
+func (m *market) covariancesWith(weights []float64) []float64 {
+	covariances := make([]float64, m.n)
+	if m.Factors != nil {
+		m.Factors.Multiply(covariances, weights)
+	} else {
+		linalg.MultiplySymmetric(covariances, m.covariance(), weights)
+	}
+	return covariances
 }

@@ -18,14 +18,15 @@ func (o MinRisk) leastEVaR(p *problem, measure risk.EVaR) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	if !p.isPolyhedral(profile{}) || measure.Level <= slices.Min(p.ownOutcomes().odds()) {
+	odds := p.ownOutcomes().odds()
+	if !p.isPolyhedral(profile{}) || measure.Level <= slices.Min(odds) {
 		return p.pursue(g)
 	}
 	x, err := p.enter(p.inverseVolatilities(2))
 	if err != nil {
 		return Result{}, err
 	}
-	f := p.region.compose(&entropicRisk{market: p.market, measure: measure, odds: p.ownOutcomes().odds()}, p.region.cost)
+	f := p.region.compose(&entropicRisk{market: p.market, measure: measure, odds: odds}, p.region.cost)
 	if p.minimize(f, x) != nil || !p.provesMinimum(f, x) {
 		return p.pursue(g)
 	}

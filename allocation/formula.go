@@ -53,7 +53,8 @@ func (o HierarchicalRiskParity) solve(p *problem) (Result, error) {
 		return Result{}, err
 	}
 	weights := make([]float64, p.n)
-	bisect(weights, covariance, clusterOrder(cmp.Or(o.Linkage, SingleLinkage).links(covariance, p.volatility), p.volatility), 1)
+	links := cmp.Or(o.Linkage, SingleLinkage).links(covariance, p.volatility)
+	bisect(weights, covariance, clusterOrder(links, p.volatility), 1)
 	return p.adjust(weights)
 }
 
@@ -77,13 +78,15 @@ func (p *problem) adjust(formula []float64) (Result, error) {
 		if err := p.minimizeDistance(nearest, p.region.cost, x); err != nil {
 			return Result{}, err
 		}
-		if result.Weights, err = p.finish(p.region.weights(x)); err != nil {
+		result.Weights, err = p.finish(p.region.weights(x))
+		if err != nil {
 			return Result{}, err
 		}
 		result.Status = Adjusted
 	}
 	result.Risk = p.variance(result.Weights)
-	if result.Value = result.Risk; !finite.Is(result.Value) {
+	result.Value = result.Risk
+	if !finite.Is(result.Value) {
 		_, err := p.checkedCovariance()
 		return Result{}, err
 	}

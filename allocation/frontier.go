@@ -44,7 +44,8 @@ func Frontier(ctx context.Context, in Inputs, m risk.Measure, c Constraints, poi
 	if gross(richest) >= unlimited {
 		top = p.openEnd(safest.Mean)
 	}
-	frontier, rows := []Result{safest}, slices.Clip(p.limits.rows)
+	frontier := []Result{safest}
+	rows := slices.Clip(p.limits.rows)
 	if top-safest.Mean <= 1e-9*gross(excess) {
 		return frontier, nil
 	}

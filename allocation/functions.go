@@ -73,7 +73,12 @@ type quotient struct {
 }
 
 func newQuotient(numerator, denominator solve.Function, n int) *quotient {
-	return &quotient{numerator: numerator, denominator: denominator, slopes: make([]float64, n), curvature: make([]float64, n*n)}
+	return &quotient{
+		numerator:   numerator,
+		denominator: denominator,
+		slopes:      make([]float64, n),
+		curvature:   make([]float64, n*n),
+	}
 }
 
 func (q *quotient) Value(x []float64) (value, size float64) {

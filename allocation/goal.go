@@ -170,8 +170,7 @@ func enlargeFrom(origin, weights []float64, violation func([]float64) float64) {
 	moved := make([]float64, len(weights))
 	floats.Sub(weights, origin)
 	enlarge(weights, slack, func(difference []float64) float64 {
-		return violation(floats.AddTo(moved, origin,
-			difference))
+		return violation(floats.AddTo(moved, origin, difference))
 	})
 	floats.Add(weights, origin)
 }

@@ -75,7 +75,8 @@ func (in Inputs) size() (int, error) {
 	}
 	for k, size := range sizes {
 		if size > 0 && size != sizes[first] {
-			return 0, fmt.Errorf("the inputs disagree: %s has %d assets and %s has %d", names[first], sizes[first], names[k], size)
+			return 0, fmt.Errorf("the inputs disagree: %s has %d assets and %s has %d",
+				names[first], sizes[first], names[k], size)
 		}
 	}
 	return sizes[first], nil
@@ -155,7 +156,9 @@ func (m *market) checkFinite(what string, values []float64) error {
 
 // readMoments takes what is missing from the gradients of the mean and the variance at each asset.
 func (m *market) readMoments() {
-	gradients, weights, covariance := newMomentGradients(m.n), make([]float64, m.n), mat.NewSymDense(m.n, nil)
+	gradients := newMomentGradients(m.n)
+	weights := make([]float64, m.n)
+	covariance := mat.NewSymDense(m.n, nil)
 	for i := range weights {
 		weights[i] = 1
 		m.Moments.PortfolioMoments(weights, gradients)
@@ -173,15 +176,22 @@ func (m *market) readMoments() {
 }
 
 func newMomentGradients(n int) *risk.MomentGradients {
-	return &risk.MomentGradients{Mean: make([]float64, n), Variance: make([]float64, n), Third: make([]float64, n), Fourth: make([]float64, n)}
+	return &risk.MomentGradients{
+		Mean:     make([]float64, n),
+		Variance: make([]float64, n),
+		Third:    make([]float64, n),
+		Fourth:   make([]float64, n),
+	}
 }
 
 func (m *market) readScenarios() error {
-	m.centres, m.volatility = make([]float64, m.n), make([]float64, m.n)
+	m.centres = make([]float64, m.n)
+	m.volatility = make([]float64, m.n)
 	count := float64(m.Scenarios.Count)
 	for i := range m.n {
 		returns := m.Scenarios.Asset(i)
-		mean, square := kernel.Sum(returns)/count, kernel.Dot(returns, returns)/count
+		mean := kernel.Sum(returns) / count
+		square := kernel.Dot(returns, returns) / count
 		if !finite.Is(square) {
 			t := slices.IndexFunc(returns, func(r float64) bool { return !(math.Abs(r) < 1e100) })
 			return fmt.Errorf("the return of %s in scenario %d is %v", m.Assets[i], t+1, returns[t])
@@ -225,9 +235,11 @@ func (m *market) excess() ([]float64, error) {
 // size returns the volatility that the portfolio would have if nothing diversified it. A floor
 // keeps it positive for cash.
 func (m *market) size(weights []float64) float64 {
-	size, least := 0.0, math.Inf(1)
+	size := 0.0
+	least := math.Inf(1)
 	for i, volatility := range m.volatility {
-		if size += math.Abs(weights[i]) * volatility; volatility > 0 && volatility < least {
+		size += math.Abs(weights[i]) * volatility
+		if volatility > 0 && volatility < least {
 			least = volatility
 		}
 	}
@@ -243,4 +255,16 @@ func gross(weights []float64) float64 {
 		sum += math.Abs(w)
 	}
 	return sum
+}
+
+// unit is the usual size of a return: the geometric mean of the volatilities.
+func (m *market) unit() float64 {
+	logs, count := 0.0, 0.0
+	for _, volatility := range m.volatility {
+		if volatility > 0 {
+			logs += math.Log(volatility)
+			count++
+		}
+	}
+	return math.Exp(logs / max(count, 1))
 }

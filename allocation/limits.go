@@ -44,7 +44,8 @@ func (l *limits) addRow(label string, byName map[string]float64, r Range, weight
 	if err := r.validate(label); err != nil {
 		return err
 	}
-	row, present := limitRow{label, make([]float64, len(l.assets)), r, weight}, false
+	row := limitRow{label, make([]float64, len(l.assets)), r, weight}
+	present := false
 	for i, asset := range l.assets {
 		coefficient, named := byName[asset]
 		if !finite.Is(coefficient) {
@@ -104,11 +105,13 @@ func (l *limits) enter(weights []float64) (*polytope, []float64, error) {
 	}
 	needed := floats.Distance(least, l.holdings, 1)
 	if !l.stretch {
-		return nil, nil, infeasible("reaching the other limits from the holdings takes a turnover of %s, above the limit of %s",
+		return nil, nil, infeasible("reaching the other limits from the holdings takes a turnover of %s, above the "+
+			"limit of %s",
 			percent(needed), percent(l.turnover))
 	}
 	l.raiseTurnover(needed)
-	if region, x, feasible, err = l.try(least); err == nil && !feasible {
+	region, x, feasible, err = l.try(least)
+	if err == nil && !feasible {
 		err = ErrNotConverged
 	}
 	return region, x, err
@@ -166,10 +169,12 @@ func (l *limits) explain() error {
 	if l.gross == 0 {
 		return nil
 	}
-	earlier.rows, earlier.gross = l.rows, math.Inf(1)
+	earlier.rows = l.rows
+	earlier.gross = math.Inf(1)
 	least, err := earlier.least(func(p *polytope) []float64 { return p.exposure.Slopes })
 	if err == nil && gross(least) > l.gross+slack {
-		return infeasible("the other limits need a gross exposure of %s, above the limit of %s", percent(gross(least)), percent(l.gross))
+		return infeasible("the other limits need a gross exposure of %s, above the limit of %s",
+			percent(gross(least)), percent(l.gross))
 	}
 	return err
 }

@@ -12,7 +12,7 @@ import (
 // Linkage is the distance between two clusters, given that of two assets, √((1 − ρ)/2).
 type Linkage string
 
-// The linkages are SciPy's. WardLinkage is R's ward.D2.
+// The linkages are SciPy's. Ward's is R's ward.D2.
 const (
 	SingleLinkage   Linkage = "single"
 	CompleteLinkage Linkage = "complete"
@@ -24,7 +24,8 @@ func (l Linkage) validate() error {
 	if l == "" {
 		return nil
 	}
-	return suggest.Check("linkage", string(l), string(SingleLinkage), string(CompleteLinkage), string(AverageLinkage), string(WardLinkage))
+	return suggest.Check("linkage", string(l),
+		string(SingleLinkage), string(CompleteLinkage), string(AverageLinkage), string(WardLinkage))
 }
 
 // links returns the merges from the nearest up, each as an asset from either side.
@@ -55,7 +56,8 @@ func (l Linkage) chain(covariance, volatility []float64) (links []link) {
 		if len(chain) == 0 {
 			chain = append(chain, slices.IndexFunc(sizes, func(size float64) bool { return size > 0 }))
 		}
-		a, previous := chain[len(chain)-1], -1
+		a := chain[len(chain)-1]
+		previous := -1
 		if len(chain) > 1 {
 			previous = chain[len(chain)-2]
 		}

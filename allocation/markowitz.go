@@ -39,7 +39,8 @@ func NewMarkowitz(mean []float64, covariance *mat.SymDense) (*Markowitz, error) 
 	m.Covariance = mat.NewSymDense(m.n, full)
 	var factor mat.Cholesky
 	if !factor.Factorize(m.Covariance) || factor.Cond() > 1e14 {
-		return nil, errors.New("the covariance is singular, so the frontier has no closed form; use Frontier with bounds, or shrink the covariance")
+		return nil, errors.New("the covariance is singular, so the frontier has no closed form; use Frontier with " +
+			"bounds, or shrink the covariance")
 	}
 	invert := func(values []float64) []float64 {
 		vector := mat.NewVecDense(m.n, slices.Clone(values))
@@ -47,7 +48,8 @@ func NewMarkowitz(mean []float64, covariance *mat.SymDense) (*Markowitz, error) 
 		return vector.RawVector().Data
 	}
 	f := &Markowitz{market: m, safest: invert(slices.Repeat([]float64{1}, m.n))}
-	f.B, f.C = kernel.Dot(f.safest, mean), kernel.Sum(f.safest)
+	f.B = kernel.Dot(f.safest, mean)
+	f.C = kernel.Sum(f.safest)
 	floats.Scale(1/f.C, f.safest)
 	spread := slices.Clone(mean)
 	floats.AddConst(-f.B/f.C, spread)
@@ -66,7 +68,8 @@ func (f *Markowitz) MinimumVariance() Result { return f.mix(1, 0, 0) }
 // AtMean returns the fully invested portfolio of least variance that has exactly the given mean.
 func (f *Markowitz) AtMean(mean float64) (Result, error) {
 	if !(f.D > 0) || !finite.Is(mean) {
-		return Result{}, infeasible("the mean %v is out of reach: the assets' means run from %v to %v", mean, slices.Min(f.market.Mean), slices.Max(f.market.Mean))
+		return Result{}, infeasible("the mean %v is out of reach: the assets' means run from %v to %v",
+			mean, slices.Min(f.market.Mean), slices.Max(f.market.Mean))
 	}
 	return f.mix(1, (f.C*mean-f.B)/f.D, 0), nil
 }
@@ -76,7 +79,8 @@ func (f *Markowitz) AtMean(mean float64) (Result, error) {
 func (f *Markowitz) Tangent(riskFree float64) (Result, error) {
 	total := f.B - f.C*riskFree
 	if !(total > 0) || !finite.Is(total) {
-		return Result{}, fmt.Errorf("%w: the risk-free return %v is not below %.6g, the mean of the minimum variance portfolio", ErrNoOptimum, riskFree, f.B/f.C)
+		return Result{}, fmt.Errorf("%w: the risk-free return %v is not below %.6g, the mean of the minimum variance "+
+			"portfolio", ErrNoOptimum, riskFree, f.B/f.C)
 	}
 	return f.mix(1, 1/total, 0), nil
 }
@@ -96,5 +100,11 @@ func (f *Markowitz) mix(safest, tilt, riskFree float64) Result {
 	weights := floats.ScaleTo(make([]float64, len(f.safest)), safest, f.safest)
 	kernel.Axpy(tilt, f.tilt, weights)
 	variance := f.market.variance(weights)
-	return Result{Weights: weights, Value: variance, Risk: variance, Mean: f.market.meanOf(weights) + (1-safest)*riskFree, Status: Exact}
+	return Result{
+		Weights: weights,
+		Value:   variance,
+		Risk:    variance,
+		Mean:    f.market.meanOf(weights) + (1-safest)*riskFree,
+		Status:  Exact,
+	}
 }

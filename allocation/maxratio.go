@@ -56,7 +56,8 @@ func (MaxDiversification) Validate() error { return nil }
 const widestVolatilities = 1e9
 
 func (MaxDiversification) solve(p *problem) (Result, error) {
-	calmest, wildest := floats.MinIdx(p.volatility), floats.MaxIdx(p.volatility)
+	calmest := floats.MinIdx(p.volatility)
+	wildest := floats.MaxIdx(p.volatility)
 	if p.volatility[wildest] > widestVolatilities*p.volatility[calmest] {
 		return Result{}, fmt.Errorf("%w: %s is over a billion times as volatile as %s, so rounding would decide "+
 			"the weights; check its data and its forecast", ErrNotConverged, p.Assets[wildest], p.Assets[calmest])
@@ -82,16 +83,22 @@ func (p *problem) maximizeRatio(m risk.Measure, rewards []float64, rewardName st
 		rewardName += " after costs"
 	}
 	var result Result
-	if !rewarded {
+	if rewarded {
+		result.Weights, err = p.bestRatio(model, reward, x)
+	} else {
 		result, err = p.fallBack(m, "no portfolio within the limits has a positive "+rewardName)
-	} else if result.Weights, err = p.bestRatio(model, reward, x); errors.Is(err, errNegativeRisk) {
-		result, err = p.fallBack(m, "some portfolio has a negative "+model.measure.String()+", which leaves the ratio without a maximum")
+	}
+	if errors.Is(err, errNegativeRisk) {
+		result, err = p.fallBack(m, "some portfolio has a negative "+
+			model.measure.String()+", which leaves the ratio without a maximum")
 	}
 	if err != nil {
 		return Result{}, err
 	}
 	result.Risk = p.riskOf(model, result.Weights)
-	switch mean, rooted := kernel.Dot(rewards, result.Weights), model.rooted(result.Risk); {
+	mean := kernel.Dot(rewards, result.Weights)
+	rooted := model.rooted(result.Risk)
+	switch {
 	case !p.riskless(model, rooted, result.Weights):
 		result.Value = mean / rooted
 	case mean > 0:

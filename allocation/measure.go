@@ -64,13 +64,15 @@ func (p *problem) newRiskModel(m risk.Measure, b basis) (*riskModel, error) {
 		centre()
 		r.hinge = solve.Hinge{Losses: losses, Weight: 2 / count}
 	case risk.LPM:
-		if losses.Offset += m.Threshold; !m.Fixed {
+		losses.Offset += m.Threshold
+		if !m.Fixed {
 			centre()
 		}
 		if m.Order == 1 {
 			r.hinge = solve.Hinge{Losses: losses, Weight: 1 / count}
 		} else {
-			r.smooth, r.steep = newPartialMoment(p.market, losses, m.Order), m.Order < 2
+			r.smooth = newPartialMoment(p.market, losses, m.Order)
+			r.steep = m.Order < 2
 		}
 	case risk.CVaR:
 		r.hinge = tail(m.Level)
@@ -164,8 +166,10 @@ func (p *problem) minimizeHinge(r *riskModel, cost solve.Affine, over fraction, 
 		return nil, failure
 	}
 	value, size := kin.Value(p.region.weights(x))
-	if gradient, err = attempt(max(2*value, 1e-6*size)); errors.Is(err, ErrNotConverged) && value < 1e-4*size {
-		err = fmt.Errorf("%w on assets that hedge each other almost perfectly (leave out near duplicates, or forbid short sales)", err)
+	gradient, err = attempt(max(2*value, 1e-6*size))
+	if errors.Is(err, ErrNotConverged) && value < 1e-4*size {
+		err = fmt.Errorf("%w on assets that hedge each other almost perfectly (leave out near duplicates, or forbid "+
+			"short sales)", err)
 	}
 	return gradient, err
 }
@@ -197,7 +201,8 @@ func (p *problem) minimizeSmooth(r *riskModel, cost solve.Affine, over fraction,
 	if err != nil || over.budgets == nil {
 		return nil, err
 	}
-	weights, gradient := p.region.weights(x), make([]float64, p.n)
+	weights := p.region.weights(x)
+	gradient := make([]float64, p.n)
 	r.smooth.Value(weights)
 	r.smooth.Derivatives(weights, gradient, make([]float64, p.n*p.n))
 	return gradient, nil

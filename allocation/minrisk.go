@@ -59,7 +59,8 @@ func (o MinRisk) solve(p *problem) (Result, error) {
 			return model.rooted(p.riskOf(model, weights)) + p.region.cost.At(p.region.split(weights))
 		}
 		if total(cash) <= total(weights)+1e-7*p.size(weights) {
-			weights, value = cash, p.riskOf(model, cash)
+			weights = cash
+			value = p.riskOf(model, cash)
 		}
 	}
 	return Result{Weights: weights, Value: value, Risk: value}, nil
@@ -71,7 +72,8 @@ func (p *problem) demandMean(target float64, x []float64) error {
 	if err != nil {
 		return err
 	}
-	reward, wanted := solve.Affine{Slopes: p.region.lift(excess, 1)}, target-p.RiskFree
+	reward := solve.Affine{Slopes: p.region.lift(excess, 1)}
+	wanted := target - p.RiskFree
 	if now := reward.At(x); now < wanted {
 		best, err := p.highest(reward, x)
 		if err != nil {
@@ -79,9 +81,11 @@ func (p *problem) demandMean(target float64, x []float64) error {
 		}
 		most := reward.At(best)
 		if most < wanted-slack*floats.Norm(excess, math.Inf(1)) {
-			return infeasible("the target return is %.6g, but the limits allow a mean of at most %.6g", target, most+p.RiskFree)
+			return infeasible("the target return is %.6g, but the limits allow a mean of at most %.6g",
+				target, most+p.RiskFree)
 		}
-		if wanted = min(wanted, most); most > now {
+		wanted = min(wanted, most)
+		if most > now {
 			blend(x, best, (wanted-now)/(most-now))
 		}
 	}

@@ -110,3 +110,9 @@ func (o outcomes) risk(measure risk.Measure, weights, gradient []float64) float6
 	}
 	return measure.Risk(returns)
 }
+
+// basis says which returns a measure is taken on: Σ wᵢ·(returnᵢ − shift) + offset.
+type basis struct{ shift, offset float64 }
+
+func (m *market) ownReturns() basis    { return basis{m.RiskFree, m.RiskFree} }
+func (m *market) excessReturns() basis { return basis{shift: m.RiskFree} }

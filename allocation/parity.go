@@ -51,7 +51,8 @@ func (o RiskParity) budgets(assets []string) ([]float64, error) {
 	budgets := slices.Repeat([]float64{1}, len(assets))
 	if len(o.Budgets) > 0 {
 		for i, asset := range assets {
-			if budgets[i] = o.Budgets[asset]; budgets[i] == 0 {
+			budgets[i] = o.Budgets[asset]
+			if budgets[i] == 0 {
 				return nil, fmt.Errorf("%s has no risk budget; give one to every asset", asset)
 			}
 		}
@@ -62,7 +63,8 @@ func (o RiskParity) budgets(assets []string) ([]float64, error) {
 
 func (o RiskParity) solve(p *problem) (Result, error) {
 	budgets, err := o.budgets(p.Assets)
-	if err = cmp.Or(err, p.refuseConstant(), p.forbidShorts()); err != nil {
+	err = cmp.Or(err, p.refuseConstant(), p.forbidShorts())
+	if err != nil {
 		return Result{}, err
 	}
 	guess := p.inverseVolatilities(1)
@@ -125,7 +127,8 @@ func (p *problem) forbidShorts() error {
 	}
 	for i, bounds := range p.limits.bounds {
 		if bounds.Upper < 0 {
-			return infeasible("risk parity holds only long positions, but %s is capped at %s", p.Assets[i], percent(bounds.Upper))
+			return infeasible("risk parity holds only long positions, but %s is capped at %s",
+				p.Assets[i], percent(bounds.Upper))
 		}
 		p.limits.bounds[i].Lower = max(bounds.Lower, 0)
 	}
@@ -175,9 +178,11 @@ func (p *problem) holdAll(x, budgets []float64) ([]float64, error) {
 func (p *problem) refuseHedged(model *riskModel, x []float64) error {
 	if model.scaleFree {
 		// Cash has no risk either, but proves nothing.
-		p.region.addRow(solve.Affine{Slopes: slices.Repeat([]float64{1}, len(x))}, Range{1e-2 * kernel.Sum(x), math.Inf(1)})
+		invested := solve.Affine{Slopes: slices.Repeat([]float64{1}, len(x))}
+		p.region.addRow(invested, Range{1e-2 * kernel.Sum(x), math.Inf(1)})
 	}
-	if weights, err := p.leastRisk(model, x); err == nil && p.riskless(model, model.rooted(p.riskOf(model, weights)), weights) {
+	weights, err := p.leastRisk(model, x)
+	if err == nil && p.riskless(model, model.rooted(p.riskOf(model, weights)), weights) {
 		return p.noRiskToShare(model)
 	}
 	return nil
@@ -188,7 +193,8 @@ func (p *problem) noRiskToShare(model *riskModel) error {
 	if p.fewScenarios() {
 		advice = p.countsAdvice()
 	}
-	return fmt.Errorf("%w: some long portfolio has no risk by %v, so there is none to share; %s", ErrNoOptimum, model.measure, advice)
+	return fmt.Errorf("%w: some long portfolio has no risk by %v, so there is none to share; %s",
+		ErrNoOptimum, model.measure, advice)
 }
 
 // gaps returns each share of the risk less its budget. Risk that the gradient does not account for,

@@ -23,7 +23,9 @@ func (p *problem) freeVolatilityParity(budgets, guess []float64) (Result, bool) 
 		p.covariance()
 	}
 	y := slices.Clone(guess)
-	variance, earlier, previous := p.variance(y), make([]float64, p.n), 0.0
+	variance := p.variance(y)
+	earlier := make([]float64, p.n)
+	previous := 0.0
 	for count := 1; count <= mostSweeps && variance > 0 && p.ctx.Err() == nil; count++ {
 		floats.Scale(1/math.Sqrt(variance), y) // at the optimum y'Σy = Σ budgets = 1
 		change := 0.0                          // in an asset's share of the risk

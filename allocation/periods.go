@@ -173,7 +173,8 @@ func (o MultiPeriod) describe(periods []*problem, plan [][]float64) (Result, err
 		}
 		g := period.utilityGoal(risk.Variance{}, o.Aversion/2)
 		var err error
-		if plan[h], err = period.polish(g, plan[h]); err != nil {
+		plan[h], err = period.polish(g, plan[h])
+		if err != nil {
 			return Result{}, err
 		}
 		value += g.describe(plan[h]).Value

@@ -73,7 +73,8 @@ func (p *problem) addTrades(program *plan.Program, h int) {
 		if l.costs[i] == 0 && impact == 0 && l.turnover == 0 {
 			continue
 		}
-		earlier, origin := (h-1)*p.n+i, 0.0
+		earlier := (h-1)*p.n + i
+		origin := 0.0
 		if h == 0 {
 			earlier, origin = plan.None, p.Holdings[i]
 		}

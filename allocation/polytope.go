@@ -71,8 +71,10 @@ func (p *polytope) cut(asset int, knots []float64, holding, cost float64) {
 			p.traded.Constant -= trade * holding
 			p.cost.Constant -= cost * trade * holding
 		}
-		p.owner, p.origin = append(p.owner, asset), append(p.origin, origin)
-		p.Lower, p.Upper = append(p.Lower, lower-origin), append(p.Upper, upper-origin)
+		p.owner = append(p.owner, asset)
+		p.origin = append(p.origin, origin)
+		p.Lower = append(p.Lower, lower-origin)
+		p.Upper = append(p.Upper, upper-origin)
 		p.exposure.Slopes = append(p.exposure.Slopes, side)
 		p.traded.Slopes = append(p.traded.Slopes, trade)
 		p.cost.Slopes = append(p.cost.Slopes, cost*trade)
@@ -146,7 +148,8 @@ func (p *polytope) tidyWithin(weights []float64, near float64) ([]float64, error
 
 func (p *polytope) broken(x []float64) bool {
 	return slices.ContainsFunc(p.Rows, func(row solve.Row) bool {
-		return Range{row.Lower, row.Upper}.excess(kernel.Dot(row.Coefficients, x)) > 1e-12*max(1, gross(row.Coefficients))
+		excess := Range{row.Lower, row.Upper}.excess(kernel.Dot(row.Coefficients, x))
+		return excess > 1e-12*max(1, gross(row.Coefficients))
 	})
 }
 
@@ -163,7 +166,9 @@ type onPieces struct {
 func (p *polytope) compose(f solve.Function, plus solve.Affine) *onPieces {
 	c := &onPieces{polytope: p, f: f, plus: plus}
 	if f != nil {
-		c.point, c.slopes, c.curvature = make([]float64, p.assets), make([]float64, p.assets), make([]float64, p.assets*p.assets)
+		c.point = make([]float64, p.assets)
+		c.slopes = make([]float64, p.assets)
+		c.curvature = make([]float64, p.assets*p.assets)
 	}
 	return c
 }
@@ -173,7 +178,8 @@ func (c *onPieces) Value(x []float64) (value, size float64) {
 		value, size = c.f.Value(c.join(c.point, x))
 	}
 	for j, slope := range c.plus.Slopes {
-		value, size = value+slope*x[j], size+math.Abs(slope*x[j])
+		value = value + slope*x[j]
+		size = size + math.Abs(slope*x[j])
 	}
 	return value + c.plus.Constant, size + math.Abs(c.plus.Constant)
 }
@@ -188,7 +194,8 @@ func (c *onPieces) Derivatives(_, gradient, hessian []float64) {
 	c.f.Derivatives(c.point, c.slopes, c.curvature)
 	for j, asset := range c.owner {
 		gradient[j] += c.slopes[asset]
-		dst, src := hessian[j*len(gradient):], c.curvature[asset*c.assets:]
+		dst := hessian[j*len(gradient):]
+		src := c.curvature[asset*c.assets:]
 		for k, other := range c.owner {
 			dst[k] = src[other]
 		}

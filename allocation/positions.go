@@ -86,7 +86,8 @@ func (p *problem) searchPositions(o Objective) (Result, error) {
 				heap.Push(&s.open, next)
 				break
 			}
-			if next, err = s.visit(next); err != nil {
+			next, err = s.visit(next)
+			if err != nil {
 				return Result{}, err
 			}
 		}
@@ -107,7 +108,8 @@ func (s *positionSearch) root() (*node, error) {
 	whole := s.branch()
 	whole.limits.bounds = root.bounds
 	var err error
-	if root.relaxed, err = s.solveRelaxed(whole); err != nil {
+	root.relaxed, err = s.solveRelaxed(whole)
+	if err != nil {
 		return nil, err
 	}
 	s.warn(whole.limits.warnings...)

@@ -21,7 +21,8 @@ type logPremium struct {
 
 func (l *logPremium) Value(weights []float64) (value, size float64) {
 	bracket, size := l.bracket.Value(weights)
-	if l.p = 1 + l.aversion*bracket; !(l.p > 0) {
+	l.p = 1 + l.aversion*bracket
+	if !(l.p > 0) {
 		return math.Inf(1), size
 	}
 	value = math.Log1p(l.aversion*bracket) / l.aversion
@@ -60,7 +61,9 @@ func (b *scenarioBracket) Value(weights []float64) (value, size float64) {
 	kernel.Mul(b.work, b.loss, b.loss)
 	count := float64(len(b.loss))
 	return expansion(risk.Moments{
-		Variance: kernel.Sum(b.work) / count, Third: -kernel.Dot(b.work, b.loss) / count, Fourth: kernel.Dot(b.work, b.work) / count,
+		Variance: kernel.Sum(b.work) / count,
+		Third:    -kernel.Dot(b.work, b.loss) / count,
+		Fourth:   kernel.Dot(b.work, b.work) / count,
 	}, b.aversion, b.fourth, b.size(weights))
 }
 
@@ -71,7 +74,8 @@ func expansion(m risk.Moments, eta, fourth, spread float64) (value, size float64
 }
 
 func (b *scenarioBracket) Derivatives(_, gradient, hessian []float64) {
-	work, share := b.work[:len(b.loss)], 1/float64(len(b.loss))
+	work := b.work[:len(b.loss)]
+	share := 1 / float64(len(b.loss))
 	cubic, quadratic := b.fourth/6, b.fourth/2
 	for t, loss := range b.loss {
 		x := b.aversion * loss
@@ -118,7 +122,8 @@ func (b *closedFormBracket) Derivatives(weights, gradient, hessian []float64) {
 		g := b.gradients
 		b.Moments.PortfolioMoments(weights, g)
 		for i := range dst {
-			dst[i], _ = expansion(risk.Moments{Variance: g.Variance[i], Third: g.Third[i], Fourth: g.Fourth[i]}, b.aversion, b.fourth, 0)
+			byWeight := risk.Moments{Variance: g.Variance[i], Third: g.Third[i], Fourth: g.Fourth[i]}
+			dst[i], _ = expansion(byWeight, b.aversion, b.fourth, 0)
 		}
 	}
 	slopes(gradient, weights)
@@ -139,7 +144,13 @@ type exactPremium struct {
 }
 
 func newExactPremium(m *market, losses *solve.Losses, aversion float64) *exactPremium {
-	return &exactPremium{market: m, losses: losses, aversion: aversion, loss: make([]float64, losses.Count), tilt: make([]float64, losses.Count)}
+	return &exactPremium{
+		market:   m,
+		losses:   losses,
+		aversion: aversion,
+		loss:     make([]float64, losses.Count),
+		tilt:     make([]float64, losses.Count),
+	}
 }
 
 func (e *exactPremium) Value(weights []float64) (value, size float64) {

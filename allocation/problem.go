@@ -79,7 +79,8 @@ func (p *problem) complete(in Inputs, own profile) (err error) {
 		return err
 	}
 	if p.given.Track.isSet() {
-		if p.benchmark, err = p.given.Track.weights(p.Assets); err != nil {
+		p.benchmark, err = p.given.Track.weights(p.Assets)
+		if err != nil {
 			return err
 		}
 	}
@@ -200,8 +201,12 @@ func (p *problem) record(report solve.Report) {
 // finish returns the tidy weights of a solution.
 func (p *problem) finish(weights []float64) ([]float64, error) {
 	for i, w := range weights {
-		if bounds := p.limits.bounds[i]; w > unlimited/100 && bounds.Upper > unlimited || w < -unlimited/100 && bounds.Lower < -unlimited {
-			return nil, fmt.Errorf("%w: the weight of %s grows without end; set bounds or a gross limit", ErrNoOptimum, p.Assets[i])
+		bounds := p.limits.bounds[i]
+		runsUp := w > unlimited/100 && bounds.Upper > unlimited
+		runsDown := w < -unlimited/100 && bounds.Lower < -unlimited
+		if runsUp || runsDown {
+			return nil, fmt.Errorf("%w: the weight of %s grows without end; set bounds or a gross limit",
+				ErrNoOptimum, p.Assets[i])
 		}
 	}
 	weights, err := p.region.tidy(weights)

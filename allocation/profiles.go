@@ -34,7 +34,8 @@ func (o MinRisk) goal(p *problem) (goal, error) {
 	if isSquared(o.Measure) {
 		loss = p.deviationTerm(nil, p.given.L2Penalty)
 	}
-	return goal{loss: sumOf(loss, cost), describe: p.describeRisk(o.Measure, p.ownReturns())}, p.refuseUntrackedConstant(o.Measure)
+	g := goal{loss: sumOf(loss, cost), describe: p.describeRisk(o.Measure, p.ownReturns())}
+	return g, p.refuseUntrackedConstant(o.Measure)
 }
 
 // leastTrackingError is a quadratic programme where nothing else is curved or charged.
@@ -56,13 +57,6 @@ func (o MinRisk) leastTrackingError(p *problem) (Result, error) {
 		return Result{}, err
 	}
 	return g.describe(weights), nil
-}
-
-func (m *market) covarianceOf(i, j int) float64 {
-	if m.Factors != nil {
-		return m.Factors.At(i, j)
-	}
-	return m.covariance().At(i, j)
 }
 
 func (p *problem) describeRisk(m risk.Measure, on basis) func([]float64) Result {
@@ -188,7 +182,8 @@ func (o RiskParity) profile() profile {
 func (o RiskParity) solveGeneral(p *problem) (Result, error) {
 	index := slices.Index(p.Assets, p.given.Track.Index)
 	budgets, err := o.budgets(slices.DeleteFunc(slices.Clone(p.Assets), p.isIndex))
-	if err = errors.Join(err, p.refuseConstant(), p.forbidShorts()); err != nil {
+	err = errors.Join(err, p.refuseConstant(), p.forbidShorts())
+	if err != nil {
 		return Result{}, err
 	}
 	if index >= 0 {
@@ -201,7 +196,8 @@ func (o RiskParity) solveGeneral(p *problem) (Result, error) {
 		if err != nil {
 			return err
 		}
-		if weights, gradient, err = p.shareRisk(rooted, reachable, margin); err != nil {
+		weights, gradient, err = p.shareRisk(rooted, reachable, margin)
+		if err != nil {
 			return err
 		}
 		weights, err = p.polish(goal{loss: sumOf(rooted, p.costTerm()), shortfall: &term{at: func(w []float64) float64 {

@@ -94,7 +94,8 @@ func (l *partialMoment) soften(width float64) { l.width = width }
 func (l *partialMoment) Value(weights []float64) (value, size float64) {
 	l.losses.Apply(l.loss, weights, 1)
 	size = l.size(weights) + math.Abs(l.losses.Offset)
-	if l.worst = l.shortfall(floats.Max(l.loss)); l.worst == 0 {
+	l.worst = l.shortfall(floats.Max(l.loss))
+	if l.worst == 0 {
 		l.value = 0
 		return 0, size
 	}
@@ -128,7 +129,8 @@ func (l *partialMoment) Derivatives(_, gradient, hessian []float64) {
 		clear(hessian)
 		return
 	}
-	slopes, curvatures := l.shortfalls[:len(l.loss)], l.powers[:len(l.loss)]
+	slopes := l.shortfalls[:len(l.loss)]
+	curvatures := l.powers[:len(l.loss)]
 	scale := l.value / l.total
 	if l.width == 0 {
 		for t, x := range l.loss {
@@ -177,7 +179,8 @@ func newForeignRisk(m *market, measure risk.Measure, losses *solve.Losses) *fore
 	for k := range values {
 		values[k] = measure.Risk(floats.ScaleTo(f.returns, math.Ldexp(1, k), m.Scenarios.Asset(0)))
 	}
-	if degree := math.Log2(values[1] / values[0]); values[0] > 0 && degree > 1+1e-9 && math.Abs(math.Log2(values[2]/values[1])-degree) < 1e-9 {
+	degree := math.Log2(values[1] / values[0])
+	if values[0] > 0 && degree > 1+1e-9 && math.Abs(math.Log2(values[2]/values[1])-degree) < 1e-9 {
 		f.degree = degree
 	}
 	return f
@@ -223,9 +226,11 @@ func (f *foreignRisk) Derivatives(weights, gradient, hessian []float64) {
 // differenceSteps returns moves of each weight that change the portfolio's returns by about 1e-5
 // of their size, which balances truncation against rounding.
 func (m *market) differenceSteps(weights []float64) []float64 {
-	steps, size := make([]float64, m.n), m.size(weights)
+	steps := make([]float64, m.n)
+	size := m.size(weights)
 	for i, volatility := range m.volatility {
-		if steps[i] = 1e-5; volatility > 0 {
+		steps[i] = 1e-5
+		if volatility > 0 {
 			steps[i] *= size / volatility
 		}
 	}

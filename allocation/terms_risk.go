@@ -24,12 +24,6 @@ func isSquared(m risk.Measure) bool { return is[risk.Variance](orVariance(m)) }
 // onCovariance reports whether a measure needs no scenarios.
 func onCovariance(m risk.Measure) bool { return isVariance(m) || is[risk.TrackingError](m) }
 
-// basis says which returns a measure is taken on: Σ wᵢ·(returnᵢ − shift) + offset.
-type basis struct{ shift, offset float64 }
-
-func (m *market) ownReturns() basis    { return basis{m.RiskFree, m.RiskFree} }
-func (m *market) excessReturns() basis { return basis{shift: m.RiskFree} }
-
 // riskTerm is any measure as a term. Rooted takes the root of one that is homogeneous of a degree above 1.
 func (p *problem) riskTerm(measure risk.Measure, on basis, rooted bool) term {
 	measure = orVariance(measure)

@@ -30,9 +30,11 @@ func Contribute(m Measure, s Scenarios, weights []float64) (Contributions, error
 		return Contributions{}, err
 	}
 	if s.Count <= 0 || len(s.Returns) != s.Count*len(weights) {
-		return Contributions{}, fmt.Errorf("%d weights do not match %d scenarios of %d assets", len(weights), s.Count, s.Assets())
+		return Contributions{}, fmt.Errorf("%d weights do not match %d scenarios of %d assets",
+			len(weights), s.Count, s.Assets())
 	}
-	returns, gradient := s.Portfolio(weights), make([]float64, s.Count)
+	returns := s.Portfolio(weights)
+	gradient := make([]float64, s.Count)
 	m.Gradient(gradient, returns)
 	marginal := make([]float64, len(weights))
 	for i := range marginal {
@@ -53,7 +55,8 @@ func Contribute(m Measure, s Scenarios, weights []float64) (Contributions, error
 func ContributeVolatility(covariance mat.Symmetric, weights []float64) (Contributions, error) {
 	n := len(weights)
 	if n == 0 || covariance.SymmetricDim() != n {
-		return Contributions{}, fmt.Errorf("%d weights do not match a covariance of %d assets", n, covariance.SymmetricDim())
+		return Contributions{}, fmt.Errorf("%d weights do not match a covariance of %d assets",
+			n, covariance.SymmetricDim())
 	}
 	marginal := mat.NewVecDense(n, nil)
 	if factors, ok := covariance.(*FactorCovariance); ok {
@@ -69,7 +72,12 @@ func ContributeVolatility(covariance mat.Symmetric, weights []float64) (Contribu
 }
 
 func split(value float64, weights, marginal []float64, unowned float64) (Contributions, error) {
-	c := Contributions{Risk: value, Marginal: marginal, Total: make([]float64, len(weights)), Share: make([]float64, len(weights))}
+	c := Contributions{
+		Risk:     value,
+		Marginal: marginal,
+		Total:    make([]float64, len(weights)),
+		Share:    make([]float64, len(weights)),
+	}
 	gross := 0.0
 	for _, w := range weights {
 		gross += math.Abs(w)

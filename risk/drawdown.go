@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Each measure here is another of the returns' path below its peak, which is min(0, previous + return).
+// Each measure here summarises the drawdowns Dₜ = max(0, Dₜ₋₁ − rₜ), with D₀ = 0.
 var _ = []Measure{MaxDrawdown{}, AverageDrawdown{}, Ulcer{}}
 
 // MaxDrawdown is the largest of the drawdowns that CDaR defines.

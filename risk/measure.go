@@ -34,7 +34,8 @@ type Variance struct{}
 
 // Risk implements Measure.
 func (Variance) Risk(returns []float64) float64 {
-	m, sum := mean(returns), 0.0
+	m := mean(returns)
+	sum := 0.0
 	for _, r := range returns {
 		sum += (r - m) * (r - m)
 	}
@@ -98,19 +99,24 @@ func (l LPM) threshold(returns []float64) float64 {
 
 // Risk implements Measure.
 func (l LPM) Risk(returns []float64) float64 {
-	threshold, worst := l.threshold(returns), 0.0
+	threshold := l.threshold(returns)
+	worst := 0.0
 	for _, r := range returns {
 		if threshold-r > worst {
 			worst = threshold - r
 		}
 	}
-	if worst == 0 || math.IsNaN(kernel.Sum(returns)) {
-		return 0 * kernel.Sum(returns)
+	total := kernel.Sum(returns)
+	if math.IsNaN(total) || worst == 0 && math.IsInf(total, 0) {
+		return math.NaN()
+	}
+	if worst == 0 {
+		return 0
 	}
 	shortfalls := make([]float64, len(returns))
 	for t, r := range returns {
-		x := (threshold - r) / worst // in units of the worst, no power overflows
-		shortfalls[t] = (x + math.Abs(x)) / 2
+		x := (threshold - r) / worst          // in units of the worst, no power overflows
+		shortfalls[t] = (x + math.Abs(x)) / 2 // max(x, 0) without a branch
 	}
 	kernel.Power(shortfalls, shortfalls, l.Order)
 	return worst * math.Pow(mean(shortfalls), 1/l.Order)
@@ -118,7 +124,8 @@ func (l LPM) Risk(returns []float64) float64 {
 
 // Gradient implements Measure.
 func (l LPM) Gradient(dst, returns []float64) {
-	threshold, value := l.threshold(returns), l.Risk(returns)
+	threshold := l.threshold(returns)
+	value := l.Risk(returns)
 	for t, r := range returns {
 		dst[t] = 0
 		if r < threshold {
@@ -158,7 +165,8 @@ func (c CVaR) Gradient(dst, returns []float64) { weighLowest(dst, returns, c.Lev
 func (c CVaR) String() string { return fmt.Sprintf("cvar(%v)", c.Level) }
 
 // CDaR is the tail mean, as in CVaR, of the drawdowns max(0, c₁…cₜ) − cₜ, where cₜ is the sum of
-// the first t returns. Scenarios are therefore read as one path, in order, without compounding.
+// the first t returns. They are read as one path, without compounding, so they must follow each other in time and
+// not overlap.
 type CDaR struct {
 	// Level is the tail's probability, such as 0.05.
 	Level float64
@@ -217,8 +225,8 @@ func weighLowest(dst, values []float64, share float64) {
 	for below+tied < len(dst) && dst[below+tied] == edge {
 		tied++
 	}
-	weights := [3]float64{-1 / size, (float64(below)/size - 1) / float64(tied), 0}
+	belowAtAbove := [3]float64{-1 / size, (float64(below)/size - 1) / float64(tied), 0}
 	for t, value := range values {
-		dst[t] = weights[1+cmp.Compare(value, edge)]
+		dst[t] = belowAtAbove[1+cmp.Compare(value, edge)]
 	}
 }

@@ -118,7 +118,8 @@ func withLevel(build func(level float64) Measure) func([]float64) (Measure, erro
 			return build(defaultLevel), nil
 		case 1:
 			if level := arguments[0]; level > 0.5 && level < 1 {
-				return nil, fmt.Errorf("it takes the tail's probability, not the confidence; write %.6g for the %.6g%% level", 1-level, 100*level)
+				return nil, fmt.Errorf("it takes the tail's probability, not the confidence; write %.6g for the "+
+					"%.6g%% level", 1-level, 100*level)
 			}
 			return build(arguments[0]), nil
 		}

@@ -149,7 +149,8 @@ func (o beliefOptions) addViews(s *Optimize, setup Setup) error {
 		if err != nil {
 			return err
 		}
-		if view.Confidence = *cmp.Or(given.Confidence, new(0.5)); !(view.Confidence > 0 && view.Confidence <= 1) {
+		view.Confidence = *cmp.Or(given.Confidence, new(0.5))
+		if !(view.Confidence > 0 && view.Confidence <= 1) {
 			return fmt.Errorf("the confidence of view %d must be above 0 and at most 1", k+1)
 		}
 		s.Beliefs.BlackLitterman.Views = append(s.Beliefs.BlackLitterman.Views, view)

@@ -126,7 +126,8 @@ const (
 
 func useOfMeans(objective allocation.Objective) meanUse {
 	switch o := pointers.Value(objective).(type) {
-	case allocation.MeanVariance, allocation.MultiPeriod, allocation.MaxRatio, allocation.MaxReturn, allocation.MeanRisk:
+	case allocation.MeanVariance, allocation.MultiPeriod, allocation.MaxRatio, allocation.MaxReturn,
+		allocation.MeanRisk:
 		return asReward
 	case allocation.Kelly, allocation.CRRA:
 		return throughScenarios
@@ -160,7 +161,8 @@ func (o Optimize) check() error {
 	beliefs := o.Beliefs
 	standIn := map[string]float64{"": 1}
 	switch {
-	case o.Means != nil && len(beliefs.Means) > 0, o.MarketWeights != nil && len(beliefs.BlackLitterman.MarketWeights) > 0:
+	case o.Means != nil && len(beliefs.Means) > 0,
+		o.MarketWeights != nil && len(beliefs.BlackLitterman.MarketWeights) > 0:
 		return errors.New("means and market weights come from a formula or from the beliefs, not from both")
 	case len(o.ViewMeans) > len(beliefs.BlackLitterman.Views):
 		return errors.New("there are more formulas for the means of views than views")

@@ -46,7 +46,8 @@ func (r *interval) UnmarshalSetting(v *settings.Value) error {
 	}
 	for k, end := range []*float64{&r.Lower, &r.Upper} {
 		var err error
-		if *end, err = strconv.ParseFloat(v.Items[k].String(), 64); err != nil || math.IsNaN(*end) {
+		*end, err = strconv.ParseFloat(v.Items[k].String(), 64)
+		if err != nil || math.IsNaN(*end) {
 			return v.Errorf("expected a number, inf or -inf, found %s", v.Items[k])
 		}
 	}
@@ -56,7 +57,11 @@ func (r *interval) UnmarshalSetting(v *settings.Value) error {
 // constraints applies the keys one at a time, so as to blame the first that cannot be met.
 func (o limitOptions) constraints(setup Setup) (allocation.Constraints, error) {
 	c := allocation.Constraints{
-		Bounds: (*allocation.Range)(o.Bounds), AssetBounds: map[string]allocation.Range{}, Budget: o.Budget, Cash: o.Cash, StretchTurnover: true,
+		Bounds:          (*allocation.Range)(o.Bounds),
+		AssetBounds:     map[string]allocation.Range{},
+		Budget:          o.Budget,
+		Cash:            o.Cash,
+		StretchTurnover: true,
 	}
 	boundsKey := "bounds"
 	if o.Bounds == nil && o.AssetBounds != nil {
@@ -99,7 +104,11 @@ func (o limitOptions) addGroups(c *allocation.Constraints) error {
 		if len(group.Assets) == 0 || group.Bounds == nil {
 			return fmt.Errorf(`group %d needs assets and bounds, as { assets = ["A", "B"], bounds = [0.2, 0.6] }`, k+1)
 		}
-		c.Groups = append(c.Groups, allocation.Group{Name: group.Name, Assets: group.Assets, Range: allocation.Range(*group.Bounds)})
+		c.Groups = append(c.Groups, allocation.Group{
+			Name:   group.Name,
+			Assets: group.Assets,
+			Range:  allocation.Range(*group.Bounds),
+		})
 	}
 	return nil
 }
@@ -107,9 +116,14 @@ func (o limitOptions) addGroups(c *allocation.Constraints) error {
 func (o limitOptions) addRows(c *allocation.Constraints) error {
 	for k, row := range o.Rows {
 		if len(row.Coefficients) == 0 || row.Bounds == nil {
-			return fmt.Errorf("row %d needs coefficients and bounds, as { coefficients = { A = 1.2, B = 0.5 }, bounds = [0, 1] }", k+1)
+			return fmt.Errorf("row %d needs coefficients and bounds, as { coefficients = { A = 1.2, B = 0.5 }, "+
+				"bounds = [0, 1] }", k+1)
 		}
-		c.Rows = append(c.Rows, allocation.Row{Name: row.Name, Coefficients: row.Coefficients, Range: allocation.Range(*row.Bounds)})
+		c.Rows = append(c.Rows, allocation.Row{
+			Name:         row.Name,
+			Coefficients: row.Coefficients,
+			Range:        allocation.Range(*row.Bounds),
+		})
 	}
 	return nil
 }
@@ -119,7 +133,8 @@ func setPositive[N int | float64](limit, given *N) error {
 	if given == nil {
 		return nil
 	}
-	if *limit = *given; *given <= 0 {
+	*limit = *given
+	if *given <= 0 {
 		return errors.New("it must be above 0; leave the key out for the default")
 	}
 	return nil

@@ -19,7 +19,9 @@ func init() {
 		})
 	})
 	Register("max-ratio", func(o measureOptions, setup Setup) (backtest.Strategy, error) {
-		return o.buildMeasured(setup, func(m risk.Measure) allocation.Objective { return allocation.MaxRatio{Measure: m} })
+		return o.buildMeasured(setup, func(m risk.Measure) allocation.Objective {
+			return allocation.MaxRatio{Measure: m}
+		})
 	})
 	Register("risk-parity", buildRiskParity)
 	Register("mean-variance", buildMeanVariance)
@@ -29,7 +31,9 @@ func init() {
 		"inverse-volatility":  allocation.InverseVolatility{},
 		"max-diversification": allocation.MaxDiversification{},
 	} {
-		Register(name, func(o optimizeOptions, setup Setup) (backtest.Strategy, error) { return o.build(setup, objective) })
+		Register(name, func(o optimizeOptions, setup Setup) (backtest.Strategy, error) {
+			return o.build(setup, objective)
+		})
 	}
 }
 
@@ -47,7 +51,8 @@ func (o optimizeOptions) build(setup Setup, objective allocation.Objective) (bac
 	var err error
 	index := o.outsideIndex(setup)
 	if index != "" {
-		if tracker, err = setup.ModelWithIndex(o.Model, index); err != nil {
+		tracker, err = setup.ModelWithIndex(o.Model, index)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -82,7 +87,9 @@ type measureOptions struct {
 
 func (o *measureOptions) SetDefaults() { o.Risk = risk.Variance{}.String() }
 
-func (o measureOptions) buildMeasured(setup Setup, objective func(risk.Measure) allocation.Objective) (backtest.Strategy, error) {
+func (o measureOptions) buildMeasured(
+	setup Setup, objective func(risk.Measure) allocation.Objective,
+) (backtest.Strategy, error) {
 	measure, err := risk.ParseMeasure(o.Risk)
 	if err != nil {
 		return nil, settings.Blame("risk", err)
@@ -101,7 +108,8 @@ func buildRiskParity(o riskParityOptions, setup Setup) (backtest.Strategy, error
 	}
 	for _, asset := range setup.Assets {
 		if o.RiskBudgets != nil && o.RiskBudgets[asset] <= 0 && (o.Track == nil || o.Track.String() != asset) {
-			return nil, settings.Blamef("risk_budgets", "%s has no positive budget; give it one, or leave it out of the strategy's assets", asset)
+			return nil, settings.Blamef("risk_budgets", "%s has no positive budget; give it one, or leave it out of "+
+				"the strategy's assets", asset)
 		}
 	}
 	if o.Budget != nil && *o.Budget <= 0 {

@@ -96,7 +96,12 @@ func newSearch(p *Program, unit float64) *search {
 		for k, bound := range [...]float64{v.Lower, v.Upper} {
 			if finite.Is(bound) && !v.fixed() {
 				room := math.Abs(m.point[j] - bound)
-				m.walls = append(m.walls, wall{variable: j, side: float64(1 - 2*k), room: room, price: unit * share / room})
+				m.walls = append(m.walls, wall{
+					variable: j,
+					side:     float64(1 - 2*k),
+					room:     room,
+					price:    unit * share / room,
+				})
 			}
 		}
 	}

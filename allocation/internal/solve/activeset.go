@@ -58,7 +58,8 @@ func newActiveSet(r Region) *activeSet {
 	for _, row := range r.Rows {
 		row = row.normalised()
 		a.rows = append(a.rows, row)
-		a.lower, a.upper = append(a.lower, row.Lower), append(a.upper, row.Upper)
+		a.lower = append(a.lower, row.Lower)
+		a.upper = append(a.upper, row.Upper)
 	}
 	return a
 }
@@ -78,7 +79,8 @@ func (a *activeSet) minimize(hessian, gradient, x []float64) error {
 		}
 		if len(a.free) > 0 {
 			length, blocking := a.advance()
-			if idle++; length > 0 {
+			idle++
+			if length > 0 {
 				idle = 0
 				a.unbar()
 			}
@@ -91,7 +93,8 @@ func (a *activeSet) minimize(hessian, gradient, x []float64) error {
 				continue
 			}
 		}
-		if entered = a.price(idle > a.width); entered < 0 {
+		entered = a.price(idle > a.width)
+		if entered < 0 {
 			copy(x, a.x)
 			return nil
 		}
@@ -199,7 +202,9 @@ func (a *activeSet) price(bland bool) int {
 			size += math.Abs(a.tableau[i*a.width+j]) * a.size[b]
 		}
 		if math.Abs(slope) > cancelled*size {
-			if best, most = j, math.Abs(slope); bland {
+			best = j
+			most = math.Abs(slope)
+			if bland {
 				break
 			}
 		}
@@ -209,7 +214,8 @@ func (a *activeSet) price(bland bool) int {
 
 // release makes variable j free and extends the factor by its direction.
 func (a *activeSet) release(j int) error {
-	a.roles[j], a.free = free, append(a.free, j)
+	a.roles[j] = free
+	a.free = append(a.free, j)
 	if a.hessian == nil {
 		return nil
 	}
@@ -261,12 +267,14 @@ func (a *activeSet) advance() (length float64, blocking int) {
 
 // aim sets the step of the free and basic variables and returns its natural length.
 func (a *activeSet) aim() float64 {
-	length, direction := 1.0, a.reduced[:len(a.free)]
+	length := 1.0
+	direction := a.reduced[:len(a.free)]
 	for k, j := range a.free {
 		direction[k] = -a.along(j, a.gradient)
 	}
 	if a.hessian == nil {
-		length, direction[0] = math.MaxFloat64, math.Copysign(1, direction[0])
+		length = math.MaxFloat64
+		direction[0] = math.Copysign(1, direction[0])
 	} else {
 		a.factor.solve(direction)
 	}
@@ -274,10 +282,13 @@ func (a *activeSet) aim() float64 {
 		a.step[j] = direction[k]
 	}
 	for i, b := range a.basic {
-		row, sum, size := a.row(i), 0.0, 0.0
+		row := a.row(i)
+		sum := 0.0
+		size := 0.0
 		for k, j := range a.free {
 			term := row[j] * direction[k]
-			sum, size = sum-term, size+math.Abs(term)
+			sum = sum - term
+			size = size + math.Abs(term)
 		}
 		if math.Abs(sum) <= 1e-15*size {
 			sum = 0
@@ -312,7 +323,9 @@ func (a *activeSet) ratioTest(length float64) (float64, int) {
 		for _, j := range moving {
 			if speed := math.Abs(a.step[j]); speed > fastest {
 				if distance := math.Abs(a.ahead(j)-a.x[j]) / speed; distance <= reach {
-					length, blocking, fastest = distance, j, speed
+					length = distance
+					blocking = j
+					fastest = speed
 				}
 			}
 		}
@@ -329,12 +342,14 @@ func (a *activeSet) hold(j int) {
 	if a.hessian != nil {
 		a.factor.remove(k)
 	}
-	a.roles[j], a.free = held, slices.Delete(a.free, k, k+1)
+	a.roles[j] = held
+	a.free = slices.Delete(a.free, k, k+1)
 }
 
 // exchange solves row i for the free variable that weighs most in it, and returns that one's place.
 func (a *activeSet) exchange(i int) int {
-	row, k := a.row(i), 0
+	row := a.row(i)
+	k := 0
 	for c, j := range a.free {
 		if math.Abs(row[j]) > math.Abs(row[a.free[k]]) {
 			k = c
@@ -364,7 +379,8 @@ func (a *activeSet) exchange(i int) int {
 // eliminate subtracts a multiple of row from target, and makes zeros exact.
 func eliminate(target, row []float64, multiple float64) {
 	for j, old := range target {
-		if target[j] -= multiple * row[j]; math.Abs(target[j]) <= cancelled*math.Abs(old) {
+		target[j] -= multiple * row[j]
+		if math.Abs(target[j]) <= cancelled*math.Abs(old) {
 			target[j] = 0
 		}
 	}

@@ -58,7 +58,9 @@ func (c *chain) imbalance(dual, over []float64) float64 {
 // factorize adds the stiffness against the weights, the unit and the edge to curvature.
 func (c *chain) factorize(curvature, stiffness []float64) {
 	c.jump, c.depth = stiffness[:c.count], stiffness[c.count:]
-	roots, kept, byEdge := c.steps[:c.count], c.steps[c.count:], c.forces
+	roots := c.steps[:c.count]
+	kept := c.steps[c.count:]
+	byEdge := c.forces
 	expected := 0.0
 	for t, jump := range c.jump {
 		c.passed[t] = jump
@@ -75,7 +77,8 @@ func (c *chain) factorize(curvature, stiffness []float64) {
 		curvature[len(curvature)-1] += c.depth[t] * c.series[t] / own
 	}
 	assets := len(c.losses.Shift)
-	carried, zeros := make([]float64, assets+1), make([]float64, max(assets+2, chainBlock))
+	carried := make([]float64, assets+1)
+	zeros := make([]float64, max(assets+2, chainBlock))
 	for first := 0; first < c.count; first += chainBlock {
 		rows := min(chainBlock, c.count-first)
 		column := func(i int) []float64 { return c.block[i*rows:][:rows] }
@@ -91,7 +94,8 @@ func (c *chain) factorize(curvature, stiffness []float64) {
 // innovate sets dst to the drawdown that the losses shift − return lead the filter to expect, of
 // which a share is kept at each step. It takes and returns what is carried between calls.
 func innovate(dst, returns, kept []float64, shift, carried float64) float64 {
-	returns, kept = returns[:len(dst)], kept[:len(dst)]
+	returns = returns[:len(dst)]
+	kept = kept[:len(dst)]
 	for t, r := range returns {
 		dst[t] = carried + (shift - r)
 		carried = kept[t] * dst[t]
@@ -123,7 +127,8 @@ func (c *chain) expand(dSlack, losses []float64, edge float64, drive []float64) 
 	depths, depth := dSlack[c.count:], force/c.total[c.count-1]
 	for t := c.count - 1; t >= 0; t-- {
 		depths[t] = depth
-		before, imbalance := depth-losses[t], (pull[t]-c.forces[t])*c.softness[t]
+		before := depth - losses[t]
+		imbalance := (pull[t] - c.forces[t]) * c.softness[t]
 		dSlack[t] = c.passed[t]/c.jump[t]*before + imbalance
 		depth = c.jump[t]*c.softness[t]*before - imbalance
 	}

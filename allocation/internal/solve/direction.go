@@ -16,7 +16,8 @@ func (s *interior) factorize() {
 	order := len(s.v)
 	row := func(j int) []float64 { return s.matrix[j*order:][:order] }
 	for j, owner := range s.owner {
-		dst, src := row(j), s.curvature[owner*len(s.summed):]
+		dst := row(j)
+		src := s.curvature[owner*len(s.summed):]
 		for c, other := range s.owner {
 			dst[c] = src[other]
 		}
@@ -71,7 +72,10 @@ func (s *interior) direct(closed float64) {
 		s.dSlack[k] = q.at(s.dv) + closed*s.excess[k]
 	}
 	s.scenarios.expand(s.dSlack[own:], s.sum(s.dv))
-	pull, dual, stiffness, dDual := s.pull[:len(s.dSlack)], s.dual[:len(s.dSlack)], s.stiffness[:len(s.dSlack)], s.dDual[:len(s.dSlack)]
+	pull = s.pull[:len(s.dSlack)]
+	dual := s.dual[:len(s.dSlack)]
+	stiffness := s.stiffness[:len(s.dSlack)]
+	dDual := s.dDual[:len(s.dSlack)]
 	for k, change := range s.dSlack {
 		dDual[k] = pull[k] - dual[k] - stiffness[k]*change
 	}
@@ -99,8 +103,11 @@ func (s *interior) solve(step, multipliers []float64) {
 func (s *interior) refine(tolerance float64) {
 	const mostRounds = 12
 	own, order := len(s.inequalities), len(s.v)
-	force, answer, direction := make([]float64, order), make([]float64, order), make([]float64, order)
-	multipliers, change := make([]float64, len(s.equalities)), make([]float64, len(s.equalities))
+	force := make([]float64, order)
+	answer := make([]float64, order)
+	direction := make([]float64, order)
+	multipliers := make([]float64, len(s.equalities))
+	change := make([]float64, len(s.equalities))
 	rows, previous := s.pull, 0.0
 	step := [...][]float64{s.dv, s.dMultipliers, s.dSlack, s.dDual}
 	best, least := &s.refined, 0.0

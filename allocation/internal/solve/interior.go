@@ -66,8 +66,11 @@ func (s *interior) start() {
 	for _, vector := range []*[]float64{&s.slack, &s.dual, &s.dSlack, &s.dDual, &s.pull, &s.stiffness} {
 		*vector = make([]float64, rows)
 	}
-	s.excess, s.dv, s.matrix = make([]float64, own), make([]float64, order), make([]float64, order*order)
-	s.multipliers, s.dMultipliers = make([]float64, len(s.equalities)), make([]float64, len(s.equalities))
+	s.excess = make([]float64, own)
+	s.dv = make([]float64, order)
+	s.matrix = make([]float64, order*order)
+	s.multipliers = make([]float64, len(s.equalities))
+	s.dMultipliers = make([]float64, len(s.equalities))
 	for range s.equalities {
 		s.responses = append(s.responses, make([]float64, order))
 	}
@@ -77,7 +80,8 @@ func (s *interior) start() {
 	for k, q := range s.inequalities {
 		s.slack[k] = max(q.at(s.v), 0) + 0.5/float64(len(s.summed))
 	}
-	s.opening, s.expectedImbalance = centre, math.Inf(1)
+	s.opening = centre
+	s.expectedImbalance = math.Inf(1)
 	for k, slack := range s.slack {
 		s.dual[k] = s.product(k, centre) / slack
 	}
@@ -104,13 +108,15 @@ func (s *interior) sum(v []float64) []float64 {
 }
 
 func (s *interior) run(ctx context.Context) (Report, error) {
-	report, idle := Report{Residual: math.Inf(1)}, 0
+	report := Report{Residual: math.Inf(1)}
+	idle := 0
 	for ; report.Iterations < mostInteriorSteps; report.Iterations++ {
 		if err := ctx.Err(); err != nil {
 			return report, err
 		}
 		residual := s.residual()
-		if idle++; residual < report.Residual {
+		idle++
+		if residual < report.Residual {
 			report.Residual, idle = residual, 0
 			s.keep()
 		}
@@ -253,7 +259,8 @@ func (s *interior) correct(centre, trust float64) (primal, dual, closed float64)
 	}
 	// Where the region is thin, slacks that far outran the centre would blow up their duals.
 	closed = 1 - min(1, 0.01*centre*min(1, max(s.v[s.unit], 1e-3))/s.opening)
-	if s.direct(closed); s.careful {
+	s.direct(closed)
+	if s.careful {
 		s.refine(1e-3 * s.gap)
 	}
 	primal, dual = s.lengths(toBoundary)

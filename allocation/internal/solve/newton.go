@@ -41,24 +41,33 @@ type newton struct {
 func (r Region) Minimize(ctx context.Context, f Function, x []float64) (Report, error) {
 	n := len(x)
 	s := newton{
-		f: f, quadratic: newActiveSet(r), gradient: make([]float64, n), target: make([]float64, n), trial: make([]float64, n),
-		hessian: make([]float64, n*n), damped: make([]float64, n*n), floor: leastDamping,
+		f:         f,
+		quadratic: newActiveSet(r),
+		gradient:  make([]float64, n),
+		target:    make([]float64, n),
+		trial:     make([]float64, n),
+		hessian:   make([]float64, n*n),
+		damped:    make([]float64, n*n),
+		floor:     leastDamping,
 	}
 	var report Report
-	if s.value, s.size = f.Value(x); math.IsNaN(s.value) || math.IsInf(s.value, 0) {
+	s.value, s.size = f.Value(x)
+	if math.IsNaN(s.value) || math.IsInf(s.value, 0) {
 		return report, errors.New("the objective is not finite at the starting point")
 	}
 	for report.Iterations < mostNewtonSteps {
 		if err := ctx.Err(); err != nil {
 			return report, err
 		}
-		if report.Iterations++; report.Iterations > patience {
+		report.Iterations++
+		if report.Iterations > patience {
 			s.floor = 1e-4 * leastDamping // it is creeping along a valley flatter than the damping
 		}
 		f.Derivatives(x, s.gradient, s.hessian)
 		var done bool
 		var err error
-		if report.Residual, done, err = s.step(x); done || err != nil {
+		report.Residual, done, err = s.step(x)
+		if done || err != nil {
 			return report, err
 		}
 	}
@@ -122,7 +131,9 @@ func (s *newton) aim(x []float64, steepest float64) (gain float64, ok bool) {
 // stiffenFace adds curvature across the constraints that x meets. A function that is not convex
 // is so along them near a minimum, and its steps along them then need no damping.
 func (s *newton) stiffenFace(x []float64) {
-	q, n, stiffness := s.quadratic, len(x), 10*largest(s.hessian)
+	q := s.quadratic
+	n := len(x)
+	stiffness := 10 * largest(s.hessian)
 	for j, value := range x {
 		if value == q.lower[j] || value == q.upper[j] {
 			s.damped[j*n+j] += stiffness
@@ -157,7 +168,8 @@ func (s *newton) search(x []float64, gain float64) bool {
 // Steps holds how far to move each variable.
 func Differentiate(hessian, x, steps []float64, gradient func(dst, x []float64)) {
 	n := len(x)
-	moved, behind := slices.Clone(x), make([]float64, n)
+	moved := slices.Clone(x)
+	behind := make([]float64, n)
 	for i, step := range steps {
 		row := hessian[i*n:][:n]
 		moved[i] = x[i] + step

@@ -67,7 +67,8 @@ func (r Region) MinimizePiecewise(ctx context.Context, p Piecewise, x []float64)
 	if s == nil {
 		s = newInterior(r, p, x)
 		whole, err := s.run(ctx)
-		if report = (Report{report.Iterations + whole.Iterations, whole.Residual}); err != nil {
+		report = Report{report.Iterations + whole.Iterations, whole.Residual}
+		if err != nil {
 			return report, Proof{}, err
 		}
 	}
@@ -99,7 +100,8 @@ func (q inequality) addTo(dst []float64, amount float64) {
 
 // limit adds lower·unit ≤ coefficients·x ≤ upper·unit.
 func (s *interior) limit(row Row) {
-	if row = row.normalised(); largest(row.Coefficients) == 0 {
+	row = row.normalised()
+	if largest(row.Coefficients) == 0 {
 		return
 	}
 	if row.Lower == row.Upper {
@@ -115,7 +117,8 @@ func (s *interior) limit(row Row) {
 		q := inequality{[]int{s.unit}, []float64{-sign * bound}}
 		for j, c := range row.Coefficients {
 			if c != 0 {
-				q.places, q.values = append(q.places, j), append(q.values, sign*c)
+				q.places = append(q.places, j)
+				q.values = append(q.values, sign*c)
 			}
 		}
 		s.inequalities = append(s.inequalities, q)
@@ -131,7 +134,8 @@ func (s *interior) fix(equality []float64, level float64) {
 	}
 	if length := floats.Norm(equality, 2); length > feasibility {
 		floats.Scale(1/length, equality)
-		s.equalities, s.levels = append(s.equalities, equality), append(s.levels, level/length)
+		s.equalities = append(s.equalities, equality)
+		s.levels = append(s.levels, level/length)
 	}
 }
 
@@ -144,10 +148,12 @@ func (s *interior) constrain(r Region, p Piecewise) {
 		var q inequality
 		for j, owner := range p.Owner {
 			if owner == asset {
-				q.places, q.values = append(q.places, j), append(q.values, 1)
+				q.places = append(q.places, j)
+				q.values = append(q.values, 1)
 			}
 		}
-		s.inequalities, s.budgets = append(s.inequalities, q), append(s.budgets, budget)
+		s.inequalities = append(s.inequalities, q)
+		s.budgets = append(s.budgets, budget)
 	}
 	single := make([]float64, len(r.Lower))
 	for j := range single {
@@ -159,7 +165,8 @@ func (s *interior) constrain(r Region, p Piecewise) {
 		s.limit(row)
 	}
 	if p.Reward != nil {
-		reward := Row{Coefficients: slices.Concat(p.Reward.Slopes, []float64{p.Reward.Constant, 0})}.normalised().Coefficients
+		coefficients := slices.Concat(p.Reward.Slopes, []float64{p.Reward.Constant, 0})
+		reward := Row{Coefficients: coefficients}.normalised().Coefficients
 		s.fix(reward, kernel.Dot(reward, s.v))
 	}
 }

@@ -66,7 +66,8 @@ func (r Region) Enter(x []float64) (bool, error) {
 	}
 	// One more variable makes up each row's shortfall at 1, and is then driven to 0.
 	relaxed := Region{Lower: append(slices.Clone(r.Lower), 0), Upper: append(slices.Clone(r.Upper), 0)}
-	worst, n := 0.0, len(x)
+	worst := 0.0
+	n := len(x)
 	for _, row := range r.Rows {
 		row = row.normalised()
 		value := kernel.Dot(row.Coefficients, x)
@@ -82,7 +83,8 @@ func (r Region) Enter(x []float64) (bool, error) {
 		row.Coefficients[n] /= worst
 	}
 	relaxed.Upper[n] = worst
-	cost, point := make([]float64, n+1), append(slices.Clone(x), worst)
+	cost := make([]float64, n+1)
+	point := append(slices.Clone(x), worst)
 	cost[n] = 1
 	if err := relaxed.MinimizeLinear(cost, point); err != nil {
 		return false, err

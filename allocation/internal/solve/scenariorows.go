@@ -36,7 +36,8 @@ func newScenarioRows(h Hinge, scale float64) *scenarioRows {
 		r.scale *= math.Sqrt(float64(count))
 		r.chain = newChain(h.Losses, r.series)
 	}
-	if r.prices = slices.Repeat([]float64{h.Weight / r.scale}, count); h.counts != nil {
+	r.prices = slices.Repeat([]float64{h.Weight / r.scale}, count)
+	if h.counts != nil {
 		kernel.Mul(r.prices, r.prices, h.counts)
 	}
 	return r
@@ -76,7 +77,8 @@ func (r *scenarioRows) start(slack, summed []float64) (edge, centre float64) {
 	if r.tail {
 		low, high := slices.Min(exposures)-r.scale, slices.Max(exposures)+r.scale
 		for high-low > 0.01*r.scale && high-low > 1e-9*math.Abs(high) {
-			if edge = (low + high) / 2; place(edge) > 1/r.scale {
+			edge = (low + high) / 2
+			if place(edge) > 1/r.scale {
 				low = edge
 			} else {
 				high = edge
@@ -151,7 +153,9 @@ func (r *scenarioRows) factorize(curvature, stiffness []float64) {
 		r.chain.factorize(curvature, stiffness[2*r.count:])
 		return
 	}
-	order, unit, edge := r.assets+2, r.assets, r.assets+1
+	order := r.assets + 2
+	unit := r.assets
+	edge := r.assets + 1
 	kernel.Sqrt(r.work, r.series)
 	r.losses.gram.Add(curvature, order, r.losses.Returns, r.losses.Shift, r.work)
 	if !r.tail && r.losses.Offset == 0 {

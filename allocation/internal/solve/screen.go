@@ -45,7 +45,9 @@ func newScreen(r Region, p Piecewise) *screen {
 	}
 	return &screen{
 		region: r, problem: p, band: band,
-		sides: make([]side, p.Losses.Count), losses: make([]float64, p.Losses.Count), sorted: make([]float64, p.Losses.Count),
+		sides:  make([]side, p.Losses.Count),
+		losses: make([]float64, p.Losses.Count),
+		sorted: make([]float64, p.Losses.Count),
 	}
 }
 
@@ -65,12 +67,15 @@ func (s *screen) solve(ctx context.Context, x []float64, report *Report) *interi
 		s.problem.Losses.Apply(s.losses, summed[:assets], summed[assets])
 		if round > 0 {
 			method.proof.ByLoss = s.unmerge(method.proof.ByLoss)
-			hidden := method.relative(s.problem.Weight*s.release(summed[assets+1])/method.scenarios.scale, method.bestObjective)
-			if report.Residual = part.Residual + hidden; hidden <= wantedResidual {
+			released := s.problem.Weight * s.release(summed[assets+1])
+			hidden := method.relative(released/method.scenarios.scale, method.bestObjective)
+			report.Residual = part.Residual + hidden
+			if hidden <= wantedResidual {
 				return method
 			}
 		}
-		if p.Hinge = s.merge(round == 0); 2*p.Losses.Count > len(s.sides) {
+		p.Hinge = s.merge(round == 0)
+		if 2*p.Losses.Count > len(s.sides) {
 			break
 		}
 	}
@@ -84,7 +89,8 @@ func (s *screen) subsample() Piecewise {
 	}
 	p := s.problem
 	p.Losses = s.gather(kept, 0)
-	if p.Weight *= float64(len(s.sides)) / float64(s.band); p.Tail {
+	p.Weight *= float64(len(s.sides)) / float64(s.band)
+	if p.Tail {
 		p.Weight = min(p.Weight, 2)
 	}
 	return p
@@ -92,10 +98,17 @@ func (s *screen) subsample() Piecewise {
 
 // gather copies the given scenarios, and leaves room for more.
 func (s *screen) gather(kept []int, room int) *Losses {
-	whole, count := s.problem.Losses, len(kept)+room
-	part := &Losses{Count: count, Returns: make([]float64, count*len(whole.Shift)), Shift: whole.Shift, Offset: whole.Offset}
+	whole := s.problem.Losses
+	count := len(kept) + room
+	part := &Losses{
+		Count:   count,
+		Returns: make([]float64, count*len(whole.Shift)),
+		Shift:   whole.Shift,
+		Offset:  whole.Offset,
+	}
 	for i := range whole.Shift {
-		dst, src := part.asset(i), whole.asset(i)
+		dst := part.asset(i)
+		src := whole.asset(i)
 		for k, t := range kept {
 			dst[k] = src[t]
 		}
@@ -168,7 +181,8 @@ func (s *screen) merge(first bool) Hinge {
 	}
 	merged := slices.DeleteFunc([]side{below, above}, func(group side) bool { return !slices.Contains(s.sides, group) })
 	h := s.problem.Hinge
-	h.Losses, h.counts = s.gather(kept, len(merged)), slices.Repeat([]float64{1}, len(kept))
+	h.Losses = s.gather(kept, len(merged))
+	h.counts = slices.Repeat([]float64{1}, len(kept))
 	for _, group := range merged {
 		h.counts = append(h.counts, s.average(h.Losses, len(h.counts), group))
 	}
@@ -179,7 +193,8 @@ func (s *screen) merge(first bool) Hinge {
 func (s *screen) average(dst *Losses, place int, group side) float64 {
 	members := s.sorted
 	for t, own := range s.sides {
-		if members[t] = 0; own == group {
+		members[t] = 0
+		if own == group {
 			members[t] = 1
 		}
 	}

@@ -40,9 +40,12 @@ func (r Region) faces() []face {
 // tightened returns the region with an equality for each limit that all of its points meet
 // exactly, such as caps that total the budget. It then has an interior. X is one of the points.
 func (r Region) tightened(x []float64) (Region, error) {
-	point, cost, closed := slices.Clone(x), make([]float64, len(x)), r.faces()
+	point := slices.Clone(x)
+	cost := make([]float64, len(x))
+	closed := r.faces()
 	for before := len(closed) + 1; ; {
-		if closed = slices.DeleteFunc(closed, func(f face) bool { return f.open(point) }); len(closed) == 0 {
+		closed = slices.DeleteFunc(closed, func(f face) bool { return f.open(point) })
+		if len(closed) == 0 {
 			return r, nil
 		}
 		if len(closed) == before {

@@ -119,7 +119,8 @@ func (t *triangle) tryFactorize(matrix []float64, share float64) bool {
 	}
 	copy(t.values, matrix)
 	for i := range t.order {
-		row, diagonal := t.row(i)[i:], matrix[i*t.order+i]
+		row := t.row(i)[i:]
+		diagonal := matrix[i*t.order+i]
 		if diagonal == 0 {
 			clear(row)
 			row[0] = math.Inf(1)
