@@ -122,6 +122,7 @@ func (p *problem) refuseUntrackedConstant(m risk.Measure) error {
 				"cash instead", asset)
 		}
 	}
+	p.warnOfRiskless()
 	return nil
 }
 
