@@ -51,6 +51,8 @@ func TestHeadersAgainstValues(t *testing.T) {
 	}{
 		{"an unknown adjusted close", "Close,Volume,Justiert", func(d int) []any { return []any{raw(d), 9, wave(d)} },
 			"f", wave, "taken as the adjusted close"},
+		{"an unknown adjusted close alone", "Close,Justiert", func(d int) []any { return []any{raw(d), wave(d)} },
+			"f", wave, "taken as the adjusted close"},
 		{"an unknown raw close", "Close,Volume,Roh", func(d int) []any { return []any{wave(d), 9, raw(d)} },
 			"f", wave, "not used: Roh"},
 		{"a marked close", "Close,AdjustmentClose", func(d int) []any { return []any{raw(d), wave(d)} }, "f", wave, ""},
@@ -105,13 +107,16 @@ func TestOneBadCellMakesNoKey(t *testing.T) {
 	}
 	once := func(day int) bool { return day == 7 }
 	long := func(day int) bool { return day < 450 }
-	for _, path := range []string{table("#DIV/0!", once), table("#VALUE!", long), table("halted", once)} {
+	for _, path := range []string{table("#DIV/0!", once), table("#VALUE!", long), table("Err:502", once), table("halted", once)} {
 		d := mustRead(t, files.Options{Missing: []string{"halted"}}, path)
 		if !slices.Equal(d.Panel.Assets, []string{"Fund", "Benchmark"}) || !math.IsNaN(d.Panel.At(7, 0)) {
 			t.Errorf("%d assets, and %v for the bad cell", len(d.Panel.Assets), d.Panel.At(7, 0))
 		}
 	}
-	for _, path := range []string{table("oops", once), table("oops", long)} {
+	whole := save(t, "f.csv", strings.Replace(dailyTable("Stock,Index", 60, func(day int) []any {
+		return []any{math.Round(wave(day)), wave(day)}
+	}), ",102,", ",oops,", 1))
+	for _, path := range []string{table("oops", once), table("oops", long), whole} {
 		_, err := files.Read([]string{path}, files.Options{})
 		checkError(t, err, `"oops"`, "--missing")
 	}
@@ -132,6 +137,7 @@ func TestLongTables(t *testing.T) {
 		{"fund,name,date,close\n" + rows("X,%v,%v,%v", "A", "B"), "", two},
 		{"kennung,tag,betrag\n0651,2024-01-30,10.5\n0651,2024-01-31,11.25\n", "", strings.Replace(solo, "A", "0651", 1)},
 		{"ticker,date,field,value\n" + stacked, "", two},
+		{"sym,date,style,x\nA,2024-01-30,Value,10.5\nA,2024-01-31,High,11.25\nB,2024-01-30,Low,20\nB,2024-01-31,Low,21.5\n", "", two},
 		{"sec,when,what,x\n" + stacked, "", two},
 		{"sec,date,item,value\n" + rows("%v,%v,mid,%v", "A", "B") + rows("%v,%v,size,9%v", "A", "B"), "mid", two},
 		{"date,field,value\n2024-01-30,close,10.5\n2024-01-30,volume,7\n2024-01-31,close,11.25\n", "", one},
@@ -152,6 +158,31 @@ func TestLongTables(t *testing.T) {
 		_, err := files.Read([]string{save(t, "f.csv", text)}, files.Options{})
 		checkError(t, err, want)
 	}
+}
+
+func TestCodesThatFollowOneAnother(t *testing.T) {
+	text := dailyTable("kennung,betrag", 40, func(day int) []any { return []any{11 + day/21, wave(day)} })
+	text = strings.Replace(text, "2024-01-22,", "2024-01-21,12,55.5\n2024-01-22,", 1)
+	p := mustRead(t, files.Options{}, save(t, "f.csv", text)).Panel
+	if !slices.Equal(p.Assets, []string{"11", "12"}) || !slices.Equal(p.Row(20), []float64{wave(20), 55.5}) {
+		t.Errorf("%q have %v on the date that they share", p.Assets, p.Row(20))
+	}
+}
+
+func TestFieldsOfFurtherTables(t *testing.T) {
+	read := func(text string) *files.Dataset {
+		d, err := files.ReadTable(save(t, "f.csv", text), files.Options{})
+		check(t, err)
+		return d
+	}
+	const rows = "\n2024-01-31,A,50,0.6\n2024-01-31,B,70,0.4\n"
+	checkPanel(t, read("date,ticker,price,weight"+rows).Panel, "A|B; 2024-01-31 0.6 0.4")
+	checkWarning(t, read("date,ticker,price,score"+rows).Warnings, "not used: score")
+
+	rates := read("date,Rate\n2024-02-01,3.65\n2024-02-02,7.3\n")
+	earned, err := rates.RiskFree("rate", files.PercentYield, days("2024-02-01", "2024-02-02"))
+	check(t, err)
+	approx.Check(t, "a day at 3.65%", earned[1], 0.0001, 1e-14)
 }
 
 func TestScenarioRows(t *testing.T) {
@@ -189,6 +220,10 @@ func TestScenarioRows(t *testing.T) {
 	} {
 		_, err := files.ReadScenarios(save(t, "f.csv", text), files.Options{})
 		checkError(t, err, want)
+	}
+	textbook, err := files.ReadScenarios(save(t, "f.csv", "Bond,Stock\n2,-10.5\n3,4\n4,12.5\n5,20\n"), files.Options{Percent: new(true)})
+	if err != nil || len(textbook.Assets) != 2 {
+		t.Errorf("whole percent that rise: %v, %v", textbook, err)
 	}
 	weighted := table("date,P", "2024-01-31,1 2024-02-29,2 2024-03-31,3 2024-04-30,4", 3, 2, 1, 0)
 	s, err := files.ReadWeightedScenarios(save(t, "f.csv", weighted), "p", files.Options{})

@@ -51,6 +51,10 @@ func (r *reader) readDated(wantsKind bool) (*document, error) {
 	if taken == closing && wantsKind && !r.Raw {
 		taken = r.reviewStrangers(t, b, f)
 	}
+	if !wantsKind {
+		r.warnOfUnreadFields(b, f.labels[taken])
+	}
+	r.journal.field = f.labels[taken]
 	d := &document{name: r.name, stem: r.sheet.Stem, anonymous: l.anonymous, long: l.key >= 0}
 	d.timesOfDay = r.timesOfDay
 	r.noteTruths(b)

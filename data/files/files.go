@@ -42,6 +42,8 @@ type Dataset struct {
 	percent bool
 	// timesOfDay are those that a table with one row a day lost.
 	timesOfDay timesOfDay
+	// field is the header of a table's one series, which may bear the file's name instead.
+	field string
 	// withTruths is the table with its columns of true and false, if Panel lacks them.
 	withTruths *data.Panel
 	// byDate is the dataset before its series were joined by period. It is nil if that moved nothing.
@@ -91,6 +93,7 @@ func ReadTable(path string, o Options) (*Dataset, error) {
 		return nil, err
 	}
 	d := &Dataset{Panel: m.Close, Provenance: j.provenance(), percent: percent, timesOfDay: j.timesOfDay}
+	d.field = j.field
 	d.setTruthsAside(j.truths)
 	return d, nil
 }

@@ -2,6 +2,7 @@ package files
 
 import (
 	"hash/maphash"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -31,8 +32,9 @@ type keySearch struct {
 type keyCandidate struct {
 	column, rank int
 	content
-	// names counts its distinct cells, and clashes the rows that repeat an earlier row's date and cell.
-	names, clashes int
+	// names counts its distinct cells, runs those that differ from the one above, and clashes the rows
+	// that repeat an earlier row's date and cell.
+	names, runs, clashes int
 }
 
 // findKey returns the column that names each row's asset, or -1. Where dates repeat, it is the one
@@ -58,7 +60,7 @@ func (r *reader) findKey(t *table, columns []int, stamp stampColumns, field int)
 		candidates = slices.DeleteFunc(candidates, func(c keyCandidate) bool { return c.rank < 0 })
 		key = slices.IndexFunc(candidates, s.looksLikeKey)
 	}
-	if s.datesRepeat() && len(candidates) > 0 && (key < 0 || len(candidates) > 1) {
+	if t.repeats > 0 && len(candidates) > 0 && (key < 0 || len(candidates) > 1) {
 		separating, err := s.separating(r.sheet, candidates)
 		if separating >= 0 || err != nil {
 			return separating, err
@@ -105,8 +107,10 @@ func (s keySearch) looksLikeKey(c keyCandidate) bool {
 	sure := isSureKey(c.rank)
 	constant := c.distinct() == 1
 	recurs := 2*c.distinct() <= len(c.cells)
-	words := c.texts >= c.numbers || c.texts > 0 && recurs
 	repeats := s.datesRepeat() && (headed || max(s.stamp.month, s.stamp.clock) < 0)
+	// A few words among whole numbers are codes such as 130A, or else faults among values.
+	coded := recurs && repeats || !slices.ContainsFunc(c.cells, func(cell string) bool { return !isCode(cell) })
+	words := c.texts >= c.numbers || c.texts > 0 && coded
 	first := c.column == s.columns[0]
 	switch {
 	case words && repeats:
@@ -123,21 +127,28 @@ func (s keySearch) looksLikeKey(c keyCandidate) bool {
 	return s.priced && sure || !s.described && (padded || s.priced && headed)
 }
 
+var codePattern = regexp.MustCompile(`^\d[\dA-Z.]{2,}$`)
+
+func isCode(cell string) bool { return codePattern.MatchString(cell) }
+
 // separating returns the first candidate that gives nearly every row a date and a name of its own,
 // and whose names come back. It is -1 if none does, or if the dates need no help.
 func (s keySearch) separating(sheet *grid.Sheet, candidates []keyCandidate) (int, error) {
 	const mostCandidates = 12
 	candidates = candidates[:min(len(candidates), mostCandidates)]
 	rows, dates, err := s.census(sheet, candidates)
-	if err != nil || 10*(rows-dates) <= rows {
+	repeats := rows - dates
+	if err != nil || repeats == 0 {
 		return -1, err
 	}
 	for _, c := range candidates {
 		// Prices in whole numbers may differ within each date too, but are scattered over the dates.
 		const sparsest = 20
-		dense := c.names*dates <= sparsest*rows && 2*c.names <= rows
-		named := c.texts > 0 && (c.rank >= 0 || 2*c.names <= rows)
-		if 100*c.clashes <= rows && (named || c.texts == 0 && dense && !c.isBinary()) {
+		dense := c.names*dates <= sparsest*rows && !c.isBinary()
+		recurs := 2*c.names <= rows || dates == 1 && c.texts > 0
+		// Where few dates repeat, the assets must follow one another.
+		separates := 50*c.clashes <= repeats && (10*repeats > rows || c.runs == c.names)
+		if isSureKey(c.rank) && c.names > 1 && c.texts >= c.numbers || separates && recurs && (c.texts > 0 || dense) {
 			return c.column, nil
 		}
 	}
@@ -152,6 +163,7 @@ func (s keySearch) census(sheet *grid.Sheet, candidates []keyCandidate) (rows, d
 	}
 	seed := maphash.MakeSeed()
 	seen := map[entry]bool{}
+	above := make([]uint64, len(candidates))
 	isNew := func(e entry) bool {
 		known := seen[e]
 		seen[e] = true
@@ -178,6 +190,10 @@ func (s keySearch) census(sheet *grid.Sheet, candidates []keyCandidate) (rows, d
 			if isNew(entry{candidate: i, name: name}) {
 				candidates[i].names++
 			}
+			if name != above[i] {
+				candidates[i].runs++
+			}
+			above[i] = name
 			if !isNew(entry{i, date, name}) {
 				candidates[i].clashes++
 			}

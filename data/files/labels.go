@@ -25,7 +25,8 @@ func (r *reader) nameColumns(t *table, columns []int, long bool) (assets, labels
 	if assets, labels, ok := r.splitLabels(labels); ok {
 		return assets, labels
 	}
-	if r.areFields(labels) && (r.Field != "" || !t.belieFields(columns, labels)) {
+	described := r.areFields(labels) && (r.Field != "" || !t.belieFields(columns, labels))
+	if described || r.wantsKind && t.shadowsClose(columns, labels) {
 		if assets = r.owners(t, columns, labels); len(columns) > 1 || assets[0] != r.sheet.Stem || r.Field != "" || fieldOf(labels[0]).role <= closing {
 			return assets, labels
 		}

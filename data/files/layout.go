@@ -197,6 +197,10 @@ func (r *reader) fieldSeries(t *table, columns []int, assets, labels []string) (
 		if r.Field != "" && sameName(s.label, r.Field) {
 			s.role = chosen
 		}
+		// In a long table of further numbers, weights come before the prices or returns beside them.
+		if r.Field == "" && !r.wantsKind && s.asset == "" && s.role == closing && unitOf(s.label) == Weights {
+			s.role = chosen
+		}
 		if s.role == unknown || s.role >= high {
 			continue
 		}

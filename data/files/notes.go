@@ -92,6 +92,8 @@ type journal struct {
 	timesOfDay timesOfDay
 	// truths names the columns that hold nothing but true and false.
 	truths []string
+	// field is the header of the values that were taken last.
+	field string
 }
 
 func (j *journal) provenance() Provenance {

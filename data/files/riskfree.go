@@ -126,7 +126,7 @@ func (d *Dataset) rateSeries(column RateColumn) (rateSeries, error) {
 	p := d.Panel
 	asset := slices.Index(suggest.Respell(p.Assets, []string{column.Name}), column.Name)
 	switch {
-	case column.Name == "" && len(p.Assets) == 1:
+	case len(p.Assets) == 1 && (column.Name == "" || sameName(column.Name, d.field)):
 		asset = 0
 	case column.Name == "":
 		asset = slices.IndexFunc(p.Assets, func(name string) bool { return riskFreeName[notation.Fold(name)] })

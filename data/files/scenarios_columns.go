@@ -44,7 +44,9 @@ func (r *reader) scenarioColumns(t *table, stamps []stampColumns, probabilities 
 		taken = append(taken, stamp.date, stamp.month, stamp.day, stamp.clock)
 	}
 	columns := t.valueColumns(taken)
-	fractions := slices.ContainsFunc(t.sample, func(l line) bool { return slices.ContainsFunc(l.cells, isFraction) })
+	// In a short table in percent, 2, 3, 4 and 5 may be a bond's returns.
+	const fewestAmongPercent = 10
+	fractions := t.holdsSmallNumbers()
 	numbersRows := func(column int) bool {
 		label := t.label(column)
 		if !isWhole(t.sample[0].cell(column)) || probabilities != "" && sameName(label, probabilities) {
@@ -56,7 +58,10 @@ func (r *reader) scenarioColumns(t *table, stamps []stampColumns, probabilities 
 		}
 		headed := hasWord(label, scenarioWords) || counterWords[notation.Fold(label)]
 		rising := len(c.values) >= fewestCounted && slices.IsSorted(c.values) && c.distinct() == len(c.values)
-		return c.counts(fewestCounted) || headed && c.counts(3) || fractions && (rising || headed && !c.isBinary())
+		if headed {
+			return c.counts(3) || rising || fractions && !c.isBinary()
+		}
+		return c.counts(fewestAmongPercent) || fractions && (rising || c.counts(fewestCounted))
 	}
 	kept := slices.DeleteFunc(slices.Clone(columns), numbersRows)
 	if len(kept) == 0 || r.Layout == "wide" || t.typed != nil {
@@ -68,6 +73,26 @@ func (r *reader) scenarioColumns(t *table, stamps []stampColumns, probabilities 
 		}
 	}
 	return kept
+}
+
+// holdsSmallNumbers reports whether the sample has numbers that are not whole, and most are of the
+// size of returns as fractions.
+func (t *table) holdsSmallNumbers() bool {
+	const largestReturn = 0.5
+	small, large := 0, 0
+	for _, l := range t.sample {
+		for _, cell := range l.cells {
+			number, ok := notation.ParseNumber([]byte(cell))
+			switch {
+			case !ok || number.Value == math.Trunc(number.Value):
+			case math.Abs(number.Value) < largestReturn:
+				small++
+			default:
+				large++
+			}
+		}
+	}
+	return small > large
 }
 
 func isWhole(cell string) bool {

@@ -21,7 +21,8 @@ type stack struct {
 // findStack returns nil unless the table has one column of values, and one that says which field each is.
 func (r *reader) findStack(t *table, columns []int, stamp stampColumns) (*stack, error) {
 	const mostColumns = 8
-	if r.Layout == "wide" || len(t.axis.columns) > 1 || len(columns) > mostColumns || t.repeats == 0 && t.rows <= mostDatesJudged {
+	uniqueDates := t.repeats == 0 && t.rows <= mostDatesJudged
+	if r.Layout == "wide" || len(t.axis.columns) > 1 || len(columns) > mostColumns || uniqueDates {
 		return nil, nil
 	}
 	s := &stack{field: r.fieldColumn(t, columns), value: t.soleValueColumn(columns)}
@@ -34,7 +35,7 @@ func (r *reader) findStack(t *table, columns []int, stamp stampColumns) (*stack,
 	if err != nil || s.key == s.field || s.key == s.value {
 		return nil, err
 	}
-	several, err := s.gatherNames(r.sheet, t)
+	several, err := s.gatherNames(r.sheet, t, stamp)
 	if err != nil || !several {
 		return nil, err
 	}
@@ -92,11 +93,11 @@ func (t *table) soleValueColumn(columns []int) int {
 	return value
 }
 
-// gatherNames lists the fields, and reports whether some asset has several.
-func (s *stack) gatherNames(sheet *grid.Sheet, t *table) (several bool, err error) {
+// gatherNames lists the fields, and reports whether some asset has several on one date.
+func (s *stack) gatherNames(sheet *grid.Sheet, t *table, stamp stampColumns) (several bool, err error) {
 	const mostFields = 1000
 	written := map[string]string{}
-	firstOf := map[string]string{}
+	fieldAt := map[[2]string]string{}
 	err = sheet.Scan(func(number int, row grid.Row) error {
 		if !t.holds(number, row) {
 			return nil
@@ -113,13 +114,15 @@ func (s *stack) gatherNames(sheet *grid.Sheet, t *table) (several bool, err erro
 		if several {
 			return nil
 		}
-		asset := ""
+		place := [2]string{stamp.text(row)}
 		if s.key >= 0 {
-			asset = string(row.Text(s.key))
+			place[1] = string(row.Text(s.key))
 		}
-		first, known := firstOf[asset]
-		several = known && first != name
-		firstOf[asset] = name
+		earlier, known := fieldAt[place]
+		several = known && earlier != name
+		if len(fieldAt) < mostDatesJudged {
+			fieldAt[place] = name
+		}
 		return nil
 	})
 	return several, err

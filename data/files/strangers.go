@@ -7,11 +7,12 @@ import (
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/internal/notation"
 	"github.com/ballast/ballast/data/internal/override"
+	"github.com/ballast/ballast/internal/render/lists"
 )
 
 // harmlessWords are in the headers of numbers that cannot be a better series than the close.
 var harmlessWords = notation.Set(`volume vol turnover amount trades transactions count qty quantity shares change chg
-	open high low bid ask interest per code id unix timestamp time date 成交量 交易量 出来高 거래량 代码 コード 코드`)
+	open high low bid ask pre prev previous interest per code id unix timestamp time date 成交量 交易量 出来高 거래량 代码 コード 코드`)
 
 // strangers lists the columns of numbers among an asset's fields whose meaning is not known, and
 // the factors of adjustment.
@@ -38,12 +39,7 @@ func (t *table) strangers(columns []int, assets, labels []string) []series {
 // reviewStrangers takes an unknown column that behaves as the adjusted close for it, and otherwise
 // names the unknown columns that stand beside the close. It returns the role to take.
 func (r *reader) reviewStrangers(t *table, b *body, f *frame) role {
-	var labels []string
-	for _, s := range b.strangers {
-		if !slices.Contains(labels, s.label) {
-			labels = append(labels, s.label)
-		}
-	}
+	labels := b.strangerLabels()
 	if labels == nil {
 		return closing
 	}
@@ -133,6 +129,49 @@ func isAdjusted(p, closes *data.Panel) bool {
 		}
 	})
 	return fits && events > 0 && moves >= fewestMoves && 2*events < moves
+}
+
+// shadowsClose reports whether the one column beside a close is no other asset, since it makes the
+// close's moves on nearly every row of the sample.
+func (t *table) shadowsClose(columns []int, labels []string) bool {
+	const rounding, clearMove, fewestMoves = 0.001, 0.004, 10
+	if len(columns) != 2 || isPlainClose(labels[0]) == isPlainClose(labels[1]) {
+		return false
+	}
+	first, second := t.content(columns[0]).values, t.content(columns[1]).values
+	if len(first) != len(second) {
+		return false
+	}
+	moves, shared := 0, 0
+	for i := 1; i < len(first); i++ {
+		move := first[i]/first[i-1] - 1
+		if math.Abs(move) < clearMove {
+			continue
+		}
+		moves++
+		if math.Abs(second[i]/second[i-1]-1-move) < rounding {
+			shared++
+		}
+	}
+	meets := func(i int) bool { return math.Abs(first[i]/second[i]-1) < rounding }
+	return moves >= fewestMoves && 10*shared >= 9*moves && (meets(0) || meets(len(first)-1))
+}
+
+// warnOfUnreadFields names the unknown columns of a table that need hold neither prices nor returns,
+// if such a column was taken in their place.
+func (r *reader) warnOfUnreadFields(b *body, taken string) {
+	if len(b.strangers) > 0 && r.Field == "" && isPlainSeries(taken) {
+		r.warn("%q was taken, and these columns of numbers beside it were not used: %s; confirm or choose another with %s",
+			taken, list(b.strangerLabels()), override.Use("field", "NAME"))
+	}
+}
+
+func (b *body) strangerLabels() []string {
+	var labels []string
+	for _, s := range b.strangers {
+		labels = lists.AppendNew(labels, s.label)
+	}
+	return labels
 }
 
 // warnOfLoneClose points out a column headed as a close among others that were taken for assets.

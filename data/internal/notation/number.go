@@ -224,5 +224,6 @@ func IsMissing(text string) bool {
 
 // IsFormulaError reports whether text is what a spreadsheet shows for a failed formula.
 func IsFormulaError(text string) bool {
-	return strings.HasPrefix(text, "#") && errorWords[Fold(text)]
+	code, numbered := strings.CutPrefix(text, "Err:") // as LibreOffice writes them
+	return numbered && IsDigits(code) || strings.HasPrefix(text, "#") && errorWords[Fold(text)]
 }
