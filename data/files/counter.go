@@ -12,7 +12,8 @@ func (t *table) isCounter(column int) bool {
 	label := notation.Fold(t.label(column))
 	dated := len(t.axis.columns) > 0
 	beforeDates := dated && column < t.axis.columns[0]
-	if label != "" && !counterWords[label] && !beforeDates {
+	otherwiseHeaded := label != "" && !counterWords[label]
+	if otherwiseHeaded && !beforeDates {
 		return false
 	}
 	c := t.content(column)
@@ -21,7 +22,7 @@ func (t *table) isCounter(column int) bool {
 	}
 	leading := column == 0 || beforeDates
 	switch {
-	case label != "" && !counterWords[label]:
+	case otherwiseHeaded:
 		return c.counts(fewestCounted) && !t.sampleHasOneDate()
 	case len(label) > len("index") && isASCII(label): // the names that pandas makes up
 		return true

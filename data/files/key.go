@@ -108,9 +108,7 @@ func (s keySearch) looksLikeKey(c keyCandidate) bool {
 	constant := c.distinct() == 1
 	recurs := 2*c.distinct() <= len(c.cells)
 	repeats := s.datesRepeat() && (headed || max(s.stamp.month, s.stamp.clock) < 0)
-	// A few words among whole numbers are codes such as 130A, or else faults among values.
-	coded := recurs && repeats || !slices.ContainsFunc(c.cells, func(cell string) bool { return !isCode(cell) })
-	words := c.texts >= c.numbers || c.texts > 0 && coded
+	words := c.holdsWords(recurs && repeats)
 	first := c.column == s.columns[0]
 	switch {
 	case words && repeats:
@@ -123,13 +121,20 @@ func (s keySearch) looksLikeKey(c keyCandidate) bool {
 	case !constant:
 		return false
 	}
-	padded := len(c.cells[0]) > 1 && c.cells[0][0] == '0' && notation.IsDigits(c.cells[0])
-	return s.priced && sure || !s.described && (padded || s.priced && headed)
+	return s.priced && sure || !s.described && (isPadded(c.cells[0]) || s.priced && headed)
+}
+
+// holdsWords tells names from numbers. A few words among whole numbers are faults among values,
+// unless the cells come back or are all codes such as 7203 and 130A.
+func (c content) holdsWords(comeBack bool) bool {
+	coded := comeBack || !slices.ContainsFunc(c.cells, func(cell string) bool { return !codePattern.MatchString(cell) })
+	return c.texts >= c.numbers || c.texts > 0 && coded
 }
 
 var codePattern = regexp.MustCompile(`^\d[\dA-Z.]{2,}$`)
 
-func isCode(cell string) bool { return codePattern.MatchString(cell) }
+// isPadded recognises a code such as 000651.
+func isPadded(cell string) bool { return len(cell) > 1 && cell[0] == '0' && notation.IsDigits(cell) }
 
 // separating returns the first candidate that gives nearly every row a date and a name of its own,
 // and whose names come back. It is -1 if none does, or if the dates need no help.

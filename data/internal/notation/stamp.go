@@ -2,6 +2,7 @@ package notation
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -91,11 +92,9 @@ func numericForm(whole, fraction string) Form {
 		return Serial
 	case integer && century && (n == 14 || n == 12 && whole >= "19"):
 		return Compact
-	case integer && isCompactMinguo(whole):
-		return Compact
-	case integer && (n == 6 || n == 8):
+	case integer && (n == 6 || n == 8 || isCompactMinguo(whole)):
 		return Compact // without a century, only a declared order can read it
-	case n == 9 || n == 10 || n == 12 || n == 13 || n == 15 || n == 16 || n == 18 || n == 19:
+	case slices.Contains([]int{9, 10, 12, 13, 15, 16, 18, 19}, n):
 		return Unix
 	}
 	return NoDate
