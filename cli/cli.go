@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ballast/ballast/internal/host"
+	"github.com/ballast/ballast/internal/run/memory"
 )
 
 // Exit statuses other than success.
@@ -38,6 +39,8 @@ func Main() {
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	floor := make([]byte, heapFloor)
 	preferHugePages()
+	memory.OfProcess().CollectWithin()
+	memory.OfProcess().ExplainExhaustion()
 	var stdout, stderr io.Writer = os.Stdout, os.Stderr
 	if host.Present() {
 		ctx = host.Connect(ctx)

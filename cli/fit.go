@@ -67,6 +67,9 @@ func (f *fitFlags) run(command *cobra.Command, paths []string) (err error) {
 	if err != nil {
 		return err
 	}
+	if err := f.checkMemory(model, single, h); err != nil {
+		return blameFile(paths, err)
+	}
 	f.options.Levels, f.options.Seed = f.levels, f.seed
 	report, err := await(command, "estimating", func() (_ *modelreport.Fit, err error) {
 		defer forecast.RecoverInto(&err)

@@ -45,6 +45,9 @@ func (o *optimizeOptions) run(command *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
+	if err := o.checkMemory(in, objective); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
 	started := time.Now()
 	results, err := o.solve(command.Context(), in, objective)
 	if err != nil {

@@ -35,6 +35,9 @@ var objectiveFlags = map[string][]string{
 	frontierObjective:     {"risk", "points"},
 }
 
+// mostPoints is the most portfolios on a frontier.
+const mostPoints = 100_000
+
 type optimizeOptions struct {
 	objective, measure    string
 	aversion, riskFree    float64
@@ -185,6 +188,8 @@ func (o *optimizeOptions) checkFlags(command *cobra.Command) error {
 		return usagef("--%s has no effect on %s; it belongs to %s", flag, o.objective, strings.Join(takers, ", "))
 	}
 	switch {
+	case o.points > mostPoints && o.takes("points"):
+		return usagef("--points is %d; a frontier can have at most %d", o.points, mostPoints)
 	case o.points < 2:
 		return usagef("--points is %d; a frontier needs at least 2", o.points)
 	case o.moments == 0:

@@ -113,6 +113,9 @@ func (f *rollFlags) run(command *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
+	if err := f.fitMemory(h); err != nil {
+		return blameFile(paths, err)
+	}
 	if matrices {
 		return f.runMatrices(command, paths, h, list, warnings)
 	}

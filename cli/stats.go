@@ -111,6 +111,9 @@ func (f *statsFlags) run(command *cobra.Command, paths []string) error {
 	if err := f.takeFactors(factors, &in); err != nil {
 		return err
 	}
+	if err := checkStatsMemory(in.Panel); err != nil {
+		return fmt.Errorf("%s: %w", paths[0], err)
+	}
 	stats, err := reports.NewStats(command.Context(), in)
 	if err != nil {
 		return fmt.Errorf("%s: %w", paths[0], err)

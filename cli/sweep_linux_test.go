@@ -117,13 +117,16 @@ func TestASweepOnARealCluster(t *testing.T) {
 	// The second of three tasks is cancelled while it runs, with half of its cells done.
 	const comment = `a "b" $c #d \e`
 	submit := []string{"--slurm", "3", "--partition", "main", "--account", "lab", "--time", "10", "--mem", "1M", "--sbatch=--comment=" + comment}
+	submit = append(submit, "--sbatch=--quiet")
 	r.write("hold-80", nil)
 	var first, second string
 	if _, err := fmt.Sscanf(r.succeed(submit...), "Submitted 3 of 3 shards of 18 cells as job array %s %s", &first, &second); err != nil {
 		t.Fatal(err)
 	}
 	r.awaitFile("held-80")
+	t.Setenv("SQUEUE_STATES", "suspended")
 	r.refuse("as the Slurm jobs", submit...)
+	r.must(os.Unsetenv("SQUEUE_STATES"))
 	r.slurm("scancel", strings.TrimSuffix(first, ",")+"_1")
 	r.awaitEmptyQueue()
 	before := r.cells()

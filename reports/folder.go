@@ -81,13 +81,13 @@ func Load(ctx context.Context, dir string) (*Run, error) {
 		return nil, err
 	}
 	r := new(Run)
-	err = readVerified(dir, manifest, recordFile, func(file io.Reader) error { return json.NewDecoder(file).Decode(&r.record) })
+	err = manifest.Read(dir, recordFile, func(file io.Reader) error { return json.NewDecoder(file).Decode(&r.record) })
 	if err != nil {
 		return nil, err
 	}
 	r.tables = r.record.emptyTables()
 	frames := r.all()
-	err = parallel.For(ctx, 0, len(frames), func(i int) error { return readVerified(dir, manifest, frames[i].fileName(), frames[i].readCSV) })
+	err = parallel.For(ctx, 0, len(frames), func(i int) error { return manifest.Read(dir, frames[i].fileName(), frames[i].readCSV) })
 	if err != nil {
 		return nil, err
 	}
@@ -133,10 +133,6 @@ func refuseNewer(dir string) error {
 		}
 	}
 	return nil
-}
-
-func readVerified(dir string, manifest folder.Manifest, name string, read func(io.Reader) error) error {
-	return manifest.Read(dir, name, read)
 }
 
 // recallExtras notes the unedited inputs and the formats of the charts, so that writing the run

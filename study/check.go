@@ -5,6 +5,7 @@ import (
 
 	"github.com/ballast/ballast/backtest"
 	"github.com/ballast/ballast/data"
+	"github.com/ballast/ballast/internal/run/memory"
 	"github.com/ballast/ballast/signals"
 	"github.com/ballast/ballast/strategy/strategytest"
 )
@@ -12,6 +13,10 @@ import (
 // Check audits the strategies, and the models under them, for look-ahead and for results that do
 // not repeat. Probes is as in strategytest.Options, whose package says what an audit cannot see.
 func (s *Study) Check(ctx context.Context, probes int, o Options) (*strategytest.Report, error) {
+	o, err := s.footprint.fit(o, memory.OfProcess(), forDecisions)
+	if err != nil {
+		return nil, err
+	}
 	config := o.configure(s, "audit")
 	options := strategytest.Options{Probes: probes, Seed: s.seed, Progress: config.Progress}
 	config.Progress = nil

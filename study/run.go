@@ -6,12 +6,17 @@ import (
 	"slices"
 
 	"github.com/ballast/ballast/backtest"
+	"github.com/ballast/ballast/internal/run/memory"
 	"github.com/ballast/ballast/reports"
 )
 
 // Run backtests the strategies, judges their risk forecasts and analyses the results. A strategy
 // whose every decision failed is no error here: the run's Failures names it.
 func (s *Study) Run(ctx context.Context, o Options) (*reports.Run, error) {
+	o, err := s.footprint.fit(o, memory.OfProcess(), forReport)
+	if err != nil {
+		return nil, err
+	}
 	l, err := s.newSharedLineup(ctx, s.inputs.market, newCommons(o.fitCache()))
 	if err != nil {
 		return nil, err

@@ -30,6 +30,7 @@ type Study struct {
 	riskModel  *modelPlan
 	levels     []float64
 	report     reportTable
+	footprint  *footprint
 	// index is the benchmark, or nil if that is a strategy.
 	index *index
 	// calibrateStep is zero without a calibrated VaR.
@@ -123,6 +124,9 @@ func assemble(root *settings.Value, dir string, read inputReader) (_ *Study, err
 	if s.inputs, err = read(top.Data, dir, cashRateColumn(top.Backtest)); err != nil {
 		return nil, err
 	}
+	if assets := len(s.inputs.market.Close.Assets); assets > mostAssets {
+		return nil, top.Data.Errorf("%d assets pass the limit of %d; choose some with assets or exclude", assets, mostAssets)
+	}
 	s.lagGiven = top.Backtest.Get("lag") != nil
 	s.staleGiven = top.Backtest.Get("stale_bars") != nil
 	s.onFailureGiven = top.Backtest.Get("on_failure") != nil
@@ -193,5 +197,6 @@ func (s *Study) checkStrategies() (start int, err error) {
 			file.warnOfUnusedRows(l.entries[entry].Name, s.inputs, decisions[entry])
 		}
 	}
+	s.footprint = l.footprint(decisions)
 	return decisions[0][0], nil
 }

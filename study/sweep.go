@@ -25,6 +25,8 @@ type Sweep struct {
 	dir string
 	// data holds the inputs that were read lately.
 	data memo.Map[string, *inputs]
+	// footprints has one for each cell, or nil if that is not valid.
+	footprints []*footprint
 }
 
 // SweepOptions say which part of a sweep to do, and how.
@@ -83,6 +85,9 @@ func (s *Sweep) Run(ctx context.Context, dir string, o SweepOptions) error {
 	mine := func(cell int) bool { return o.Shards == 0 || s.grid.Shard(cell, o.Shards) == o.Shard }
 	cells, err := held.Missing(mine)
 	if err != nil {
+		return err
+	}
+	if o.Options, err = s.fit(o.Options, cells); err != nil {
 		return err
 	}
 	s.grid.Order(cells)

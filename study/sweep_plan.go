@@ -77,6 +77,7 @@ type survey struct {
 	start      time.Time
 	delay, lag int
 	provenance files.Provenance
+	footprint  *footprint
 }
 
 // surveyAll checks the strategies once for all cells that differ only in costs.
@@ -114,6 +115,7 @@ func (s *Study) survey() survey {
 	}
 	s.inputs.others = append(s.inputs.others, s.scripts())
 	c := survey{dates: s.inputs.market.Close.Dates, delay: *s.config.Lag, lag: *s.config.Lag, provenance: s.inputs.provenance()}
+	c.footprint = s.footprint
 	if c.start = c.dates[start]; s.config.AtOpen {
 		c.delay--
 	}
@@ -150,6 +152,7 @@ func (s *Sweep) settle(surveys []survey, path string) (err error) {
 	var calendar store.Calendar
 	p, valid := s.plan, -1
 	for cell, c := range surveys {
+		s.footprints = append(s.footprints, c.footprint)
 		if c.err != nil {
 			p.Refused[cell] = s.cause(strings.Replace(c.err.Error(), path, filepath.Base(path), 1))
 			continue

@@ -11,6 +11,7 @@ import (
 	"github.com/ballast/ballast/backtest"
 	"github.com/ballast/ballast/data/files"
 	"github.com/ballast/ballast/internal/config/suggest"
+	"github.com/ballast/ballast/internal/run/memory"
 )
 
 // Targets is what a study's strategies would hold as of the last bar.
@@ -30,6 +31,9 @@ type Targets struct {
 func (s *Study) Weights(ctx context.Context, holdings *files.Holdings, o Options) (*Targets, error) {
 	account, err := s.account(holdings)
 	if err != nil {
+		return nil, err
+	}
+	if o, err = s.footprint.fit(o, memory.OfProcess(), forDecisions); err != nil {
 		return nil, err
 	}
 	l, err := s.newSharedLineup(ctx, s.inputs.market, newCommons(o.fitCache()))

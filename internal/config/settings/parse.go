@@ -65,13 +65,15 @@ func syntaxError(file string, text []byte, err error) error {
 	}
 	row, _ := decode.Position()
 	lines := strings.Split(string(text), "\n")
-	line := strings.TrimSpace(lines[min(max(row, 1), len(lines))-1])
+	line := strings.Trim(lines[min(max(row, 1), len(lines))-1], " \t")
 	remedy := `write each key once, as key = value, with text in "quotes"`
 	switch {
 	case strings.Contains(line, `\`):
 		remedy = `put a path with backslashes in 'single quotes'`
 	case strings.ContainsAny(line, "“”‘’"):
 		remedy = `write plain "quotes", not curly ones`
+	case strings.ContainsAny(line, "\u00a0\u202f\u3000"):
+		remedy = "the line has a non-breaking or a wide space; type a plain one in its place"
 	case bareTicker.MatchString(line):
 		remedy += `, as also a name such as "BRK.B" or "^GSPC"`
 	}

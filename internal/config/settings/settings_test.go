@@ -85,6 +85,7 @@ func TestErrorsNameLineAndRemedy(t *testing.T) {
 		{"first", "\xd0\xee\xf1\xf2", "f.toml:7: the text is neither UTF-8 nor"}, // Windows-1251
 		{"first", "\x8a\x94\x8e\xae", "f.toml:7: the text is neither UTF-8 nor"}, // Shift JIS
 		{`"first"`, "\x93first\x94", "not curly ones"},
+		{"A = 1", "A =\u00a01", "a non-breaking or a wide space"},
 		{"A = 1", "B.L = 1", `a name such as "BRK.B"`},
 		{"A = 1", "^GSPC = 1", `a name such as "BRK.B"`},
 		{"A = 1", `A.L = "1"`, `f.toml:8: entry.weights.A.L: expected a number, found the text "1"`},

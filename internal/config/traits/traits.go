@@ -36,6 +36,8 @@ type Strategy struct {
 	Turnover float64
 	// Budget, unless zero, is what its weights always sum to, whichever assets it is given.
 	Budget float64
+	// Covariance and Scenarios say which parts of its forecast it is sure to read.
+	Covariance, Scenarios bool
 	// Notice, unless empty, is a warning that holds for the whole run.
 	Notice string
 }

@@ -98,6 +98,15 @@ func (r *Roller) Covered(bar int) []int {
 	return r.covers[row].assets
 }
 
+// Moving counts those of the covered assets that are fitted, since their price is not constant.
+func (r *Roller) Moving(bar int) int {
+	row := r.row(bar)
+	if row < 0 {
+		return 0
+	}
+	return len(r.covers[row].fitted)
+}
+
 // anchor returns the row of the estimate in force on a row, given that of the latest decision.
 // A change in the assets always brings a new estimate.
 func (r *Roller) anchor(row, decision int) int {

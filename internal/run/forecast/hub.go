@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/ballast/ballast/internal/num/rng"
+	"github.com/ballast/ballast/internal/run/memory"
 	"github.com/ballast/ballast/internal/zone"
 	"github.com/ballast/ballast/models"
 )
@@ -84,6 +85,7 @@ func (h *Hub) Forecast(ctx context.Context, need Need, assets []string) (models.
 		return nil, fmt.Errorf("model %q was asked for a forecast of no assets", r.spec.Name)
 	}
 	h.advance(need.Bar)
+	memory.OfProcess().Tidy()
 	s := h.compute(ctx, need)
 	s.segment.markUsed(s.warnings)
 	if s.err != nil {
