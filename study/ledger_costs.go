@@ -36,8 +36,13 @@ type costsTable struct {
 	assetCosts
 	ManagementFee, BorrowSpread fraction
 	// Asset holds the keys of each asset that departs from the common ones.
-	Asset map[string]assetCosts
+	Asset map[string]ownCosts
 }
+
+// ownCosts is a table of one asset's costs, without the common ones that it inherits.
+type ownCosts struct{ given assetCosts }
+
+func (c *ownCosts) UnmarshalSetting(v *settings.Value) error { return v.Decode(&c.given) }
 
 // assetCosts are the keys that can differ by asset.
 type assetCosts struct {

@@ -23,7 +23,7 @@ func TestASweepFindsADottedNameInEverySpelling(t *testing.T) {
 			}
 			var costs costsTable
 			err = cells.Study(0).Get("costs").Decode(&costs)
-			if err != nil || len(costs.Asset) != 1 || costs.Asset["BRK.B"].BPS != 7 {
+			if err != nil || len(costs.Asset) != 1 || costs.Asset["BRK.B"].given.BPS != 7 {
 				t.Errorf("%q swept as %s: got %+v, %v", base, key, costs.Asset, err)
 			}
 		}

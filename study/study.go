@@ -69,8 +69,11 @@ func parse(path string) (*settings.Value, error) {
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s: no such study file; check the path, or write one with \"ballast init PRICES\"", path)
 	}
-	if err != nil {
+	if _, unreadable := errors.AsType[*fs.PathError](err); unreadable {
 		return nil, fmt.Errorf("%w; name a study file such as study.toml", err)
+	}
+	if err != nil {
+		return nil, err
 	}
 	return settings.Parse(path, text)
 }
