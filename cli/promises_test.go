@@ -85,6 +85,7 @@ const promisedExplainedStudy = `
 	prices = "prices.csv"
 	assets = ["AA", "KO"]
 	to = 1991-12-31
+	sectors = { AA = "Materials", KO = "Staples" }
 	factor_returns = "factors.csv"`
 
 func TestNoJSONKeyIsLost(t *testing.T) {

@@ -147,9 +147,7 @@ func (f *statsFlags) take(dataset, factors *files.Dataset, in *reports.StatsInpu
 	rates := dataset
 	if factors != nil {
 		factors.Beside(in.Panel.Dates)
-		if !slices.Contains(dataset.Panel.Assets, f.riskFree) && slices.Contains(factors.Panel.Assets, f.riskFree) {
-			rates = factors
-		}
+		rates = f.rateSource(dataset, factors)
 	}
 	if yearly, notNumber := parseNumber(f.riskFree); notNumber == nil && !slices.Contains(rates.Panel.Assets, f.riskFree) {
 		in.RiskFreeRate = yearly

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/files"
 	"github.com/ballast/ballast/internal/run/factorreturns"
 	"github.com/ballast/ballast/reports"
@@ -15,6 +16,20 @@ func (f *statsFlags) readFactors() (*files.Dataset, error) {
 		return nil, nil
 	}
 	return factorreturns.Read(f.factorReturns, files.Options{DateOrder: f.read.DateOrder, Timezone: f.read.Timezone})
+}
+
+// rateSource returns the file that holds the column of --risk-free. The factors come before prices of the same
+// name, since RF is also a stock.
+func (f *statsFlags) rateSource(series, factors *files.Dataset) *files.Dataset {
+	inSeries := slices.Contains(series.Panel.Assets, f.riskFree)
+	if !slices.Contains(factors.Panel.Assets, f.riskFree) || inSeries && series.Panel.Kind != data.Prices {
+		return series
+	}
+	if inSeries {
+		factors.Warnings = append(factors.Warnings, fmt.Sprintf("both files have a column %q, and the risk-free "+
+			"rate is that of the factors; the other is a series only if --column names it", f.riskFree))
+	}
+	return factors
 }
 
 // takeFactors adds the chosen factors, by default all but the risk-free rate, and what was read to get them.

@@ -173,6 +173,15 @@ func TestInABrowser(t *testing.T) {
 		b.point("#chart-pit-1-1-n [data-tip]", 0.5)
 		contains(t, strings.Join(b.texts(".tip div"), "\n"), plural(run.coverage[0].Histogram[0], "bar"))
 	})
+	t.Run("factors and sectors", func(t *testing.T) {
+		b := visit(browser, t, reported(t, explained(in, 2, false)), 1200, true)
+		contains(t, strings.Join(b.texts("h2"), "\n"), "Factors", "Sectors")
+		if rows := b.texts("#table-attribution tbody th"); len(rows) != 3 {
+			t.Errorf("the attribution has the rows %q", rows)
+		}
+		b.point("#chart-rolling-loading-2-smb .plot", 0.9)
+		contains(t, strings.Join(b.texts(".tip div"), "\n"), "Momentum 20")
+	})
 	t.Run("without a script", func(t *testing.T) {
 		b := visit(browser, t, run, 390, false)
 		if headings := b.texts("html:not(.script) h2"); len(headings) != 8 || len(b.texts("#chart-wealth .plot")) != 1 {
@@ -186,6 +195,8 @@ func TestInABrowser(t *testing.T) {
 	for name, run := range map[string]*Run{
 		"one":     reported(t, backtested(t, simulated(2000, 3), tenBps(), entries(1)...)),
 		"awkward": reported(t, troubled(t)), "crowded": reported(t, crowded),
+		"sectors":    reported(t, explained(backtested(t, simulated(400, 12), tenBps(), entries(3)...), 5, false)),
+		"index":      reported(t, explained(backtested(t, simulated(130, 500), tenBps(), entries(2)...), 49, true)),
 		"calibrated": reported(t, timid(t, backtested(t, simulated(600, 12), tenBps(), entries(5)...))),
 	} {
 		t.Run("layout of "+name, func(t *testing.T) {

@@ -45,7 +45,12 @@ type selection struct {
 // choose picks the assets with the largest values over all sheets, in the order of the data. Those
 // that are always zero are left out.
 func (r *Run) choose(most int, sheets ...sheet) selection {
-	sizes := make([]float64, len(r.record.Assets))
+	return chooseAmong(r.record.Assets, most, sheets...)
+}
+
+// chooseAmong is choose for sheets whose columns have other names.
+func chooseAmong(names []string, most int, sheets ...sheet) selection {
+	sizes := make([]float64, len(names))
 	for _, s := range sheets {
 		for _, row := range s.rows {
 			for k, value := range row {
@@ -59,7 +64,7 @@ func (r *Run) choose(most int, sheets ...sheet) selection {
 		s.named, s.rest = used[:most-1], used[most-1:]
 	}
 	slices.Sort(s.named)
-	s.names = lists.Pick(r.record.Assets, s.named)
+	s.names = lists.Pick(names, s.named)
 	if len(s.rest) > 0 {
 		s.names = append(s.names, fmt.Sprintf("%s others", whole(len(s.rest))))
 	}

@@ -44,6 +44,8 @@ type Input struct {
 	Index []float64
 	// Factors, unless nil, holds the returns on which each strategy is regressed, on any dates.
 	Factors *data.Panel
+	// Sectors, unless nil, names that of each asset, and adds sums by sector and the attribution.
+	Sectors []string
 }
 
 // About holds what any report may be told. Every field is optional.
@@ -155,7 +157,7 @@ func (in Input) validate() error {
 	if o := in.Outlook; o != nil && !o.complete() {
 		return fmt.Errorf("the outlook needs a mean and a covariance for its %d assets", len(o.Assets))
 	}
-	if err := errors.Join(in.validateConversion(), in.validateIndex()); err != nil {
+	if err := errors.Join(in.validateConversion(), in.validateIndex(), in.validateSectors()); err != nil {
 		return err
 	}
 	if in.Risk != nil {

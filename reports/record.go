@@ -41,7 +41,8 @@ type record struct {
 	// Signals names the signals and the external series.
 	Signals []string `json:"signals,omitempty"`
 	// Factors names those of the regressions.
-	Factors []string `json:"factors,omitempty"`
+	Factors []string       `json:"factors,omitempty"`
+	Sectors *sectorsRecord `json:"sectors,omitempty"`
 }
 
 type rules struct {
@@ -152,8 +153,8 @@ type tables struct {
 	foreign *frame
 	// signals is nil if the run has none.
 	signals *frame
-	// factors is nil without regressions.
-	factors *frame
+	// factors is nil without regressions, and attribution without sectors.
+	factors, attribution *frame
 }
 
 func (r *record) emptyTables() tables {
@@ -179,6 +180,7 @@ func (r *record) emptyTables() tables {
 		foreign:       r.emptyForeignTable(),
 		signals:       r.emptySignalsTable(),
 		factors:       r.emptyFactorsTable(),
+		attribution:   r.emptyAttributionTable(),
 	}
 }
 
@@ -202,6 +204,9 @@ func (t tables) all() []*frame {
 	if t.factors != nil {
 		all = append(all, t.factors)
 	}
+	if t.attribution != nil {
+		all = append(all, t.attribution)
+	}
 	return all
 }
 
@@ -218,6 +223,9 @@ func (r *record) check(t tables) error {
 	bars := len(t.equity.dates)
 	if len(r.Strategies) == 0 || bars < 2 || len(r.CostsBps) == 0 {
 		return errors.New("it describes no run")
+	}
+	if err := r.checkSectors(bars); err != nil {
+		return err
 	}
 	if t.factors != nil && len(t.factors.dates) == 0 {
 		return errors.New("its factors have no returns")

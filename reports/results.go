@@ -100,27 +100,29 @@ type seriesResults struct {
 
 type strategyResults struct {
 	seriesResults
-	FinalValue      float64            `json:"final_value"`
-	TotalCosts      float64            `json:"total_costs"`
-	TradingCosts    float64            `json:"trading_costs"`
-	Fees            float64            `json:"fees"`
-	Interest        float64            `json:"interest"`
-	NetFlows        float64            `json:"net_flows"`
-	MoneyWeighted   performance.Figure `json:"money_weighted_return"`
-	Turnover        performance.Figure `json:"turnover"`
-	Decisions       int                `json:"decisions"`
-	Fallbacks       int                `json:"fallbacks"`
-	CancelledOrders int                `json:"cancelled_orders"`
-	DelayedOrders   int                `json:"delayed_orders"`
-	ForcedSales     int                `json:"forced_sales"`
-	Ruined          bool               `json:"ruined"`
-	NeverDecided    bool               `json:"never_decided"`
-	Index           bool               `json:"index,omitempty"`
-	Emptied         string             `json:"emptied,omitempty"`
-	BreakEven       performance.Figure `json:"break_even_bps"`
-	BreakEvenCash   performance.Figure `json:"break_even_cash_bps"`
-	Coverage        *riskTests         `json:"coverage,omitempty"`
-	ForeignPnL      []foreignPnL       `json:"foreign_pnl,omitempty"`
+	FinalValue      float64             `json:"final_value"`
+	TotalCosts      float64             `json:"total_costs"`
+	TradingCosts    float64             `json:"trading_costs"`
+	Fees            float64             `json:"fees"`
+	Interest        float64             `json:"interest"`
+	NetFlows        float64             `json:"net_flows"`
+	MoneyWeighted   performance.Figure  `json:"money_weighted_return"`
+	Turnover        performance.Figure  `json:"turnover"`
+	Decisions       int                 `json:"decisions"`
+	Fallbacks       int                 `json:"fallbacks"`
+	CancelledOrders int                 `json:"cancelled_orders"`
+	DelayedOrders   int                 `json:"delayed_orders"`
+	ForcedSales     int                 `json:"forced_sales"`
+	Ruined          bool                `json:"ruined"`
+	NeverDecided    bool                `json:"never_decided"`
+	Index           bool                `json:"index,omitempty"`
+	Emptied         string              `json:"emptied,omitempty"`
+	BreakEven       performance.Figure  `json:"break_even_bps"`
+	BreakEvenCash   performance.Figure  `json:"break_even_cash_bps"`
+	Coverage        *riskTests          `json:"coverage,omitempty"`
+	ForeignPnL      []foreignPnL        `json:"foreign_pnl,omitempty"`
+	Sectors         []sectorResults     `json:"sectors,omitempty"`
+	Attribution     *attributionResults `json:"attribution,omitempty"`
 }
 
 // WriteJSON writes results.json.
@@ -151,6 +153,7 @@ func (r *Run) WriteJSON(w io.Writer) error {
 		row.Undefined = reasons(row)
 		results.Strategies = append(results.Strategies, row)
 	}
+	r.addSectorResults(results.Strategies)
 	return jsonout.Write(w, results)
 }
 

@@ -63,6 +63,9 @@ func New(ctx context.Context, in Input) (*Run, error) {
 	if err := r.addFactors(in); err != nil {
 		return nil, err
 	}
+	if err := r.addSectors(ctx, in, benchmark, index); err != nil {
+		return nil, err
+	}
 	if err := r.record.addSensitivity(ctx, in, benchmark); err != nil {
 		return nil, err
 	}
@@ -175,7 +178,8 @@ func (r *Run) page() *page.Page {
 		Facts: append(facts, r.currencyFacts()...),
 		Sections: []page.Section{
 			r.verdictSection(), r.summarySection(), r.timeSection(), c.luckSection(), c.factorSection(),
-			r.sensitivitySection(), r.riskSection(), r.calibrationSection(), r.holdingsSection(), r.methodSection(),
+			r.sensitivitySection(), r.riskSection(), r.calibrationSection(), r.holdingsSection(),
+			r.sectorSection(), r.methodSection(),
 		},
 	}
 }

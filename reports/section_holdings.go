@@ -92,7 +92,20 @@ func (r *Run) yearlyTable(name, title string, s sheet, fullShade float64) *table
 // byAsset sets one row of values a strategy side by side, with a row an asset. Many strategies take
 // several tables.
 func (r *Run) byAsset(name, title, note string, format table.Format, members []int, rows [][]float64) []page.Block {
-	assets, scale := r.choose(mostAssetRows, sheet{rows: rows}), 0.0
+	return r.sideBySide(rowNames{"Asset", r.record.Assets}, name, title, note, format, members, rows)
+}
+
+// rowNames are those of the values in a strategy's row, under a heading.
+type rowNames struct {
+	heading string
+	names   []string
+}
+
+// sideBySide is byAsset for values of any names.
+func (r *Run) sideBySide(
+	of rowNames, name, title, note string, format table.Format, members []int, rows [][]float64,
+) []page.Block {
+	assets, scale := chooseAmong(of.names, mostAssetRows, sheet{rows: rows}), 0.0
 	if len(assets.names) == 0 {
 		return nil
 	}
@@ -106,7 +119,7 @@ func (r *Run) byAsset(name, title, note string, format table.Format, members []i
 	var blocks []page.Block
 	tables := (len(members) + mostAcross - 1) / mostAcross
 	for part := range slices.Chunk(lists.Indices(len(members)), (len(members)+tables-1)/tables) {
-		t := &table.Table{Name: name, Title: title, Columns: []table.Column{{Title: "Asset"}}, Sortable: true}
+		t := &table.Table{Name: name, Title: title, Columns: []table.Column{{Title: of.heading}}, Sortable: true}
 		if len(blocks) > 0 {
 			t.Name, t.Title = fmt.Sprintf("%s-%d", name, len(blocks)+1), title+", continued"
 		}

@@ -35,10 +35,8 @@ func (r *Run) weightCharts() page.Block {
 		} else {
 			s.byAsset(assets)
 		}
-		grid.Blocks = append(grid.Blocks, &chart.Chart{
-			Name: "weights-" + page.Slug(i, c.series[i].name), Title: c.series[i].name, Small: len(c.drawn) > 1, Series: s.layers,
-			X: chart.Axis{Time: true, Include: s.times}, Y: chart.Axis{Format: table.Percent1, Include: []float64{0, 1}},
-		})
+		name := c.series[i].name
+		grid.Blocks = append(grid.Blocks, s.chart("weights-"+page.Slug(i, name), name, len(r.portfolios(c.drawn)) > 1))
 	}
 	return grid
 }
@@ -48,6 +46,13 @@ type stack struct {
 	sheet
 	times  []float64
 	layers []chart.Series
+}
+
+func (s *stack) chart(name, title string, small bool) *chart.Chart {
+	return &chart.Chart{
+		Name: name, Title: title, Small: small, Series: s.layers,
+		X: chart.Axis{Time: true, Include: s.times}, Y: chart.Axis{Format: table.Percent1, Include: []float64{0, 1}},
+	}
 }
 
 // add appends a layer, unless it is always empty.

@@ -25,12 +25,6 @@ type limitOptions struct {
 	riskLimitOptions
 }
 
-type groupOptions struct {
-	Name   string
-	Assets []string
-	Bounds *interval
-}
-
 type rowOptions struct {
 	Name         string
 	Coefficients map[string]float64
@@ -77,7 +71,7 @@ func (o limitOptions) constraints(setup Setup) (allocation.Constraints, error) {
 	}
 	for _, step := range append([]limitStep{
 		{boundsKey, func() error { return nil }},
-		{"groups", func() error { return o.addGroups(&c) }},
+		{"groups", func() error { return o.addGroups(&c, setup) }},
 		{"rows", func() error { return o.addRows(&c) }},
 		{"max_gross", func() error { return setPositive(&c.MaxGross, o.MaxGross) }},
 		{"turnover", func() error { return setPositive(&c.Turnover, o.Turnover) }},
@@ -97,20 +91,6 @@ func (o limitOptions) constraints(setup Setup) (allocation.Constraints, error) {
 		}
 	}
 	return c, nil
-}
-
-func (o limitOptions) addGroups(c *allocation.Constraints) error {
-	for k, group := range o.Groups {
-		if len(group.Assets) == 0 || group.Bounds == nil {
-			return fmt.Errorf(`group %d needs assets and bounds, as { assets = ["A", "B"], bounds = [0.2, 0.6] }`, k+1)
-		}
-		c.Groups = append(c.Groups, allocation.Group{
-			Name:   group.Name,
-			Assets: group.Assets,
-			Range:  allocation.Range(*group.Bounds),
-		})
-	}
-	return nil
 }
 
 func (o limitOptions) addRows(c *allocation.Constraints) error {

@@ -13,6 +13,8 @@ type Setup struct {
 	Name string
 	// Assets are all that the strategy may ever be asked about.
 	Assets []string
+	// Sectors holds the study's assets in each of its sectors, or is nil. It must not be changed.
+	Sectors map[string][]string
 	// Dir is the folder of the study file, to which its paths are relative.
 	Dir string
 	// Seed is for the strategy's own random numbers. It derives from the study's seed and Name.

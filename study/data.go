@@ -31,6 +31,8 @@ type dataTable struct {
 	Membership      string
 	External        string
 	FactorReturns   string
+	// Sectors is a file or a table.
+	Sectors *settings.Value
 	// Credit is shown wherever the results are.
 	Credit string
 	currencyKeys
@@ -68,6 +70,9 @@ type inputs struct {
 	// factorReturns is the panel of factorFile. Both are nil if the study has none.
 	factorReturns *data.Panel
 	factorFile    *files.Dataset
+	// sectors holds each asset's, and sectorMembers each sector's assets. Both are nil if the study has none.
+	sectors       []string
+	sectorMembers map[string][]string
 	// others are the files read besides the dataset.
 	others []*files.Provenance
 }
@@ -85,7 +90,7 @@ func readInputs(table *settings.Value, dir string, reserved ...string) (*inputs,
 	for _, step := range []func() error{
 		in.readDataset, func() error { return in.placeDates(table) }, func() error { return in.selectMarket(reserved) },
 		in.convertCurrencies, in.inferPeriods, in.readFactorReturns, in.readRiskFree, in.readMembership,
-		in.readExternal, in.readRealized,
+		in.readExternal, in.readRealized, in.readSectors,
 	} {
 		if err := step(); err != nil {
 			return nil, table.Locate(err)

@@ -49,6 +49,17 @@ func (in *inputs) isFactorColumn(column, file string) bool {
 	return !slices.Contains(in.dataset.Panel.Assets, column)
 }
 
+// checkRateColumn refuses a rate whose name both the prices and the factors have: RF is also a stock.
+func (in *inputs) checkRateColumn(key, column, file string) error {
+	inBoth := in.factorReturns != nil && slices.Contains(in.factorReturns.Assets, column) &&
+		slices.Contains(in.dataset.Panel.Assets, column)
+	if !inBoth || file != "" || in.dataset.Panel.Kind != data.Prices {
+		return nil
+	}
+	return settings.Blamef(key, "both the prices and the factors have a column %q; for that of the factors, add "+
+		"%s_file = %q", column, key, in.table.FactorReturns)
+}
+
 // readReportFactors takes the columns of factor_returns that [report] names.
 func (s *Study) readReportFactors(table *settings.Value) (err error) {
 	in := s.inputs
@@ -74,6 +85,6 @@ func (s *Study) riskFreeDoubts() []string {
 	if column == "" {
 		return nil
 	}
-	remedy := fmt.Sprintf("add risk_free = %q to [data]", column)
+	remedy := fmt.Sprintf("add risk_free = %q and risk_free_file = %q to [data]", column, in.table.FactorReturns)
 	return []string{factorreturns.NoRiskFree(remedy)}
 }

@@ -58,6 +58,9 @@ func (in *inputs) interest(key string, r rate, file string, quote files.Quote) (
 		}
 		return files.Interest{Earned: earned, Known: earned}, nil
 	}
+	if err := in.checkRateColumn(key, r.column, file); err != nil {
+		return files.Interest{}, err
+	}
 	dataset, err := in.rateSource(r.column, file)
 	if err != nil {
 		return files.Interest{}, settings.Blame(key, err)

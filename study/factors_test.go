@@ -45,7 +45,10 @@ func TestFactorsOfAStudy(t *testing.T) {
 		}
 		checkRebuilds(t, o)
 	}
+	stock := strings.Replace(monthEnds, "IDX", "RF", 1)
+	twice := indexStudy("", "factor_returns = \"ff.csv\"\nrisk_free = \"RF\"", "")
 	for want, path := range map[string]string{
+		"add risk_free_file": writeStudy(t, twice, "index.csv", stock, "ff.csv", frenchFile()),
 		"add factor_returns": write("", report),
 		`did you mean "SMB"`: write(`factor_returns = "ff.csv"`, strings.Replace(report, "SMB", "smb", 1)),
 		"stands twice":       write(`factor_returns = "ff.csv"`, strings.Replace(report, "SMB", "Mkt-RF", 1)),

@@ -26,6 +26,7 @@ func (s *Study) Run(ctx context.Context, o Options) (*reports.Run, error) {
 	if s.index != nil {
 		in.Index = s.index.levels
 	}
+	in.Sectors = s.inputs.sectors
 	in.Factors = s.factors
 	in.Warnings = append(in.Warnings, s.riskFreeDoubts()...)
 	in.NoFrontier = s.report.Frontier != nil && !*s.report.Frontier

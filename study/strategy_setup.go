@@ -15,6 +15,7 @@ import (
 func (l *lineup) setup(ctx context.Context, p *piece, within scope) strategy.Setup {
 	s := l.study
 	setup := strategy.Setup{Name: p.name, Assets: p.assets(), Dir: s.inputs.dir, Seed: seedFor(s.seed, p.name)}
+	setup.Sectors = s.inputs.sectorMembers
 	setup.Model = func(name string) (strategy.Forecaster, error) {
 		f, err := l.forecaster(ctx, name, within)
 		if err != nil {

@@ -317,3 +317,13 @@ func readFolder(dir string) (map[string][]byte, error) {
 	})
 	return contents, err
 }
+
+// checkAttribution sums the parts of the difference from the benchmark.
+func checkAttribution(a *account) error {
+	e := a.Attribution
+	if e == nil {
+		return errInapplicable
+	}
+	parts := e.Allocation + e.Selection + e.Cash + e.Trading + e.Costs + e.Fees
+	return differ("the sum of the effects", parts, e.Difference, 1e-10*max(1, math.Abs(e.Return)))
+}

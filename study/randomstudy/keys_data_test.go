@@ -26,6 +26,7 @@ var dataGenerators = []generator{
 	{"membership", 0.15, drawMembership},
 	{"external", 0.15, drawExternal},
 	{"factor_returns", 0.25, drawFactorReturns},
+	{"sectors", 0.4, drawSectors},
 	{"credit", 0.1, oneOf("Simulated prices.")},
 	{"realized", 0.6, when(isMeasured, drawRealized)},
 	{"realized_unit", 1, given("realized", oneOf("percent", 1e-4))},
@@ -125,6 +126,17 @@ func drawExternal(d *draft, _ table) any {
 func drawFactorReturns(d *draft, _ table) any {
 	draw := func(int, int) float64 { return d.rounded(-0.02, 0.02) }
 	return d.addSide("factors.csv", d.market.dates, []string{"market", "value"}, draw)
+}
+
+// drawSectors leaves some assets without one.
+func drawSectors(d *draft, _ table) any {
+	sectors := table{}
+	for i, name := range d.market.names() {
+		if i == 0 || d.chance(0.8) {
+			sectors[name] = pick(d.dice, "Energy", "Banks")
+		}
+	}
+	return sectors
 }
 
 // drawMembership keeps the first asset in the universe, and lets the others come and go.

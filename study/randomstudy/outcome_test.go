@@ -65,7 +65,12 @@ type figures struct {
 	Holm                                    *float64 `json:"p_value_holm"`
 	BreakEven                               *float64 `json:"break_even_bps"`
 	BreakEvenCash                           *float64 `json:"break_even_cash_bps"`
-	Coverage                                struct {
+	Attribution                             *struct {
+		Difference, Allocation, Selection, Cash, Costs, Fees float64
+		Return                                               float64
+		Trading                                              float64 `json:"trading_at_open"`
+	}
+	Coverage struct {
 		Observations int
 		Tails        []tail
 	}

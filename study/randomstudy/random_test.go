@@ -53,6 +53,7 @@ var checks = []check{
 	{"fills keep the study's limits", 0.15, eachAccount(checkFillLimits)},
 	{"turnover keeps its limit, or a warning names it", 0.07, eachAccount(checkTurnoverLimit)},
 	{"the figures follow from the ledger", 0.7, eachAccount(checkFigures)},
+	{"the effects sum to the difference", 0.1, eachAccount(checkAttribution)},
 	{"exceedances follow from the forecasts", 0.6, eachAccount(checkExceedances)},
 	{"the replay at the run's own lag is the run", 0.7, checkOwnLag},
 	{"the verdict agrees with the tables", 0.7, checkVerdict},
