@@ -160,7 +160,9 @@ func (r *Run) attributionChart(i int) *chart.Chart {
 	}
 	// Tints cannot be taken for a strategy's colour.
 	tint := func(k int) chart.Style { return chart.Nth(k).Tint(0.3) }
-	add("Difference", c.series[i].style, "difference")
+	bold := c.series[i].style
+	bold.Width = 3 // so that it shows behind a part that nearly equals it
+	add("Difference", bold, "difference")
 	if r.isIndex(c.benchmark) {
 		add("Sectors", tint(7), "sectors")
 	} else {
