@@ -117,7 +117,13 @@ func checkOptimiserLimits(a *account) error {
 			limit("the target of "+name, boundsOf(a.keys, name), among(name))
 		}
 		for _, group := range a.keys.tables("groups") {
-			limit("a group", group.numbers("bounds"), among(group.texts("assets")...))
+			members := group.texts("assets")
+			for _, name := range a.market.names() {
+				if group.has("sector") && a.data().table("sectors").text(name) == group.text("sector") {
+					members = append(members, name)
+				}
+			}
+			limit("a group", group.numbers("bounds"), among(members...))
 		}
 		for _, row := range a.keys.tables("rows") {
 			limit("a row", row.numbers("bounds"), row.table("coefficients").number)

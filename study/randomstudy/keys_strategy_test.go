@@ -189,6 +189,10 @@ func drawBounds(d *draft, t table) any {
 }
 
 func drawGroup(d *draft, t table) any {
+	if sectors := d.data().table("sectors"); len(sectors) > 0 && d.chance(0.5) {
+		sector := generator{"sector", 1, oneOf(sectors.text(d.market.names()[0]))}
+		return d.fill(table{"bounds": []float64{0, 0.95}}, []generator{sector})
+	}
 	names := d.some(d.allowed(t), 1)
 	share := float64(len(names)) / float64(len(d.allowed(t)))
 	group := table{"assets": names, "bounds": []float64{0.6 * share, 1.1 * share}}
