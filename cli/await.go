@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -17,6 +18,27 @@ const patience = 500 * time.Millisecond
 // factorisation or a file's reading cannot stop half way, unless a plug-in's program has yet to be ended.
 // With a label, long work shows its time on a terminal.
 func await[T any](command *cobra.Command, label string, work func() (T, error)) (T, error) {
+	return awaitTimed(command, label, new(atomic.Bool), work)
+}
+
+// progressFunc is told how far a stage of work is.
+type progressFunc = func(stage string, done, total int)
+
+// awaitStages is await for work that tells its progress, which it does only after its first step. Until then
+// it shows the time.
+func awaitStages[T any](
+	command *cobra.Command, label string, progress progressFunc, work func(progressFunc) (T, error),
+) (T, error) {
+	var begun atomic.Bool
+	tell := func(stage string, done, total int) {
+		begun.Store(true)
+		progress(stage, done, total)
+	}
+	return awaitTimed(command, label, &begun, func() (T, error) { return work(tell) })
+}
+
+// awaitTimed is await with a time that is shown only until hidden is set.
+func awaitTimed[T any](command *cobra.Command, label string, hidden *atomic.Bool, work func() (T, error)) (T, error) {
 	type outcome struct {
 		value T
 		err   error
@@ -37,7 +59,9 @@ func await[T any](command *cobra.Command, label string, work func() (T, error)) 
 		case o := <-finished:
 			return o.value, o.err
 		case <-ticker.C:
-			draw()
+			if !hidden.Load() {
+				draw()
+			}
 		case <-ctx.Done():
 		}
 	}

@@ -126,8 +126,9 @@ func (f *rollFlags) run(command *cobra.Command, paths []string) error {
 	if o.Weights != nil && len(o.Weights) != assets {
 		return usagef("--weights has %d values for %d columns", len(o.Weights), assets)
 	}
-	o.Progress = showProgress(command)
-	report, err := await(command, "", func() (*modelreport.Roll, error) {
+	progress := showProgress(command)
+	report, err := awaitStages(command, "estimating", progress, func(tell progressFunc) (*modelreport.Roll, error) {
+		o.Progress = tell
 		return modelreport.NewRoll(command.Context(), h, list, warnings, o, f.alpha)
 	})
 	if err != nil {

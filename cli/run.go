@@ -54,7 +54,10 @@ func runStudy(command *cobra.Command, path, out string, options study.Options) e
 		return err
 	}
 	defer release()
-	run, err := await(command, "", func() (*reports.Run, error) { return s.Run(command.Context(), options) })
+	run, err := awaitStages(command, "deciding", options.Progress, func(tell progressFunc) (*reports.Run, error) {
+		options.Progress = tell
+		return s.Run(command.Context(), options)
+	})
 	if err != nil {
 		return err
 	}

@@ -72,9 +72,11 @@ func weightsCommand() *cobra.Command {
 				}
 				printWarnings(command, holdings.Warnings)
 			}
-			targets, err := await(command, "", func() (*study.Targets, error) {
+			decide := func(tell progressFunc) (*study.Targets, error) {
+				options.Progress = tell
 				return s.Weights(command.Context(), holdings, options)
-			})
+			}
+			targets, err := awaitStages(command, "deciding", options.Progress, decide)
 			if err != nil {
 				return err
 			}
