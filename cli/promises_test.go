@@ -43,6 +43,7 @@ var jsonCalls = []string{
 	"weights study.toml --holdings holdings.csv",
 	"check study.toml --probes 1",
 	"sweep study.toml --out sweep",
+	"sweep drawn.toml --out drawn",
 	"stats prices.csv --column AA --column KO --to 1993-01-01",
 	"stats prices.csv --column KO --to 1993-01-01 --factor-returns factors.csv",
 	"run explained.toml --out explained",
@@ -100,6 +101,7 @@ func TestNoJSONKeyIsLost(t *testing.T) {
 		"foreign.toml": promisedForeignStudy, "fx.csv": "date,EURUSD\n1992-12-31,1.1\n1993-03-31,1.2\n",
 		"explained.toml": promisedExplainedStudy,
 		"factors.csv":    "date,market\n1991-03-31,0.02\n1991-04-30,-0.01\n1991-05-31,0.04\n1991-06-30,-0.05\n",
+		"drawn.toml":     strings.Replace(promisedStudy, "sweep = { ", "sweep = { resample = { draws = 2, years = 1 }, ", 1),
 		"scenarios.csv":  "AA,KO\n0.02,-0.01\n-0.01,0.01\n0.03,0.02\n-0.02,0\n",
 	} {
 		if err := os.WriteFile(name, []byte(text), 0o644); err != nil {

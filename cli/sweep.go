@@ -35,7 +35,8 @@ func sweepCommand() *cobra.Command {
 		Short: "Run the grid of a study's [sweep] table, and judge its best cell",
 		Long: "Sweep runs a study for every combination of the values in its [sweep] table, over one common\n" +
 			"period, and reports how much of the best result is luck. Every finished cell is kept: after\n" +
-			"an interruption, the same command goes on. If a cell fails the others finish, and the exit status is 1.",
+			"an interruption, the same command goes on. If a cell fails the others finish, and the exit status is 1.\n" +
+			"With resample in [sweep] it runs random samples of the assets and years, and counts the wins in them.",
 		Example: "  ballast sweep study.toml\n  ballast sweep study.toml --slurm 100 --partition short --time 30 --mem 2G\n" +
 			"  ballast sweep study.toml --shard 3/8   # each of the eight, and then\n  ballast sweep study.toml --merge",
 		Args:              cobra.ExactArgs(1),
@@ -170,7 +171,7 @@ func rebuildSweep(command *cobra.Command, dir, out string, formats []string) err
 		return err
 	}
 	defer held.Close()
-	merged, err := report.New(command.Context(), held, 0)
+	merged, err := report.Analyse(command.Context(), held, 0)
 	if err != nil {
 		return err
 	}

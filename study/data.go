@@ -79,6 +79,13 @@ type inputs struct {
 
 // readInputs reads the files of a [data] table. The reserved columns are rates, not assets.
 func readInputs(table *settings.Value, dir string, reserved ...string) (*inputs, error) {
+	return readInputsWith(files.Read, table, dir, reserved...)
+}
+
+// datasetReader is files.Read, or a stand-in that has read the files before.
+type datasetReader func(paths []string, o files.Options) (*files.Dataset, error)
+
+func readInputsWith(read datasetReader, table *settings.Value, dir string, reserved ...string) (*inputs, error) {
 	in := &inputs{dir: dir, signals: newSignalStore()}
 	if err := table.Decode(&in.table); err != nil {
 		return nil, err
@@ -88,7 +95,8 @@ func readInputs(table *settings.Value, dir string, reserved ...string) (*inputs,
 	}
 	in.rateColumns = reserved
 	for _, step := range []func() error{
-		in.readDataset, func() error { return in.placeDates(table) }, func() error { return in.selectMarket(reserved) },
+		func() error { return in.readDataset(read) },
+		func() error { return in.placeDates(table) }, func() error { return in.selectMarket(reserved) },
 		in.convertCurrencies, in.inferPeriods, in.readFactorReturns, in.readRiskFree, in.readMembership,
 		in.readExternal, in.readRealized, in.readSectors,
 	} {
@@ -108,7 +116,7 @@ func (in *inputs) path(name string) string {
 	return filepath.Join(in.dir, filepath.FromSlash(name))
 }
 
-func (in *inputs) readDataset() (err error) {
+func (in *inputs) readDataset(read datasetReader) (err error) {
 	t := in.table
 	key, names, kind := "prices", t.Prices, data.Prices
 	if len(t.Returns) > 0 {
@@ -128,7 +136,7 @@ func (in *inputs) readDataset() (err error) {
 	for i, name := range names {
 		paths[i] = in.path(name)
 	}
-	in.dataset, err = files.Read(paths, t.Options)
+	in.dataset, err = read(paths, t.Options)
 	return settings.Blame(key, err)
 }
 

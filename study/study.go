@@ -110,6 +110,8 @@ func assembleChecked(root *settings.Value, dir string, read inputReader) (s *Stu
 // inputReader is readInputs, or a stand-in that has read the files before.
 type inputReader func(table *settings.Value, dir string, reserved ...string) (*inputs, error)
 
+const noData = `the study has no data; add a table [data] with prices = "FILE"`
+
 // assemble is build without the strategies' check.
 func assemble(root *settings.Value, dir string, read inputReader) (_ *Study, err error) {
 	var top topKeys
@@ -117,7 +119,7 @@ func assemble(root *settings.Value, dir string, read inputReader) (_ *Study, err
 		return nil, err
 	}
 	if top.Data == nil {
-		return nil, root.Errorf(`the study has no data; add a table [data] with prices = "FILE"`)
+		return nil, root.Errorf(noData)
 	}
 	if len(top.Strategy) == 0 {
 		return nil, root.Errorf(`the study has no strategy; add a table [[strategy]] with type = "equal-weight"`)

@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/ballast/ballast/data/files"
 	"github.com/ballast/ballast/internal/run/fitcache"
 	"github.com/ballast/ballast/internal/run/sweep/grid"
 	"github.com/ballast/ballast/internal/run/sweep/report"
@@ -14,7 +15,7 @@ import (
 	"github.com/ballast/ballast/internal/store/memo"
 )
 
-// Sweep is the grid of a study's [sweep] table, checked and with its common period settled.
+// Sweep is the grid of a study's [sweep] table, checked and with its common period, or its draws, settled.
 //
 // Its work is kept in a folder, cell by cell. Whatever interrupts it, and however it is split among
 // processes, the merged results are the same.
@@ -27,6 +28,10 @@ type Sweep struct {
 	data memo.Map[string, *inputs]
 	// footprints has one for each cell, or nil if that is not valid.
 	footprints []*footprint
+	// dataset holds the latest prices as they were read, before assets and dates were chosen.
+	dataset memo.Map[string, *files.Dataset]
+	// periods has one for each draw, and is nil for a grid alone.
+	periods []store.Period
 }
 
 // SweepOptions say which part of a sweep to do, and how.
@@ -118,7 +123,7 @@ func (s *Sweep) Merge(ctx context.Context, dir string, o Options) (*SweepReport,
 		return nil, err
 	}
 	defer held.Close()
-	merged, err := report.New(ctx, held, o.workers())
+	merged, err := report.Analyse(ctx, held, o.workers())
 	if err != nil {
 		return nil, err
 	}
@@ -129,7 +134,7 @@ func (s *Sweep) Merge(ctx context.Context, dir string, o Options) (*SweepReport,
 }
 
 // SweepReport is the analysis of a whole sweep.
-type SweepReport struct{ report *report.Report }
+type SweepReport struct{ report report.Analysis }
 
 // WriteTable writes the best cells and the findings for a terminal.
 func (r *SweepReport) WriteTable(w io.Writer) error { return r.report.WriteTable(w) }

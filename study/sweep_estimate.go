@@ -20,6 +20,9 @@ func (r *sweepRun) outline(ctx context.Context, cells []int, o SweepOptions) str
 	p := r.plan
 	text := fmt.Sprintf("%s of %s, compared from %s to %s", report.Count(r.Cells(), "cell", "cells"),
 		report.Count(len(p.Strategies), "strategy", "strategies"), data.FormatDate(p.Dates[0]), data.FormatDate(p.Dates[len(p.Dates)-1]))
+	if p.Resampling != nil {
+		text += " in " + report.Count(p.Resampling.Draws, "draw", "draws")
+	}
 	if o.Shards > 0 {
 		text += fmt.Sprintf("; in shard %d of %d", o.Shard, o.Shards)
 	}

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 	"github.com/ballast/ballast/internal/num/kernel"
 	"github.com/ballast/ballast/internal/parallel"
 	"github.com/ballast/ballast/internal/render/lists"
+	"github.com/ballast/ballast/internal/run/observed"
 	"github.com/ballast/ballast/internal/run/sweep/grid"
 	"github.com/ballast/ballast/internal/run/sweep/store"
 	"github.com/ballast/ballast/internal/store/folder"
@@ -42,6 +44,11 @@ func LoadSweep(ctx context.Context, path string, o Options) (*Sweep, error) {
 	}
 	if s.plan, err = s.newPlan(root, path); err != nil {
 		return nil, err
+	}
+	if s.grid.Resample != nil {
+		if err := s.draw(ctx, root.At("sweep", "resample"), o); err != nil {
+			return nil, err
+		}
 	}
 	surveys, err := s.surveyAll(ctx, o)
 	if err != nil {
@@ -149,7 +156,6 @@ func (s *Study) scripts() *files.Provenance {
 
 // settle completes the plan from the whole grid, so that no shard or resumption sees another.
 func (s *Sweep) settle(surveys []survey, path string) (err error) {
-	var calendar store.Calendar
 	p, valid := s.plan, -1
 	for cell, c := range surveys {
 		s.footprints = append(s.footprints, c.footprint)
@@ -160,9 +166,11 @@ func (s *Sweep) settle(surveys []survey, path string) (err error) {
 		if valid < 0 {
 			valid = cell
 		}
-		calendar.Add(c.dates, c.start, c.delay, c.lag)
 		for _, source := range c.provenance.Sources {
 			p.Identity.Files[source.Path] = source.SHA256
+		}
+		if p.Resampling != nil {
+			continue // the plan has the warnings of all the data, of which these are a part
 		}
 		for _, warning := range c.provenance.Warnings {
 			p.Warnings = lists.AppendNew(p.Warnings, s.cause(warning))
@@ -174,7 +182,12 @@ func (s *Sweep) settle(surveys []survey, path string) (err error) {
 	}
 	p.Title, p.Credit, p.Seed = first.title, first.inputs.table.Credit, first.seed
 	p.Trials, p.Formats = int(first.report.Trials), first.report.Formats
-	p.Period, err = calendar.Period()
+	p.Benchmark = cmp.Or(first.benchmark, p.Strategies[0])
+	p.Aversion = cmp.Or(first.report.Aversion, observed.DefaultAversion)
+	if p.Resampling != nil {
+		return s.settleDraws(surveys)
+	}
+	p.Period, err = commonPeriod(surveys)
 	return err
 }
 
@@ -195,7 +208,7 @@ func (s *Sweep) readInputs(table *settings.Value, dir string, reserved ...string
 	in, found := s.data.Get(key)
 	if !found {
 		var err error
-		if in, err = readInputs(table, dir, reserved...); err != nil {
+		if in, err = readInputsWith(s.datasetReader(table), table, dir, reserved...); err != nil {
 			return nil, err
 		}
 		in.key = key
@@ -204,4 +217,20 @@ func (s *Sweep) readInputs(table *settings.Value, dir string, reserved ...string
 	own := *in
 	own.others = slices.Clone(in.others)
 	return &own, nil
+}
+
+// datasetReader reads the files once for the cells that only choose other assets and dates of them.
+func (s *Sweep) datasetReader(table *settings.Value) datasetReader {
+	key := spell(table, "assets", "exclude", "from", "to")
+	return func(paths []string, o files.Options) (*files.Dataset, error) {
+		defer s.dataset.Lock(key)()
+		if dataset, found := s.dataset.Get(key); found {
+			return dataset, nil
+		}
+		dataset, err := files.Read(paths, o)
+		if err == nil {
+			s.dataset.Put(key, dataset, 1)
+		}
+		return dataset, err
+	}
 }

@@ -125,7 +125,7 @@ func (b *batch) complete(ctx context.Context, cells []*pending) error {
 	if err != nil {
 		return err
 	}
-	field := newField(b.fits, b.plan.Period)
+	field := newField(b.fits, b.period(cells[0].cell)) // a batch lies within one draw
 	defer field.close()
 	for _, p := range cells {
 		if err := b.enter(ctx, field, p); err != nil {
@@ -152,14 +152,14 @@ func (s *Sweep) cellStudy(cell int) (*Study, error) {
 	if err != nil {
 		return nil, s.noLongerValid(cell, err)
 	}
-	study.config.Start, study.config.AtOnce, study.config.Workers = s.plan.Start, true, 1
+	study.config.Start, study.config.AtOnce, study.config.Workers = s.period(cell).Start, true, 1
 	return study, s.checkUnchanged(study.inputs)
 }
 
 // atTradedRate builds a cell's study again if the bars from the common start on come at another rate.
 func (s *Sweep) atTradedRate(study *Study, cell int) (*Study, error) {
 	root := s.grid.Study(cell)
-	if !study.setTradedRate(root, s.plan.Start) {
+	if !study.setTradedRate(root, s.period(cell).Start) {
 		return study, nil
 	}
 	return assemble(root, s.dir, withInferredRate(s.readInputs))
@@ -205,15 +205,9 @@ func (b *batch) enter(ctx context.Context, f *field, p *pending) (err error) {
 }
 
 func (b *batch) finish(ctx context.Context, p *pending) error {
-	var result store.Cell
-	for _, a := range p.answers {
-		outcome, err := a.book(ctx, p.study, b.plan.Period)
-		if err != nil {
-			result = store.Cell{Failure: b.cause(err.Error())}
-			break
-		}
-		outcome.Failure = b.cause(outcome.Failure)
-		result.Outcomes = append(result.Outcomes, outcome)
+	result, err := b.book(ctx, p)
+	if err != nil {
+		result = store.Cell{Failure: b.cause(err.Error())}
 	}
 	if ctx.Err() != nil { // then a failure is not the cell's
 		return ctx.Err()
@@ -228,4 +222,32 @@ func (b *batch) finish(ctx context.Context, p *pending) error {
 	}
 	b.advance(1)
 	return nil
+}
+
+// book measures each of a cell's strategies, alone and against the benchmark.
+func (b *batch) book(ctx context.Context, p *pending) (result store.Cell, err error) {
+	period := b.period(p.cell)
+	for _, a := range p.answers {
+		outcome, err := a.book(ctx, p.study, period)
+		if err != nil {
+			return result, err
+		}
+		outcome.Failure = b.cause(outcome.Failure)
+		result.Outcomes = append(result.Outcomes, outcome)
+	}
+	var benchmark store.Benchmark
+	if strategy := slices.Index(b.plan.Strategies, b.plan.Benchmark); strategy >= 0 {
+		benchmark = result.StrategyBenchmark(strategy)
+	} else {
+		x, err := p.study.inputs.readIndex(b.plan.Benchmark)
+		if err != nil {
+			return result, err
+		}
+		benchmark = period.IndexBenchmark(p.study.inputs.market.Close.Dates, x.levels)
+	}
+	err = result.Compare(period, benchmark, b.plan.Aversion)
+	if b.plan.Resampling != nil {
+		result.DropSeries()
+	}
+	return result, err
 }

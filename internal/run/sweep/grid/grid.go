@@ -78,6 +78,9 @@ type Grid struct {
 	Axes
 	// Strategies are the names of the study's strategies.
 	Strategies []string
+	// Resample is nil unless the first axis is that of the draws. Draws must then be set before Study is called.
+	Resample *Resample
+	Draws    []Draw
 
 	base *settings.Value
 	keys []key
@@ -103,7 +106,17 @@ func Read(root *settings.Value) (*Grid, error) {
 			g.Strategies = append(g.Strategies, name.String())
 		}
 	}
+	if resample := table.Get("resample"); resample != nil {
+		if err := g.readResample(resample); err != nil {
+			return nil, err
+		}
+		table = table.Clone()
+		table.Delete("resample")
+	}
 	if err := g.addAxes(table, ""); err != nil {
+		return nil, err
+	}
+	if err := g.checkBesideDraws(); err != nil {
 		return nil, err
 	}
 	size := 1.0
@@ -168,11 +181,14 @@ func (g *Grid) addAxis(list *settings.Value, name string) error {
 	return nil
 }
 
-// Study returns a cell's own copy of the study.
-func (g *Grid) Study(cell int) *settings.Value {
+// Undrawn returns a copy of the study with a cell's settings, but without its draw.
+func (g *Grid) Undrawn(cell int) *settings.Value {
 	root := g.base.Clone()
 	for i, k := range g.keys {
 		table, path := root, k.path
+		if path[0] == drawKey {
+			continue
+		}
 		if path[0] == "strategy" {
 			table, path = strategyNamed(root, path[1]), path[2:]
 		}
@@ -242,7 +258,7 @@ func (g *Grid) resolve(name string) ([]string, error) {
 		}
 	case "data", "backtest", "costs", "seed":
 	default:
-		tops := []string{"seed", "data", "backtest", "costs", "signal", "model", "strategy"}
+		tops := []string{"seed", "data", "backtest", "costs", "signal", "model", "strategy", "resample"}
 		return nil, fmt.Errorf("unknown key; %s", suggest.Remedy(top, tops))
 	}
 	for ; dotted; dotted = rest != "" {

@@ -12,7 +12,7 @@ func (k key) stage() Stage {
 		return Costs
 	case "seed":
 		return Forecasts
-	case "data":
+	case "data", drawKey:
 		return Fits
 	case "model":
 		if last == "horizon" || last == "scenarios" {

@@ -10,6 +10,8 @@ import (
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/render/page"
 	"github.com/ballast/ballast/internal/render/table"
+	"github.com/ballast/ballast/internal/run/sweep/grid"
+	"github.com/ballast/ballast/internal/run/sweep/store"
 )
 
 // mostRows keeps the page's tables short. sweep.csv has every row.
@@ -18,14 +20,14 @@ const mostRows = 25
 func (r *Report) page() *page.Page {
 	p := r.plan
 	return &page.Page{
-		Kind: "Sweep report", Title: cmp.Or(p.Title, "Parameter sweep"), Footer: strings.TrimSpace("Made by Ballast " + p.Version + ". " + p.Credit),
+		Kind: "Sweep report", Title: cmp.Or(p.Title, "Parameter sweep"), Footer: footer(p),
 		Facts: []string{
 			data.FormatDate(p.Dates[0]) + " to " + data.FormatDate(p.Dates[len(p.Dates)-1]),
 			Count(p.Axes.Cells(), "cell", "cells"), Count(len(p.Strategies), "strategy", "strategies"), Count(len(r.trials), "trial", "distinct trials"),
 		},
 		Sections: []page.Section{
 			{Name: "verdict", Title: "Verdict", Blocks: []page.Block{r.findings(), page.Notices(r.warnings), r.ranking(mostRows)}},
-			r.failureSection(),
+			failureSection(p.Axes, r.failures),
 			{Name: "spread", Title: "Spread", Intro: "Every trial, not only the best.", Blocks: r.spreadCharts()},
 			{Name: "parameters", Title: "Parameters", Blocks: r.heatMaps(),
 				Intro: "A broad plateau is more believable than a lone peak. Keys that do not change a strategy are left out."},
@@ -76,14 +78,14 @@ func (r *Report) ranking(most int) *table.Table {
 	return t
 }
 
-func (r *Report) failureSection() page.Section {
+func failureSection(axes grid.Axes, failures map[int]string) page.Section {
 	section := page.Section{Name: "failures", Title: "Failed cells"}
-	if len(r.failures) == 0 {
+	if len(failures) == 0 {
 		return section
 	}
-	terms := page.Terms{Title: Count(len(r.failures), "cell", "cells") + ", all listed in sweep.csv"}
-	for _, cell := range slices.Sorted(maps.Keys(r.failures))[:min(len(r.failures), mostRows)] {
-		terms.Terms = append(terms.Terms, page.Term{Name: fmt.Sprint("Cell ", cell+1), Text: r.plan.Axes.Label(cell) + ": " + r.failures[cell]})
+	terms := page.Terms{Title: Count(len(failures), "cell", "cells") + ", all listed in sweep.csv"}
+	for _, cell := range slices.Sorted(maps.Keys(failures))[:min(len(failures), mostRows)] {
+		terms.Terms = append(terms.Terms, page.Term{Name: fmt.Sprint("Cell ", cell+1), Text: axes.Label(cell) + ": " + failures[cell]})
 	}
 	section.Add(terms)
 	return section
@@ -140,10 +142,6 @@ func (r *Report) walkSection() page.Section {
 
 func (r *Report) methodSection() page.Section {
 	p := r.plan
-	sources := page.Terms{Title: "Made from", Terms: []page.Term{{Name: "Build", Text: p.Identity.Build + ", " + p.Identity.Kernel + " kernels"}}}
-	for _, path := range slices.Sorted(maps.Keys(p.Identity.Files)) {
-		sources.Terms = append(sources.Terms, page.Term{Name: path, Text: "SHA-256 " + p.Identity.Files[path]})
-	}
 	return page.Section{Name: "method", Title: "Method", Blocks: []page.Block{
 		page.Terms{Title: "Definitions", Terms: []page.Term{
 			{Name: "Period", Text: "Every cell first decides on " + data.FormatDate(p.Start) + ", when the last of them is ready. Figures are after costs."},
@@ -155,6 +153,22 @@ func (r *Report) methodSection() page.Section {
 			{Name: "Walk-forward", Text: fmt.Sprintf("Each pick uses the returns up to %s before its date. A switch trades the difference between the two "+
 				"trials' holdings, at the mean cost for each unit of value that the new trial paid in its own backtest.", Count(p.Lag, "bar", "bars"))},
 		}},
-		sources, page.Fold{Title: "The study file", Blocks: []page.Block{page.Code(p.Study)}},
+		madeFrom(p), studyFold(p),
 	}}
+}
+
+func madeFrom(p *store.Plan) page.Terms {
+	sources := page.Terms{Title: "Made from", Terms: []page.Term{{Name: "Build", Text: p.Identity.Build + ", " + p.Identity.Kernel + " kernels"}}}
+	for _, path := range slices.Sorted(maps.Keys(p.Identity.Files)) {
+		sources.Terms = append(sources.Terms, page.Term{Name: path, Text: "SHA-256 " + p.Identity.Files[path]})
+	}
+	return sources
+}
+
+func studyFold(p *store.Plan) page.Fold {
+	return page.Fold{Title: "The study file", Blocks: []page.Block{page.Code(p.Study)}}
+}
+
+func footer(p *store.Plan) string {
+	return strings.TrimSpace("Made by Ballast " + p.Version + ". " + p.Credit)
 }

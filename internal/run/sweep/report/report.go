@@ -1,4 +1,5 @@
-// Package report says how much of a sweep's best result is luck, in a page, tables and JSON.
+// Package report says how much of a sweep's best result is luck, or how often each strategy beats the
+// benchmark on other samples, in a page, tables and JSON.
 package report
 
 import (
@@ -50,6 +51,8 @@ type row struct {
 	store.Figures
 	cell, strategy int
 	trial          *trial
+	// versus is nil if the plan names no benchmark.
+	versus *store.Versus
 }
 
 // trial is a series of returns that was tried. Rows with the very same returns, such as those of a
@@ -78,25 +81,16 @@ func New(ctx context.Context, s *store.Store, workers int) (*Report, error) {
 		assets: map[string]int{}, warnings: slices.Clone(s.Plan.Warnings),
 	}
 	g := gatherer{Report: r, known: map[[sha256.Size]byte]*trial{}}
-	var missing []int
-	for cell := range s.Plan.Axes.Cells() {
-		c, err := s.Get(cell)
-		switch {
-		case err != nil || ctx.Err() != nil:
-			return nil, cmp.Or(err, ctx.Err())
-		case c == nil:
-			missing = append(missing, cell)
-		case c.Failure != "":
+	err := eachCell(ctx, s, func(cell int, c *store.Cell) {
+		if c.Failure != "" {
 			r.failures[cell] = c.Failure
-		default:
-			for strategy, outcome := range c.Outcomes {
-				g.add(cell, strategy, outcome)
-			}
 		}
-	}
-	if len(missing) > 0 {
-		return nil, fmt.Errorf("the sweep in %s is not complete: %d of %d cells are missing or damaged, the first being cell %d (%s); "+
-			"run or submit the sweep again, which does only those", s.Dir, len(missing), s.Plan.Axes.Cells(), missing[0]+1, s.Plan.Axes.Label(missing[0]))
+		for strategy, outcome := range c.Outcomes {
+			g.add(cell, strategy, outcome)
+		}
+	})
+	if err != nil {
+		return nil, err
 	}
 	if len(r.rows) == 0 {
 		return nil, r.Failures()
@@ -107,7 +101,7 @@ func New(ctx context.Context, s *store.Store, workers int) (*Report, error) {
 	if err := r.judgeAll(ctx, workers); err != nil {
 		return nil, err
 	}
-	r.warnings = slices.Concat(r.cautions(), g.troubles(), r.warnings)
+	r.warnings = slices.Concat(r.cautions(), g.troubles.warnings("are not ranked"), r.warnings)
 	return r, nil
 }
 
@@ -119,8 +113,7 @@ type gatherer struct {
 	riskFree []float64
 	columns  []int
 
-	fellBack, ruined, emptied int
-	firstFallback             string
+	troubles troubles
 }
 
 func (g *gatherer) add(cell, strategy int, o store.Outcome) {
@@ -135,22 +128,13 @@ func (g *gatherer) add(cell, strategy int, o store.Outcome) {
 		g.known[sum] = g.newTrial(excess, o)
 		g.trials = append(g.trials, g.known[sum])
 	}
-	g.rows = append(g.rows, row{o.Figures, cell, strategy, g.known[sum]})
+	g.rows = append(g.rows, row{o.Figures, cell, strategy, g.known[sum], o.Versus})
 	for _, warning := range o.Warnings {
 		if !slices.Contains(g.warnings, warning) {
 			g.warnings = append(g.warnings, warning)
 		}
 	}
-	if o.Ruined {
-		g.ruined++
-	}
-	if o.Emptied {
-		g.emptied++
-	}
-	if o.Fallbacks > 0 {
-		g.fellBack++
-		g.firstFallback = cmp.Or(g.firstFallback, g.name(len(g.rows)-1)+" on "+o.FirstFallback)
-	}
+	g.troubles.add(g.name(len(g.rows)-1), o)
 }
 
 func (g *gatherer) newTrial(excess []float64, o store.Outcome) *trial {
@@ -185,22 +169,6 @@ func (g *gatherer) newTrial(excess []float64, o store.Outcome) *trial {
 const ruinedReason = "ruin leaves no Sharpe ratio to rank or test"
 
 func isRuin(earned float64) bool { return earned <= moments.Noise-1 }
-
-func (g *gatherer) troubles() (warnings []string) {
-	if g.fellBack > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d of %d backtests had decisions that failed or fell back, counted in sweep.csv; the first is %s",
-			g.fellBack, len(g.rows), g.firstFallback))
-	}
-	if g.ruined > 0 {
-		warnings = append(warnings,
-			fmt.Sprintf("%d of %d backtests ran out of equity and stopped, and are not ranked", g.ruined, len(g.rows)))
-	}
-	if g.emptied > 0 {
-		warnings = append(warnings, fmt.Sprintf("withdrawals emptied %d of %d accounts, which are measured "+
-			"while they lived", g.emptied, len(g.rows)))
-	}
-	return warnings
-}
 
 // cautions are the ways in which the grid itself can mislead.
 func (r *Report) cautions() (warnings []string) {

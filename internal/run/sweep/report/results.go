@@ -21,47 +21,88 @@ import (
 	"github.com/ballast/ballast/risk/performance"
 )
 
-// Write puts the report's files into the sweep's folder, sweep.csv last. The formats are
-// further ones for the charts.
-func (r *Report) Write(s *store.Store, formats []string) error {
-	formats, err := page.Formats(slices.Concat(r.plan.Formats, formats))
-	if err != nil {
-		return err
+// Write implements Analysis.
+func (r *Report) Write(s *store.Store, formats []string) (err error) {
+	files := []folder.File{{Path: resultsName, Write: r.WriteJSON}}
+	if r.overall.walk != nil {
+		files = append(files, folder.File{Path: "walk-forward.csv", Write: r.writeWalk})
 	}
-	r.notices, err = s.Publish(append(r.page().Files(formats),
-		folder.File{Path: "results.json", Write: r.WriteJSON},
-		folder.File{Path: store.CSVName, Write: r.writeCSV, Durable: true}))
+	r.notices, err = publish(s, r.page(), formats, files, r.writeCSV)
 	return err
 }
 
+const resultsName = "results.json"
+
+// publish writes a page with its tables and charts, other files, and last sweep.csv.
+func publish(
+	s *store.Store, p *page.Page, formats []string, files []folder.File, writeCSV func(io.Writer) error,
+) (notices []string, err error) {
+	if formats, err = page.Formats(slices.Concat(s.Plan.Formats, formats)); err != nil {
+		return nil, err
+	}
+	last := folder.File{Path: store.CSVName, Write: writeCSV, Durable: true}
+	return s.Publish(slices.Concat(p.Files(formats), files, []folder.File{last}))
+}
+
+// figureNames head the columns of figureFields.
+var figureNames = []string{
+	"final_value", "total_costs", "cagr", "volatility", "sharpe", "max_drawdown", "turnover", "fallbacks",
+}
+
+func figureFields(f store.Figures) []string {
+	return numberFields(f.FinalValue, f.TotalCosts, f.CAGR.Value, f.Volatility.Value, f.Sharpe.Value,
+		f.MaxDrawdown.Value, f.Turnover.Value, float64(f.Fallbacks))
+}
+
+func numberFields(values ...float64) (fields []string) {
+	for _, value := range values {
+		fields = append(fields, cell.Number(value))
+	}
+	return fields
+}
+
+// settingNames head the columns of settingFields.
+func settingNames(axes grid.Axes) []string {
+	names := []string{"cell"}
+	for _, axis := range axes {
+		names = append(names, axis.Key)
+	}
+	return names
+}
+
+func settingFields(axes grid.Axes, number int) []string {
+	fields := []string{strconv.Itoa(number + 1)}
+	for _, value := range axes.Settings(number) {
+		if _, err := strconv.ParseFloat(value, 64); err != nil {
+			value = cell.Escape(value)
+		}
+		fields = append(fields, value)
+	}
+	return fields
+}
+
+// writeCSV puts the investor's figures after the error, so that the columns of format 1 keep their places.
 func (r *Report) writeCSV(w io.Writer) error {
 	p, out := r.plan, csv.NewWriter(w)
-	figures := []string{
-		"first_date", "last_date", "final_value", "total_costs", "cagr", "volatility", "sharpe", "max_drawdown", "turnover", "fallbacks",
-		"deflated_sharpe", "confidence_set_p_value",
+	figures := slices.Concat([]string{"first_date", "last_date"}, figureNames,
+		[]string{"deflated_sharpe", "confidence_set_p_value", "error"})
+	errorColumn := len(figures) - 1
+	if p.Benchmark != "" {
+		figures = append(figures, "certainty_equivalent", "switching_fee")
 	}
-	header := []string{"cell"}
-	for _, axis := range p.Axes {
-		header = append(header, axis.Key)
-	}
-	_ = out.Write(slices.Concat(header, []string{"strategy"}, figures, []string{"error"})) // Error reports any failure
+	_ = out.Write(slices.Concat(settingNames(p.Axes), []string{"strategy"}, figures)) // Error reports any failure
 	rows := r.rows
 	for number := range p.Axes.Cells() {
-		settings := []string{strconv.Itoa(number + 1)}
-		for _, value := range p.Axes.Settings(number) {
-			if _, err := strconv.ParseFloat(value, 64); err != nil {
-				value = cell.Escape(value)
-			}
-			settings = append(settings, value)
-		}
 		for i, strategy := range p.Strategies {
 			fields := make([]string, len(figures))
-			cause := cmp.Or(r.undecided[[2]int{number, i}], r.failures[number])
 			if len(rows) > 0 && rows[0].cell == number && rows[0].strategy == i {
-				fields, cause = rows[0].fields(p.Period), ""
+				copy(fields, rows[0].fields(p.Period))
 				rows = rows[1:]
+			} else {
+				cause := cmp.Or(r.undecided[[2]int{number, i}], r.failures[number])
+				fields[errorColumn] = cell.Escape(table.OneLine(cause))
 			}
-			_ = out.Write(slices.Concat(settings, []string{cell.Escape(strategy)}, fields, []string{cell.Escape(table.OneLine(cause))}))
+			_ = out.Write(slices.Concat(settingFields(p.Axes, number), []string{cell.Escape(strategy)}, fields))
 		}
 	}
 	out.Flush()
@@ -69,18 +110,28 @@ func (r *Report) writeCSV(w io.Writer) error {
 }
 
 func (r row) fields(p store.Period) []string {
-	fields := []string{data.FormatDate(p.Dates[0]), data.FormatDate(p.Dates[len(p.Dates)-1])}
-	for _, value := range []float64{
-		r.FinalValue, r.TotalCosts, r.CAGR.Value, r.Volatility.Value, r.Sharpe.Value, r.MaxDrawdown.Value, r.Turnover.Value, float64(r.Fallbacks),
-		r.trial.deflated.Value, r.trial.setPValue.Value,
-	} {
-		fields = append(fields, cell.Number(value))
+	const noError = ""
+	dates := []string{data.FormatDate(p.Dates[0]), data.FormatDate(p.Dates[len(p.Dates)-1])}
+	tests := numberFields(r.trial.deflated.Value, r.trial.setPValue.Value)
+	fields := slices.Concat(dates, figureFields(r.Figures), tests, []string{noError})
+	if r.versus == nil {
+		return fields
 	}
-	return fields
+	return append(fields, numberFields(r.versus.CertaintyEquivalent.Value, r.versus.SwitchingFee.Value)...)
 }
 
 // results is results.json.
 type results struct {
+	resultsHead
+	choiceResults
+	ConfidenceSet setResults        `json:"confidence_set"`
+	Strategies    []strategyResults `json:"strategies"`
+	Failures      []failureResults  `json:"failures"`
+	Warnings      []string          `json:"warnings"`
+}
+
+// resultsHead opens the results of either kind of sweep.
+type resultsHead struct {
 	Format    int            `json:"format"`
 	Version   string         `json:"version"`
 	Title     string         `json:"title"`
@@ -89,11 +140,21 @@ type results struct {
 	Cells     int            `json:"cells"`
 	FirstDate string         `json:"first_date"`
 	LastDate  string         `json:"last_date"`
-	choiceResults
-	ConfidenceSet setResults        `json:"confidence_set"`
-	Strategies    []strategyResults `json:"strategies"`
-	Failures      []failureResults  `json:"failures"`
-	Warnings      []string          `json:"warnings"`
+}
+
+func headOf(p *store.Plan) resultsHead {
+	return resultsHead{
+		Format: p.FolderFormat(), Version: p.Version, Title: p.Title, Identity: p.Identity, Axes: p.Axes,
+		Cells: p.Axes.Cells(), FirstDate: data.FormatDate(p.Dates[0]), LastDate: data.FormatDate(p.Dates[len(p.Dates)-1]),
+	}
+}
+
+func listFailures(axes grid.Axes, causes map[int]string) []failureResults {
+	failures := []failureResults{}
+	for _, number := range slices.Sorted(maps.Keys(causes)) {
+		failures = append(failures, failureResults{number + 1, axes.Settings(number), causes[number]})
+	}
+	return failures
 }
 
 type choiceResults struct {
@@ -151,17 +212,13 @@ type failureResults struct {
 func (r *Report) WriteJSON(w io.Writer) error {
 	p := r.plan
 	all := results{
-		Format: store.Format, Version: p.Version, Title: p.Title, Identity: p.Identity, Axes: p.Axes, Cells: p.Axes.Cells(),
-		FirstDate: data.FormatDate(p.Dates[0]), LastDate: data.FormatDate(p.Dates[len(p.Dates)-1]),
+		resultsHead:   headOf(p),
 		choiceResults: r.choice(r.overall, r.rows), ConfidenceSet: setResults{1 - setLevel, r.tested, r.overall.members()},
-		Failures: []failureResults{}, Warnings: append([]string{}, r.warnings...),
+		Failures: listFailures(p.Axes, r.failures), Warnings: append([]string{}, r.warnings...),
 	}
 	for _, j := range r.byStrategy {
 		all.Strategies = append(all.Strategies,
 			strategyResults{p.Strategies[j.strategy], r.choice(j, r.rowsOf(j.strategy))})
-	}
-	for _, number := range slices.Sorted(maps.Keys(r.failures)) {
-		all.Failures = append(all.Failures, failureResults{number + 1, p.Axes.Settings(number), r.failures[number]})
 	}
 	return jsonout.Write(w, all)
 }
@@ -200,11 +257,15 @@ func (j *judgement) lucky() performance.Figure {
 // WriteTable writes the best trials and the findings for a terminal.
 func (r *Report) WriteTable(w io.Writer) error {
 	const shown = 10
-	if err := r.ranking(shown).WriteText(w); err != nil {
+	return writeTerminal(w, r.ranking(shown), r.findings())
+}
+
+func writeTerminal(w io.Writer, t *table.Table, findings page.Findings) error {
+	if err := t.WriteText(w); err != nil {
 		return err
 	}
 	text := "\n"
-	for _, finding := range r.findings() {
+	for _, finding := range findings {
 		text += fmt.Sprintf("%-14s %s\n", finding.Topic+":", table.OneLine(finding.Plain()))
 	}
 	_, err := io.WriteString(w, text)

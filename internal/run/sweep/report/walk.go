@@ -1,10 +1,13 @@
 package report
 
 import (
+	"io"
 	"math"
 	"slices"
 
+	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/internal/num/moments"
+	"github.com/ballast/ballast/internal/render/cell"
 	"github.com/ballast/ballast/internal/run/observed"
 	"github.com/ballast/ballast/internal/run/sweep/store"
 	"github.com/ballast/ballast/risk/performance"
@@ -17,8 +20,9 @@ type walk struct {
 	picks []pick
 	// changes counts the picks that left another trial.
 	changes int
-	returns []float64
-	summary performance.Summary
+	// returns and riskFree run from the first pick.
+	returns, riskFree []float64
+	summary           performance.Summary
 	// fixed is the spread of the trials' own Sharpe ratios over the same dates, and hindsight the best of them.
 	fixed     spread
 	hindsight *trial
@@ -42,7 +46,6 @@ func walkForward(trials []*trial, p store.Period, assets int) (*walk, error) {
 	w, ends := &walk{from: p.Switches[0]}, slices.Concat(p.Switches[1:], []int{len(p.Dates) - 1})
 	records := make([]record, len(trials))
 	var held *trial
-	var riskFree []float64
 	for i, at := range p.Switches {
 		next := pick{at: at, past: math.Inf(-1), trial: trials[0]}
 		for k, t := range trials {
@@ -55,12 +58,13 @@ func walkForward(trials []*trial, p store.Period, assets int) (*walk, error) {
 			w.changes += min(i, 1)
 		}
 		held, w.picks = next.trial, append(w.picks, next)
-		w.returns, riskFree = append(w.returns, held.returns(at, ends[i])...), append(riskFree, held.riskFree[at:ends[i]]...)
+		w.returns = append(w.returns, held.returns(at, ends[i])...)
+		w.riskFree = append(w.riskFree, held.riskFree[at:ends[i]]...)
 		w.returns[at-w.from] = observed.Compound(-next.cost, w.returns[at-w.from])
 	}
 	w.compareWith(trials)
 	var err error
-	w.summary, err = performance.Summarize(performance.Series{Returns: w.returns, RiskFree: riskFree, PeriodsPerYear: held.periodsPerYear})
+	w.summary, err = performance.Summarize(performance.Series{Returns: w.returns, RiskFree: w.riskFree, PeriodsPerYear: held.periodsPerYear})
 	if slices.ContainsFunc(w.returns, isRuin) {
 		w.summary.Sharpe = lacking(ruinedReason)
 	}
@@ -138,4 +142,22 @@ func switchCost(from, to *trial, at, assets int) (traded, cost float64) {
 		return 0, 0
 	}
 	return traded, min(traded*rate, 1)
+}
+
+// writeWalk writes the returns of the choice among all trials, and then those of each strategy that has
+// a choice among its own cells. All walks share their dates.
+func (r *Report) writeWalk(w io.Writer) error {
+	overall := r.overall.walk
+	names := []string{"return", "risk_free"}
+	columns := [][]float64{overall.returns, overall.riskFree}
+	for _, j := range r.byStrategy {
+		if j != r.overall && j.walk != nil {
+			names = append(names, r.plan.Strategies[j.strategy])
+			columns = append(columns, j.walk.returns)
+		}
+	}
+	row := make([]float64, len(columns))
+	return cell.WriteDated(w, names, r.period.Dates[overall.from+1:], func(i int) ([]string, []float64) {
+		return nil, linalg.Gather(row, columns, i)
+	})
 }

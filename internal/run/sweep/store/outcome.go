@@ -17,6 +17,8 @@ type Cell struct {
 	Failure string `json:"failure,omitempty"`
 	// Outcomes has one for each strategy.
 	Outcomes []Outcome `json:"outcomes,omitempty"`
+	// Index is nil unless the benchmark is one.
+	Index *IndexFigures `json:"index,omitempty"`
 }
 
 // Trouble returns the cause of the cell's failure, or of the first of its strategies', or nothing.
@@ -55,6 +57,8 @@ type Outcome struct {
 	Assets         []string `json:"assets"`
 	Warnings       []string `json:"warnings,omitempty"`
 	FirstFallback  string   `json:"first_fallback,omitempty"`
+	// Versus is nil if the plan names no benchmark.
+	Versus *Versus `json:"versus,omitempty"`
 
 	// The series follow the JSON in a cell's file. Returns is NaN for a period that is no observation.
 	// Holdings has a row of weights for each of the period's switches.

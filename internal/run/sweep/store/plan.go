@@ -12,8 +12,12 @@ import (
 	"github.com/ballast/ballast/internal/zone"
 )
 
-// Format is that of the sweep folders which this version writes.
-const Format = 1
+const (
+	// Format is that of the folder of a grid.
+	Format = 1
+	// resampledFormat is that of a resampled sweep, whose cells have no common period and keep no series.
+	resampledFormat = 2
+)
 
 // Plan is what is settled before any cell runs. It is the folder's sweep.json.
 type Plan struct {
@@ -29,13 +33,26 @@ type Plan struct {
 	Formats    []string  `json:"formats,omitempty"`
 	Axes       grid.Axes `json:"axes"`
 	Strategies []string  `json:"strategies"`
+	// Benchmark names a strategy or an index. It and Aversion are absent from the first folders of format 1.
+	Benchmark string  `json:"benchmark,omitempty"`
+	Aversion  float64 `json:"aversion,omitempty"`
 	// Study is the text of the study file.
 	Study    string   `json:"study"`
 	Warnings []string `json:"warnings"`
 	// Refused holds the cause for each cell whose settings make no valid study.
 	Refused map[int]string `json:"refused,omitempty"`
+	// Resampling is nil for a grid alone. Otherwise Period has only the first and the last date of any draw.
+	Resampling *Resampling `json:"resample,omitempty"`
 
 	Period
+}
+
+// FolderFormat returns the format that such a plan is written in.
+func (p *Plan) FolderFormat() int {
+	if p.Resampling != nil {
+		return resampledFormat
+	}
+	return Format
 }
 
 // Identity is all that the result of a cell depends on.

@@ -111,8 +111,8 @@ func readPlan(dir string) (*Plan, error) {
 		err = p.restoreZone()
 	}
 	switch {
-	case p.Kind == kind && p.Format > Format:
-		return nil, folder.Newer(dir, planName, p.Format, Format)
+	case p.Kind == kind && p.Format > p.FolderFormat():
+		return nil, folder.Newer(dir, planName, p.Format, p.FolderFormat())
 	case err != nil:
 		return nil, folder.Damaged(dir, planName, err)
 	case p.Kind != kind:
@@ -129,6 +129,9 @@ func (p *Plan) sound() bool {
 		if cells *= len(axis.Values); cells == 0 || cells > grid.MostCells {
 			return false
 		}
+	}
+	if !p.Resampling.sound(p.Axes) {
+		return false
 	}
 	return len(p.Dates) > 1 && len(p.Strategies) > 0 && p.Lag >= 0 && slices.Equal(p.Switches, switches(p.Dates, p.Lag))
 }
@@ -158,7 +161,7 @@ func (s *Store) settle(claim Claim) error {
 		return nil
 	}
 	plan := *s.Plan
-	plan.Format, plan.Kind = Format, kind
+	plan.Format, plan.Kind = plan.FolderFormat(), kind
 	return resumable(atomicfile.WriteFile(filepath.Join(s.Dir, planName), true, func(w io.Writer) error { return jsonout.Write(w, plan) }))
 }
 
@@ -200,7 +203,7 @@ func (s *Store) Get(cell int) (*Cell, error) {
 	case h.Sweep != s.stamp:
 		return nil, fmt.Errorf("%s comes from another study, data file, build or kernel path, and results are never mixed; "+
 			"delete it to have it computed again", s.cellPath(cell))
-	case h.Number != cell+1 || !h.setNumbers(numbers, s.Plan.Period) || h.Failure == "" && len(h.Outcomes) != len(s.Plan.Strategies):
+	case h.Number != cell+1 || !s.Plan.fill(h.Cell, numbers) || h.Failure == "" && len(h.Outcomes) != len(s.Plan.Strategies):
 		return nil, nil
 	}
 	return &h.Cell, nil
