@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ballast/ballast/internal/render/notice"
 	"github.com/ballast/ballast/internal/render/page"
 	"github.com/ballast/ballast/internal/run/sweep/store"
 	"github.com/ballast/ballast/internal/store/folder"
@@ -68,7 +69,11 @@ type publishable interface {
 
 // publishReport writes the folder, unless dir is empty, and prints the results.
 func publishReport(command *cobra.Command, report publishable, dir string, options reports.Options) error {
-	printWarnings(command, report.Warnings())
+	warnings := report.Warnings()
+	if dir != "" { // then the folder has them all
+		warnings = notice.Digest(warnings)
+	}
+	printWarnings(command, warnings)
 	if dir != "" {
 		notices, err := report.Write(dir, options)
 		if err != nil {

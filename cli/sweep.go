@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ballast/ballast/internal/host"
+	"github.com/ballast/ballast/internal/render/notice"
 	"github.com/ballast/ballast/internal/render/page"
 	"github.com/ballast/ballast/internal/run/sweep/grid"
 	"github.com/ballast/ballast/internal/run/sweep/report"
@@ -150,7 +151,7 @@ type printable interface {
 
 func printSweep(command *cobra.Command, report printable, dir string) error {
 	out := command.OutOrStdout()
-	printWarnings(command, report.Warnings())
+	printWarnings(command, notice.Digest(report.Warnings()))
 	if wantsJSON(command) {
 		return report.WriteJSON(out)
 	}

@@ -57,8 +57,13 @@ func openBrowser(t *testing.T) context.Context {
 // visit opens the page of a run at a width, and fails the test if the page ever complains or asks for anything.
 func visit(browser context.Context, t *testing.T, run *Run, width int64, scripts bool) *tab {
 	t.Helper()
+	return visitPage(browser, t, text(t, run.WriteHTML), width, scripts)
+}
+
+func visitPage(browser context.Context, t *testing.T, page string, width int64, scripts bool) *tab {
+	t.Helper()
 	dir := t.TempDir()
-	put(t, dir, "report.html", text(t, run.WriteHTML))
+	put(t, dir, "report.html", page)
 	address := (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(filepath.Join(dir, "report.html")), "/")}).String()
 	ctx, closeTab := chromedp.NewContext(browser)
 	b := &tab{T: t, ctx: ctx}
@@ -201,19 +206,32 @@ func TestInABrowser(t *testing.T) {
 	} {
 		t.Run("layout of "+name, func(t *testing.T) {
 			b := visit(browser, t, run, 390, true)
-			check := func(medium string, width int64) {
-				must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Media: medium}))(t)
-				b.do(chromedp.EmulateViewport(width, 900))
-				if faults := evaluate[[]string](b, layoutFaults); len(faults) > 0 {
-					t.Errorf("%s at %d px: %q", medium, width, faults)
-				}
-			}
-			check("screen", 390)
-			check("screen", 1200)
-			check("print", 688) // A4 within its margins
+			b.checkLayout()
 			if title := b.texts("h1"); title[0] != run.record.Title || len(b.texts("img")) > 0 {
 				t.Errorf("the title reads %q", title)
 			}
 		})
 	}
+}
+
+func (b *tab) checkLayout() {
+	check := func(medium string, width int64) {
+		must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Media: medium}))(b)
+		b.do(chromedp.EmulateViewport(width, 900))
+		if faults := evaluate[[]string](b, layoutFaults); len(faults) > 0 {
+			b.Errorf("%s at %d px: %q", medium, width, faults)
+		}
+	}
+	check("screen", 390)
+	check("screen", 1200)
+	check("print", 688) // A4 within its margins
+}
+
+// CheckInBrowser fails if a page has a fault of layout. It returns the visible text of the elements that a
+// selector matches, before any fold is opened.
+func CheckInBrowser(t *testing.T, page, selector string) []string {
+	b := visitPage(openBrowser(t), t, page, 390, true)
+	texts := b.texts(selector)
+	b.checkLayout()
+	return texts
 }

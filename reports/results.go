@@ -28,6 +28,7 @@ type resultsHead struct {
 	Credit         string        `json:"credit,omitempty"`
 	Verdict        []string      `json:"verdict"`
 	Warnings       []string      `json:"warnings"`
+	Treatments     []string      `json:"treatments,omitempty"`
 }
 
 type runResults struct {
@@ -164,6 +165,7 @@ func (c *comparison) head(findings page.Findings, warnings []string) resultsHead
 		PeriodsPerYear: c.calendar.PeriodsPerYear, Aversion: c.aversion(),
 		Data: append([]data.Source{}, c.Sources...), Credit: c.Credit, Warnings: append([]string{}, warnings...),
 	}
+	head.Treatments = c.treatments()
 	for _, finding := range findings {
 		head.Verdict = append(head.Verdict, finding.Plain())
 	}

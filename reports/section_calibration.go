@@ -37,10 +37,10 @@ func (r *Run) calibrationTable(k int) *table.Table {
 		"Cal. is the calibrated VaR. Cond. is the p-value of Christoffersen's conditional coverage. Quantile losses are "+
 			"in basis points, and lower is better; p (loss) tests whether the two differ by more than luck.",
 		table.Column{Title: "Expected", Format: table.Tenths},
-		table.Column{Title: "Exceeded, model"}, table.Column{Title: "Exceeded, cal."},
-		pColumn("Kupiec, model", ""), pColumn("Kupiec, cal.", ""),
-		pColumn("Cond., model", ""), pColumn("Cond., cal.", ""),
-		table.Column{Title: "Loss, model"}, table.Column{Title: "Loss, cal."},
+		table.Column{Title: "Exceeded (model)"}, table.Column{Title: "Exceeded (cal.)"},
+		pColumn("Kupiec (model)", ""), pColumn("Kupiec (cal.)", ""),
+		pColumn("Cond. (model)", ""), pColumn("Cond. (cal.)", ""),
+		table.Column{Title: "Loss (model)"}, table.Column{Title: "Loss (cal.)"},
 		pColumn("p (loss)", "That the two have the same mean quantile loss, by a block bootstrap"))
 	for i, tests := range r.coverage {
 		own, scaled := tests.Tails[k], tests.Calibrated.Tails[k]

@@ -100,7 +100,7 @@ func (c *comparison) methodSection(conventions []page.Term, readings []page.Term
 	}
 	s := page.Section{Name: "method", Title: "Method"}
 	s.Add(sources, folded, page.Terms{Title: "Conventions", Terms: slices.Concat(general, conventions, provenance)},
-		page.Terms{Title: "How to read the tests", Terms: readings})
+		page.Treatments(c.treatments()), page.Terms{Title: "How to read the tests", Terms: readings})
 	return s
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/render/jsonout"
+	"github.com/ballast/ballast/internal/render/notice"
 	"github.com/ballast/ballast/internal/render/page"
 	"github.com/ballast/ballast/internal/render/table"
 	"github.com/ballast/ballast/internal/run/observed"
@@ -114,7 +115,10 @@ func (in StatsInput) periodsPerYear(dates []time.Time) (float64, error) {
 }
 
 // Warnings lists all that a reader of the figures must be told.
-func (s *Stats) Warnings() []string { return s.c.warnings() }
+func (s *Stats) Warnings() []string {
+	warnings, _ := notice.Split(s.c.warnings())
+	return warnings
+}
 
 // WriteTable writes the main figures and the verdict for a terminal. It leaves the Warnings to the caller.
 func (s *Stats) WriteTable(w io.Writer) error {

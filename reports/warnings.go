@@ -8,13 +8,27 @@ import (
 	"github.com/ballast/ballast/backtest"
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/render/lists"
+	"github.com/ballast/ballast/internal/render/notice"
 	"github.com/ballast/ballast/internal/render/page"
 	"github.com/ballast/ballast/internal/render/table"
 )
 
 // Warnings lists all that a reader of the results must be told: same-close fills, ruin, fallbacks,
-// forced sales, cancelled orders, and the warnings of the input.
+// forced sales, cancelled orders, and the warnings of the input. Many come by kind, the gravest first.
+// Routine treatments are left to the page's method section.
 func (r *Run) Warnings() []string {
+	warnings, _ := notice.Split(r.remarks())
+	return warnings
+}
+
+// treatments lists what was done in the normal course, and cannot change a conclusion.
+func (c *comparison) treatments() []string {
+	_, treatments := notice.Split(c.Warnings)
+	return treatments
+}
+
+// remarks are the warnings and the treatments.
+func (r *Run) remarks() []string {
 	var warnings []string
 	if r.record.Rules.Lag == 0 {
 		warnings = append(warnings, "Lag 0: orders fill at the very close that the strategy saw, which no trader can do. The sensitivity section shows later fills.")

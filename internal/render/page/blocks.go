@@ -5,6 +5,7 @@ import (
 	"html"
 	"strings"
 
+	"github.com/ballast/ballast/internal/render/notice"
 	"github.com/ballast/ballast/internal/render/table"
 )
 
@@ -66,23 +67,43 @@ func (findings Findings) HTML() string {
 	})
 }
 
-// Notices are warnings that a reader must not miss. Beyond the first few they are folded.
+// Notices are warnings that a reader must not miss. Many are grouped by kind, the gravest first, and the
+// kinds beyond the first few are folded.
 type Notices []string
 
 // HTML implements Block.
 func (notices Notices) HTML() string {
-	const unfolded = 8
-	list := func(items []string) string {
-		return join("<ul>", "</ul>", items, func(text string) string { return "<li>" + html.EscapeString(text) + "</li>" })
-	}
 	if len(notices) == 0 {
 		return ""
 	}
-	text := `<aside class="notices"><h3>Read with care</h3>` + list(notices[:min(len(notices), unfolded)])
-	if len(notices) > unfolded {
-		text += fmt.Sprintf("<details><summary>%d more</summary>%s</details>", len(notices)-unfolded, list(notices[unfolded:]))
+	groups := notice.Groups(notices)
+	shown := min(len(groups), notice.Few)
+	text := `<aside class="notices"><h3>Read with care</h3>` + join("<ul>", "</ul>", groups[:shown], groupItem)
+	if rest := groups[shown:]; len(rest) > 0 {
+		text += fmt.Sprintf("<details><summary>%d more</summary>%s</details>", len(rest), join("<ul>", "</ul>", rest, groupItem))
 	}
 	return text + "</aside>\n"
+}
+
+// groupItem folds several warnings under their summary.
+func groupItem(g notice.Group) string {
+	if len(g.Texts) == 1 {
+		return listItem(g.Texts[0])
+	}
+	return `<li class="alike"><details><summary>` + html.EscapeString(g.Summary()) + "</summary>" +
+		join("<ul>", "</ul>", g.Texts, listItem) + "</details></li>"
+}
+
+func listItem(text string) string { return "<li>" + html.EscapeString(text) + "</li>" }
+
+// Treatments lists the routine treatments for a method section. It is empty without any.
+func Treatments(texts []string) Terms {
+	terms := Terms{Title: "Routine treatments"}
+	for _, text := range texts {
+		subject, _, _ := strings.Cut(text, ", in ")
+		terms.Terms = append(terms.Terms, Term{Name: subject, Text: strings.TrimPrefix(text, subject+", ")})
+	}
+	return terms
 }
 
 // Term is a name and what it stands for.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/num/robust"
+	"github.com/ballast/ballast/internal/render/notice"
 )
 
 // markUsed counts a fit's warnings. Fits computed ahead and never asked for do not count, since
@@ -28,8 +29,8 @@ func (r *Roller) warn(anchor int, warnings ...string) {
 
 // simulated is a forecast that says how it came by its scenarios.
 type simulated interface {
-	// Limited counts the outcomes that were held within robust.Limit.
-	Limited() int
+	// Limited is the greatest share of one asset's outcomes that was held within robust.Limit.
+	Limited() float64
 	// Drawn is the number of scenarios if the seed decides them.
 	Drawn() int
 	ClosedForm() bool
@@ -39,15 +40,21 @@ type simulated interface {
 // scenarios, the variance of the minimum-variance portfolio is too high by about n/(m − n): here by 2.5%.
 const scenariosPerAsset = 80
 
+// rareOutliers is the share of an asset's outcomes below which limiting them is routine, as notice.RareOutliers says.
+const rareOutliers = 0.01
+
 // read warns of the scenarios' flaws, if what a strategy reads rests on them.
 func (s *shared) read(scenarios bool) {
 	if s.simulated == nil || !scenarios && s.simulated.ClosedForm() {
 		return
 	}
 	r, anchor := s.segment.roller, s.segment.anchor
-	if s.simulated.Limited() > 0 {
-		const text = "a few simulated returns lay beyond %d robust deviations and were moved to that limit"
+	if share := s.simulated.Limited(); share >= rareOutliers {
+		const text = "1%% or more of an asset's simulated returns lay beyond %d robust deviations and were moved to " +
+			"that limit, so its tails are thinner than the model's"
 		r.warn(anchor, fmt.Sprintf(text, robust.Limit))
+	} else if share > 0 {
+		r.warn(anchor, notice.RareOutliers)
 	}
 	drawn := s.simulated.Drawn()
 	if drawn > 0 && drawn < scenariosPerAsset*len(r.covers[anchor].fitted) {

@@ -3,6 +3,7 @@
 package scenario
 
 import (
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
@@ -39,7 +40,7 @@ type Spec struct {
 type Forecast struct {
 	mean       func() []float64
 	covariance func() *mat.SymDense
-	scenarios  func() (risk.Scenarios, int)
+	scenarios  func() (risk.Scenarios, []int)
 	factors    func() *risk.FactorCovariance
 	closedForm bool
 	inLogs     bool
@@ -82,12 +83,13 @@ func New(s Spec) *Forecast {
 	return f
 }
 
-func (s Spec) scenarios() (scenarios risk.Scenarios, limited int) {
+// scenarios also counts the outcomes of each asset that were limited.
+func (s Spec) scenarios() (scenarios risk.Scenarios, limited []int) {
 	scenarios = risk.Scenarios{Count: s.Request.Scenarios, Returns: s.Draw()}
 	if s.Request.Horizon > 1 && !s.Exact {
 		scratch := make([]float64, scenarios.Count)
 		for i := range scenarios.Assets() {
-			limited += robust.Clip(scenarios.Asset(i), scratch)
+			limited = append(limited, robust.Clip(scenarios.Asset(i), scratch))
 		}
 	}
 	kernel.Expm1(scenarios.Returns, scenarios.Returns)
@@ -114,10 +116,13 @@ func (f *Forecast) Scenarios() risk.Scenarios {
 	return scenarios
 }
 
-// Limited counts the outcomes, over all assets, that were moved to robust.Limit. It draws the scenarios.
-func (f *Forecast) Limited() int {
-	_, limited := f.scenarios()
-	return limited
+// Limited is the greatest share of one asset's outcomes that was moved to robust.Limit. It draws the scenarios.
+func (f *Forecast) Limited() float64 {
+	scenarios, limited := f.scenarios()
+	if len(limited) == 0 {
+		return 0
+	}
+	return float64(slices.Max(limited)) / float64(scenarios.Count)
 }
 
 // Drawn is the number of scenarios if the seed decides them, and otherwise zero.

@@ -19,8 +19,8 @@ func TestLimitMovesOnlyWildOutcomes(t *testing.T) {
 	logs[0], logs[1], logs[2] = 8, -4, math.NaN()
 	spec := Spec{Request: models.Request{Horizon: 25, Scenarios: len(logs)}, Draw: func() []float64 { return slices.Clone(logs) }}
 	f := New(spec)
-	if f.Limited() != 3 {
-		t.Errorf("%d outcomes were limited, want 3", f.Limited())
+	if f.Limited() != 3.0/6000 {
+		t.Errorf("a share of %v was limited, want 3 in 6000", f.Limited())
 	}
 	for s, got := range f.Scenarios().Returns {
 		want, tolerance := logs[s], 1e-15
@@ -33,6 +33,6 @@ func TestLimitMovesOnlyWildOutcomes(t *testing.T) {
 	}
 	spec.Request.Horizon = 1
 	if limited := New(spec).Limited(); limited != 0 {
-		t.Errorf("%d one-bar outcomes were limited", limited)
+		t.Errorf("a share of %v was limited over one bar", limited)
 	}
 }

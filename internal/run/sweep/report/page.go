@@ -153,7 +153,7 @@ func (r *Report) methodSection() page.Section {
 			{Name: "Walk-forward", Text: fmt.Sprintf("Each pick uses the returns up to %s before its date. A switch trades the difference between the two "+
 				"trials' holdings, at the mean cost for each unit of value that the new trial paid in its own backtest.", Count(p.Lag, "bar", "bars"))},
 		}},
-		madeFrom(p), studyFold(p),
+		page.Treatments(r.treatments), madeFrom(p), studyFold(p),
 	}}
 }
 

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/ballast/ballast/internal/num/moments"
+	"github.com/ballast/ballast/internal/render/notice"
 	"github.com/ballast/ballast/internal/render/table"
 	"github.com/ballast/ballast/internal/run/sweep/store"
 	"github.com/ballast/ballast/internal/store/atomicfile"
@@ -34,8 +35,8 @@ type Report struct {
 	// trials are the distinct series of returns among the rows.
 	trials []*trial
 	// assets numbers the names that any cell holds.
-	assets   map[string]int
-	warnings []string
+	assets               map[string]int
+	warnings, treatments []string
 	// notices name the user's files that Write renamed. They are no part of the results.
 	notices []string
 
@@ -101,7 +102,7 @@ func New(ctx context.Context, s *store.Store, workers int) (*Report, error) {
 	if err := r.judgeAll(ctx, workers); err != nil {
 		return nil, err
 	}
-	r.warnings = slices.Concat(r.cautions(), g.troubles.warnings("are not ranked"), r.warnings)
+	r.warnings, r.treatments = notice.Split(slices.Concat(r.cautions(), g.troubles.warnings("are not ranked"), r.warnings))
 	return r, nil
 }
 

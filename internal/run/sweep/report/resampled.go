@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ballast/ballast/internal/render/lists"
+	"github.com/ballast/ballast/internal/render/notice"
 	"github.com/ballast/ballast/internal/run/sweep/grid"
 	"github.com/ballast/ballast/internal/run/sweep/store"
 )
@@ -20,8 +21,8 @@ type resampled struct {
 	cells    []*store.Cell
 	failures map[int]string
 	// pairings has one for each setting and each strategy but the benchmark.
-	pairings []*pairing
-	warnings []string
+	pairings             []*pairing
+	warnings, treatments []string
 	// notices name the user's files that Write renamed.
 	notices []string
 }
@@ -51,7 +52,7 @@ func newResampled(ctx context.Context, s *store.Store) (Analysis, error) {
 			}
 		}
 	}
-	r.warnings = slices.Concat(r.cautions(), r.outcomeWarnings(), p.Warnings)
+	r.warnings, r.treatments = notice.Split(slices.Concat(r.cautions(), r.outcomeWarnings(), p.Warnings))
 	return r, nil
 }
 

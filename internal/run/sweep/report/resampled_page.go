@@ -114,7 +114,7 @@ func (r *resampled) overlapText() string {
 	shared := "all cover the same years"
 	if span := p.Resampling.Years; span > 0 {
 		years := p.Dates[1].Sub(p.Dates[0]).Hours() / hoursAYear
-		shared = fmt.Sprintf("come from one history, only %s times as long as a draw", table.Tenths.Text(years/span))
+		shared = fmt.Sprintf("together span only %s times the years of one", table.Tenths.Text(years/span))
 	}
 	return "The draws overlap: they share assets, and " + shared + ". They are no independent evidence, " +
 		"so a share of wins is no probability, and no p-value is made from it."
@@ -272,6 +272,6 @@ func (r *resampled) methodSection() page.Section {
 	return page.Section{Name: "method", Title: "Method", Blocks: []page.Block{
 		page.Terms{Title: "Definitions", Terms: terms},
 		page.Fold{Title: "The keys of draw 1", Blocks: []page.Block{page.Code(recipe)}},
-		madeFrom(p), studyFold(p),
+		page.Treatments(r.treatments), madeFrom(p), studyFold(p),
 	}}
 }

@@ -109,6 +109,7 @@ type resampledResults struct {
 	Resample    *store.Resampling `json:"resample"`
 	Failures    []failureResults  `json:"failures"`
 	Warnings    []string          `json:"warnings"`
+	Treatments  []string          `json:"treatments,omitempty"`
 }
 
 type pairingResults struct {
@@ -131,6 +132,7 @@ func (r *resampled) WriteJSON(w io.Writer) error {
 	all := resampledResults{
 		resultsHead: headOf(p), Benchmark: p.Benchmark, Aversion: p.Aversion, Comparisons: []pairingResults{},
 		Resample: p.Resampling, Failures: listFailures(p.Axes, r.failures), Warnings: append([]string{}, r.warnings...),
+		Treatments: r.treatments,
 	}
 	for _, finding := range r.findings() {
 		all.Verdict = append(all.Verdict, finding.Plain())

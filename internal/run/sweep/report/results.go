@@ -128,6 +128,7 @@ type results struct {
 	Strategies    []strategyResults `json:"strategies"`
 	Failures      []failureResults  `json:"failures"`
 	Warnings      []string          `json:"warnings"`
+	Treatments    []string          `json:"treatments,omitempty"`
 }
 
 // resultsHead opens the results of either kind of sweep.
@@ -215,6 +216,7 @@ func (r *Report) WriteJSON(w io.Writer) error {
 		resultsHead:   headOf(p),
 		choiceResults: r.choice(r.overall, r.rows), ConfidenceSet: setResults{1 - setLevel, r.tested, r.overall.members()},
 		Failures: listFailures(p.Axes, r.failures), Warnings: append([]string{}, r.warnings...),
+		Treatments: r.treatments,
 	}
 	for _, j := range r.byStrategy {
 		all.Strategies = append(all.Strategies,
