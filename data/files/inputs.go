@@ -115,7 +115,7 @@ func (w containerWords) IsHeader(name string) bool {
 	return fieldOf(name).role != unknown || unitOf(name) != "" || keyRank(name) >= 0 || w.IsDate(name) || isSpell
 }
 
-// KeepsKey keeps a key that gives the rows their dates or their asset. Any other, such as a year
+// KeepsKey keeps a key that gives the rows their dates, asset or field. Any other, such as a year
 // beside whole dates or the number of a bucket, would pass for an asset or displace the dates.
 func (w containerWords) KeepsKey(p grid.Partition) bool {
 	rank := keyRank(p.Name)
@@ -124,6 +124,8 @@ func (w containerWords) KeepsKey(p grid.Partition) bool {
 		return true
 	case dateLabel(p.Name) > 0 || notation.FormOf(p.Value) == notation.Written:
 		return w.DateColumn == "" && needsDateKey(p)
+	case p.Varies && fieldOf(p.Value).role != unknown:
+		return true
 	case clockParts[notation.Fold(p.Name)], w.AssetColumn != "", !p.Varies && rank < 0:
 		return false
 	}

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/ballast/ballast/data/files"
@@ -56,6 +57,11 @@ func TestParts(t *testing.T) {
 		{name: "by ticker", want: "prices A|B/C; 2024-01-30 10.5 20; 2024-01-31 11.25 21.5", members: []string{
 			"ticker=A/data_0.parquet", closesOfA, "ticker=B%2FC/0.parquet", closesOfB, "_metadata.json", "{}"}},
 		{name: "by an unknown key", want: two, members: []string{"pair=A/data_0.parquet", closesOfA, "pair=B/data_0.parquet", closesOfB}},
+		{name: "by an unknown code", want: strings.Replace(two, "A|B", "10145|10146", 1), members: []string{
+			"sid=10145/0.parquet", closesOfA, "sid=10146/0.parquet", closesOfB}},
+		{name: "by field", want: two, members: []string{
+			"field=close/0.csv", "date,ticker,value\n2024-01-30,A,10.5\n2024-01-30,B,20\n2024-01-31,A,11.25\n2024-01-31,B,21.5\n",
+			"field=volume/0.csv", "date,ticker,value\n2024-01-30,A,7\n2024-01-30,B,8\n2024-01-31,A,9\n2024-01-31,B,6\n"}},
 		{name: "by date", want: two, members: []string{"date=2024-01-30/0.parquet", firstDay, "date=2024-01-31/0.parquet", secondDay}},
 		{name: "by year, month and day", want: two, members: []string{
 			"year=2024/month=1/day=30/0.parquet", firstDay, "year=2024/month=1/day=31/0.parquet", secondDay}},

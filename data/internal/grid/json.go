@@ -89,13 +89,11 @@ func (f *File) parseJSON(s stream) (root gjson.Result, format string, doubts []s
 	if err != nil {
 		return root, "", nil, s.fail(err)
 	}
-	if !utf8.Valid(text) {
-		var foreign bool
-		text, foreign = mendLegacy(text)
-		if foreign {
-			doubts = append(doubts, "the text is not UTF-8 and reads oddly as Windows-1252; name its encoding with "+
-				override.Use("encoding", "NAME"))
-		}
+	if !utf8.Valid(text) { // JSON must be Unicode, so any other reading is a guess
+		var charset string
+		text, charset = decodeLegacy(text)
+		doubts = append(doubts, fmt.Sprintf("the JSON is not UTF-8 and was read as %s; if the names read oddly, "+
+			"name its encoding with %s", charset, override.Use("encoding", "NAME")))
 	}
 	text = withoutNaN(bytes.TrimRight(text, "\x1a"))
 	if json.Valid(text) {
@@ -115,6 +113,18 @@ func (f *File) parseJSON(s stream) (root gjson.Result, format string, doubts []s
 		array.WriteString(separator)
 		array.Write(value)
 	}
+}
+
+// decodeLegacy reads a text in the East Asian encoding that it shows, or else as Windows-1252.
+func decodeLegacy(text []byte) (decoded []byte, charset string) {
+	if found, _ := detectLegacy(text[:min(len(text), legacyBytes)]); found != nil {
+		decoded, err := found.encoding.NewDecoder().Bytes(text)
+		if err == nil {
+			return decoded, found.name
+		}
+	}
+	decoded, _ = mendLegacy(text)
+	return decoded, "Windows-1252"
 }
 
 // syntaxError words the fault of the value that starts at some byte.
