@@ -29,7 +29,9 @@ func skewedMarket(n, count int) Inputs {
 
 func TestCARAOfManyAssetsMatchesNewtonsMethod(t *testing.T) {
 	in := skewedMarket(70, 400)
-	objectives := []CARA{{Aversion: 5}, {Aversion: 5, Moments: 2}, {Aversion: 5, Moments: 3}, {Aversion: 40, Exact: true}}
+	objectives := []CARA{
+		{Aversion: 5}, {Aversion: 5, Moments: 2}, {Aversion: 5, Moments: 3}, {Aversion: 40, Exact: true},
+	}
 	for limits, c := range manyLimits(in.Assets) {
 		for _, o := range objectives {
 			t.Run(fmt.Sprint(limits, o), func(t *testing.T) {

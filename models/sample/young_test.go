@@ -21,7 +21,12 @@ func TestEWMAKeepsEachHistoryAfterALateListing(t *testing.T) {
 	for _, c := range []struct {
 		assets int
 		model  sample.EWMA
-	}{{4, sample.EWMA{}}, {4, sample.EWMA{Lambda: 0.99, Mean: true}}, {70, sample.EWMA{Lambda: 0.7}}, {610, sample.EWMA{}}} {
+	}{
+		{4, sample.EWMA{}},
+		{4, sample.EWMA{Lambda: 0.99, Mean: true}},
+		{70, sample.EWMA{Lambda: 0.7}},
+		{610, sample.EWMA{}},
+	} {
 		h, _ := factored(c.assets, bars+later, 3)
 		fit := modelkit.Fit(t, c.model, modelkit.Listed(h.Slice(0, bars), lacking...))
 		f := modelkit.Forecast(t, modelkit.Update(t, fit, h.Slice(bars, h.Len())), models.Request{})
@@ -91,7 +96,8 @@ func TestComponentsOfMoreAssetsThanBarsFollowTheDefinition(t *testing.T) {
 func TestFewFactorsKeepTheirFormOverAHorizon(t *testing.T) {
 	const assets, horizon = 400, 21
 	h, _ := factored(assets, 120, 4)
-	for _, model := range []models.Model{sample.PCA{Factors: 2}, sample.Regression{Regressors: []string{"F1", "F2", "F3"}}} {
+	regression := sample.Regression{Regressors: []string{"F1", "F2", "F3"}}
+	for _, model := range []models.Model{sample.PCA{Factors: 2}, regression} {
 		fit := modelkit.Fit(t, model, h)
 		bar := modelkit.Forecast(t, fit, models.Request{})
 		month := modelkit.Forecast(t, fit, models.Request{Horizon: horizon})

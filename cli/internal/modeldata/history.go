@@ -119,10 +119,12 @@ func historyOf(p *data.Panel, columns []string, rows []int) models.History {
 	return h
 }
 
+func isInfinite(x float64) bool { return math.IsInf(x, 0) }
+
 // checkLosses refuses a history with a total loss.
 func checkLosses(h models.History) error {
 	for i, returns := range h.Returns {
-		bar := slices.IndexFunc(returns, func(x float64) bool { return math.IsInf(x, 0) })
+		bar := slices.IndexFunc(returns, isInfinite)
 		if bar >= 0 {
 			const text = "%s loses everything on %s, which has no log return; end the range before it with --to"
 			return fmt.Errorf(text, h.Assets[i], data.FormatDate(h.Dates[bar]))

@@ -77,7 +77,7 @@ func (r Request) uncutHistories(modelled, wide, source *data.Panel, shared []int
 			return row >= since[asset] && !math.IsNaN(modelled.At(row, asset))
 		})
 		alone := historyOf(modelled, modelled.Assets[asset:asset+1], rows[first:])
-		if checkLosses(alone) != nil {
+		if slices.ContainsFunc(alone.Returns[0], isInfinite) {
 			return nil, nil // the shared bars have no such return, and still serve
 		}
 		beside := sides.Slice(first, len(sides.Dates))

@@ -79,8 +79,9 @@ func (r *Roller) Warnings() []string {
 		}
 	}
 	for i, text := range texts {
+		named := r.nameYoungest(text, rows[text])
 		texts[i] = fmt.Sprintf("model %q, in %d of %d fits, first on %s: %s", r.spec.Name,
-			len(rows[text]), len(r.used), data.FormatDate(r.history.Dates[rows[text][0]]), r.nameYoungest(text, rows[text]))
+			len(rows[text]), len(r.used), data.FormatDate(r.history.Dates[rows[text][0]]), named)
 	}
 	return texts
 }
