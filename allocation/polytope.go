@@ -178,8 +178,8 @@ func (c *onPieces) Value(x []float64) (value, size float64) {
 		value, size = c.f.Value(c.join(c.point, x))
 	}
 	for j, slope := range c.plus.Slopes {
-		value = value + slope*x[j]
-		size = size + math.Abs(slope*x[j])
+		value += slope * x[j]
+		size += math.Abs(slope * x[j])
 	}
 	return value + c.plus.Constant, size + math.Abs(c.plus.Constant)
 }

@@ -287,8 +287,8 @@ func (a *activeSet) aim() float64 {
 		size := 0.0
 		for k, j := range a.free {
 			term := row[j] * direction[k]
-			sum = sum - term
-			size = size + math.Abs(term)
+			sum -= term
+			size += math.Abs(term)
 		}
 		if math.Abs(sum) <= 1e-15*size {
 			sum = 0
