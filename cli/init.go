@@ -53,7 +53,9 @@ func initCommand() *cobra.Command {
 }
 
 // writeSampleAndDraft leaves both files or neither.
-func writeSampleAndDraft(command *cobra.Command, out, path string, options files.Options, calendar data.Calendar) error {
+func writeSampleAndDraft(
+	command *cobra.Command, out, path string, options files.Options, calendar data.Calendar,
+) error {
 	if err := writeWhole(path, sample.CSV()); err != nil {
 		return err
 	}

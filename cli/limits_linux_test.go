@@ -79,7 +79,8 @@ func TestLimitsHoldUnderACap(t *testing.T) {
 	} {
 		out, err := r.shell(fmt.Sprintf("ulimit -t 60; ulimit %s; exec ballast %s", c.limit, c.command)).CombinedOutput()
 		said := string(out)
-		if (err == nil) != (c.refusal == "") || !strings.Contains(said, c.refusal) || strings.Contains(said, "goroutine") {
+		asExpected := (err == nil) == (c.refusal == "") && strings.Contains(said, c.refusal)
+		if !asExpected || strings.Contains(said, "goroutine") {
 			t.Errorf("%s under %s: %v\n%.500s", c.command, c.limit, err, said)
 		}
 	}

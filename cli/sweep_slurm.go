@@ -161,7 +161,8 @@ func (f *sweepFlags) submit(command *cobra.Command, s *study.Sweep, path string,
 			slurm.Submission
 		}{s.Cells(), missing, job.Name, jobs})
 	}
-	_, err = fmt.Fprintf(command.OutOrStdout(), "Submitted %d of %d shards of %s as job array %s; job %s merges them.\nWatch:  squeue %s\nLogs:   %s\n",
+	_, err = fmt.Fprintf(command.OutOrStdout(),
+		"Submitted %d of %d shards of %s as job array %s; job %s merges them.\nWatch:  squeue %s\nLogs:   %s\n",
 		len(missing), job.Shards, report.Count(s.Cells(), "cell", "cells"), strings.Join(jobs.Arrays, ", "), jobs.Merge,
 		strings.Join(slurm.Selection(job.Name, jobs.Cluster), " "), logs)
 	return err

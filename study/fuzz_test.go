@@ -111,7 +111,8 @@ func FuzzStudy(f *testing.F) {
 		if err == nil {
 			return
 		}
-		if message := err.Error(); !strings.HasPrefix(message, "study.toml") || strings.Contains(message, "runtime error") {
+		message := err.Error()
+		if !strings.HasPrefix(message, "study.toml") || strings.Contains(message, "runtime error") {
 			t.Error(err)
 		}
 	})

@@ -77,10 +77,11 @@ func (s *Sweep) fit(o Options, cells []int) (_ Options, err error) {
 func (l *lineup) footprint(decisions [][]int) *footprint {
 	bars, assets := len(l.market.Close.Dates), len(l.market.Close.Assets)
 	advice := fmt.Sprintf("most is for %d bars of %d assets: use fewer, with assets, from or to in [data]", bars, assets)
+	recorded := float64(len(l.entries)) * float64(bars-decisions[0][0])
 	f := &footprint{
 		// A backtest copies the prices into its views, and records each strategy's weights on every bar.
 		prices:  memory.Need{Numbers: 2 * float64(bars) * float64(assets), Advice: advice},
-		weights: memory.Need{Numbers: float64(len(l.entries)) * float64(bars-decisions[0][0]) * float64(assets), Advice: advice},
+		weights: memory.Need{Numbers: recorded * float64(assets), Advice: advice},
 		peaks:   []peak{{table: l.study.root.At("data")}},
 	}
 	counted := map[*modelPlan]bool{}

@@ -97,7 +97,8 @@ func (j Job) Submit(ctx context.Context, dir string, limit int) (s Submission, e
 		return s, err
 	}
 	for first := 0; first < len(j.Missing); first += limit {
-		id, err := j.sbatch(ctx, dir, &s, arrayOption(min(len(j.Missing)-first, limit)), "shards.sh", strconv.Itoa(first))
+		tasks := min(len(j.Missing)-first, limit)
+		id, err := j.sbatch(ctx, dir, &s, arrayOption(tasks), "shards.sh", strconv.Itoa(first))
 		if err != nil {
 			return s, err
 		}

@@ -51,7 +51,8 @@ func decodeText(file string, content []byte) ([]byte, error) {
 		number++
 		line, known := asUTF8(line)
 		if !known {
-			return nil, fmt.Errorf("%s:%d: the text is neither UTF-8 nor Windows-1252; save the file as UTF-8", file, number)
+			const cause = "the text is neither UTF-8 nor Windows-1252; save the file as UTF-8"
+			return nil, fmt.Errorf("%s:%d: %s", file, number, cause)
 		}
 		decoded = append(decoded, line...)
 	}

@@ -41,7 +41,8 @@ func resourceLimits(root fs.FS) (limits Limits) {
 			heap += heapArena
 		}
 		reserved := max(kilobytes(root, "proc/self/status", kind.usage)-heap, 0)
-		limits = append(limits, Limit{Bytes: float64(bound.Cur), Reserved: reserved, Addresses: true, Source: kind.source})
+		limit := Limit{Bytes: float64(bound.Cur), Reserved: reserved, Addresses: true, Source: kind.source}
+		limits = append(limits, limit)
 	}
 	return limits
 }

@@ -14,8 +14,10 @@ func TestPhysicalLimits(t *testing.T) {
 		files  map[string]string
 		want   []float64
 	}{
-		"no limit":            {"0::/a", map[string]string{"a/memory.max": "max"}, nil},
-		"no limit, version 1": {"4:memory:/", map[string]string{"memory/memory.limit_in_bytes": "9223372036854771712"}, nil},
+		"no limit": {"0::/a", map[string]string{"a/memory.max": "max"}, nil},
+		"no limit, version 1": {
+			"4:memory:/", map[string]string{"memory/memory.limit_in_bytes": "9223372036854771712"}, nil,
+		},
 		"a job above its step": {
 			"0::/job/step",
 			map[string]string{"job/step/memory.max": "max", "job/memory.max": "5000", "job/memory.swap.max": "0"},

@@ -36,7 +36,7 @@ func Recover(dir string) error {
 		return unfinished(dir, err)
 	}
 	if err != nil {
-		return nil //nolint:nilerr // a folder that can only be read is whole, and keeps its debris
+		return nil // a folder that can only be read is whole, and keeps its debris
 	}
 	defer held.remove()
 	_, err = held.recover(dir)
