@@ -64,7 +64,7 @@ func (in *inputs) convertIndex(x *index, levels *data.Panel) error {
 		return nil
 	}
 	conversion, err := (&data.Market{Close: levels}).Convert(data.Currencies{
-		Books: in.table.Currency, Rates: in.exchangeRates, Assets: map[string]string{x.name: string(code)},
+		Books: in.table.Currency, Rates: in.exchangeRates, Assets: map[string]string{x.name: code},
 	})
 	if err != nil {
 		return err
