@@ -63,8 +63,8 @@ class Report(Result):
     def _repr_html_(self) -> str:
         # The frame keeps the page's style from the notebook's, and the base keeps its links within the page.
         page = self._folder.content("report.html").decode().replace("<head>", '<head><base href="about:srcdoc">', 1)
-        return (f'<iframe srcdoc="{html.escape(page)}" sandbox="allow-scripts" title="Ballast report" '
-                'style="width: 100%; height: 760px; border: 1px solid #e3e6ea; background: white"></iframe>')
+        style = "display: block; box-sizing: border-box; width: 100%; height: 760px; border: 1px solid #ddd"
+        return f'<iframe title="Report" style="{style}" sandbox="allow-scripts" srcdoc="{html.escape(page)}"></iframe>'
 
 
 class Comparison(Report):
