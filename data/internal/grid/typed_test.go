@@ -34,7 +34,7 @@ func TestATypedTableKeepsItsCells(t *testing.T) {
 
 func TestATypedTableThatIsCutOffIsRefused(t *testing.T) {
 	content := typedExample()
-	for size := range len(content) {
+	for size := range content {
 		if _, err := parseTyped(content[:size]); err == nil {
 			t.Errorf("its first %d bytes were taken", size)
 		}
