@@ -55,8 +55,10 @@ func statsCommand() *cobra.Command {
 	flags.TimeVar(&f.to, "to", time.Time{}, dateOnly, "the last date to take")
 	flags.StringVar(&f.riskFree, "risk-free", "", "a yearly rate such as 0.02, or the column that holds the risk-free rate")
 	flags.StringVar(&f.quote, "risk-free-quote", "", "how that rate is quoted: return, yield or index (default: inferred)")
-	flags.StringVar(&f.factorReturns, "factor-returns", "", "a `file` of factors' returns, on which each series is regressed")
-	flags.StringSliceVar(&f.factors, "factors", nil, "the columns of that file to take, as Mkt-RF,SMB (default: all but RF)")
+	flags.StringVar(&f.factorReturns, "factor-returns", "",
+		"a `file` of factors' returns, on which each series is regressed")
+	flags.StringSliceVar(&f.factors, "factors", nil,
+		"the columns of that file to take, as Mkt-RF,SMB (default: all but RF)")
 	flags.Float64Var(&f.input.PeriodsPerYear, "periods-per-year", 0, "the bars in a year (default: inferred)")
 	flags.IntVar(&f.input.Trials, "trials", 0, "how many strategies were tried in all, for the deflated Sharpe ratio")
 	flags.Float64Var(&f.input.Aversion, "aversion", observed.DefaultAversion,
@@ -149,7 +151,8 @@ func (f *statsFlags) take(dataset, factors *files.Dataset, in *reports.StatsInpu
 		factors.Beside(in.Panel.Dates)
 		rates = f.rateSource(dataset, factors)
 	}
-	if yearly, notNumber := parseNumber(f.riskFree); notNumber == nil && !slices.Contains(rates.Panel.Assets, f.riskFree) {
+	yearly, notNumber := parseNumber(f.riskFree)
+	if notNumber == nil && !slices.Contains(rates.Panel.Assets, f.riskFree) {
 		in.RiskFreeRate = yearly
 		err = f.checkFlatRate(yearly)
 	} else if host.Lends(f.riskFree) {

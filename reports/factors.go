@@ -142,7 +142,8 @@ func (c *comparison) whyNoRegression(i int) string {
 	case c.series[i].ruined:
 		return "ruin leaves no such figure"
 	case fit.Observations < least:
-		return fmt.Sprintf("the factors cover %s, and the regression needs %d", plural(fit.Observations, "return"), least)
+		return fmt.Sprintf("the factors cover %s, and the regression needs %d",
+			plural(fit.Observations, "return"), least)
 	}
 	for j, column := range fit.regressors() {
 		if slices.ContainsFunc(c.factors.Column(j), func(r float64) bool { return r < -1 }) {

@@ -27,6 +27,8 @@ type indexRecord struct {
 	Last  int `json:"last"`
 }
 
+func (x indexRecord) fits(rows int) bool { return 0 <= x.First && x.First <= x.Last && x.Last < rows }
+
 // indexAccount is the capital and the flows of a run, held in the index free of charge.
 type indexAccount struct {
 	// result has one asset and one track, on the dates of the run.
@@ -66,7 +68,8 @@ func (in Input) holdIndex(ctx context.Context, beside *backtest.Result) (*indexA
 		}
 	}
 	if a.First < 0 || a.Last == a.First || levels[a.First] == 0 {
-		return nil, fmt.Errorf("the benchmark, %s, has no return after %s", in.Benchmark, data.FormatDate(beside.Dates[0]))
+		return nil, fmt.Errorf("the benchmark, %s, has no return after %s",
+			in.Benchmark, data.FormatDate(beside.Dates[0]))
 	}
 	prices := data.NewPanel(data.Prices, in.Market.Close.Dates, []string{in.Benchmark})
 	latest := levels[a.First]

@@ -231,7 +231,7 @@ func (r *record) check(t tables) error {
 		return errors.New("its factors have no returns")
 	}
 	for i, s := range r.Strategies {
-		if x := s.Index; x != nil && (i == 0 || i != len(r.Strategies)-1 || x.First < 0 || x.Last < x.First || x.Last >= bars) {
+		if s.Index != nil && (i == 0 || i != len(r.Strategies)-1 || !s.Index.fits(bars)) {
 			return fmt.Errorf("the index %q does not fit the run", s.Name)
 		}
 		if len(s.ByCost) != len(r.CostsBps) || len(s.ByLag) != len(r.Lags) {
@@ -240,7 +240,8 @@ func (r *record) check(t tables) error {
 		if !slices.IsSorted(s.ShutBars) {
 			return fmt.Errorf("the shut bars of %q are out of order", s.Name)
 		}
-		forecast := r.Risk == nil || s.Index != nil || len(r.Risk.Levels) > 0 && len(t.forecasts.of(s.Name).dates) == bars-1
+		forecast := r.Risk == nil || s.Index != nil ||
+			len(r.Risk.Levels) > 0 && len(t.forecasts.of(s.Name).dates) == bars-1
 		if !forecast || !slices.Equal(t.ledger.of(s.Name).dates, t.equity.dates) {
 			return fmt.Errorf("the tables do not cover the %d bars of %q", bars, s.Name)
 		}

@@ -64,8 +64,9 @@ func (c *comparison) factorSection() page.Section {
 	if c.factors == nil {
 		return s
 	}
-	s.Intro = "Returns over the risk-free rate, regressed on the factors. Alpha is what the factors leave unexplained. " +
-		"A t-statistic beyond 1.96, in bold, is significant at 5% on its own, with no allowance for the number of tests."
+	s.Intro = "Returns over the risk-free rate, regressed on the factors. Alpha is what the factors leave " +
+		"unexplained. A t-statistic beyond 1.96, in bold, is significant at 5% on its own, with no allowance " +
+		"for the number of tests."
 	s.Add(c.alphaTable())
 	s.Add(c.byFactor("factor-loadings", "Loadings", func(fit *factorFit, name string) table.Cell {
 		return strong(shown(fit.Loadings[name]), math.Abs(fit.T[name].Value) > criticalT)
@@ -130,8 +131,9 @@ func (c *comparison) rollingLoadings() page.Block {
 		}
 		windows = lists.AppendNew(windows, whole(window))
 		dates, loadings := fit.rolling(window)
+		times := chart.Times(dates)
 		for j, plot := range plots {
-			line := chart.Series{Name: c.series[i].name, Style: c.series[i].style, X: chart.Times(dates), Y: loadings[j]}
+			line := chart.Series{Name: c.series[i].name, Style: c.series[i].style, X: times, Y: loadings[j]}
 			plot.Series = append(plot.Series, line)
 		}
 	}

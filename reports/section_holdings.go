@@ -40,7 +40,8 @@ func (r *Run) countBlocks() []page.Block {
 		n := counts(i)
 		t.Add(c.label(i), table.Value(sum(n)/float64(len(n))), table.Value(slices.Min(n)), table.Value(slices.Max(n)), table.Value(n[len(n)-1]))
 	}
-	if !slices.ContainsFunc(r.portfolios(c.drawn), func(i int) bool { return slices.Min(counts(i)) < slices.Max(counts(i)) }) {
+	changes := func(i int) bool { return slices.Min(counts(i)) < slices.Max(counts(i)) }
+	if !slices.ContainsFunc(r.portfolios(c.drawn), changes) {
 		return []page.Block{t}
 	}
 	plot := c.lines("assets-held", "Number of assets held through time", table.Whole, counts)

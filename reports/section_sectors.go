@@ -52,7 +52,8 @@ type otherEffect struct {
 func (r *Run) otherEffects(members ...int) []otherEffect {
 	effects := []otherEffect{{"Cash", func(a *attributionResults) float64 { return a.Cash }}}
 	if slices.ContainsFunc(members, func(i int) bool { return r.attributionOf(i).Trading != 0 }) {
-		effects = append(effects, otherEffect{"Trading at the open", func(a *attributionResults) float64 { return a.Trading }})
+		trading := func(a *attributionResults) float64 { return a.Trading }
+		effects = append(effects, otherEffect{"Trading at the open", trading})
 	}
 	return append(effects,
 		otherEffect{"Costs", func(a *attributionResults) float64 { return a.Costs }},
@@ -63,13 +64,15 @@ func (r *Run) attributionTable(members []int) *table.Table {
 	c := r.comparison
 	t := c.newTable("attribution", "Total return less that of "+c.Benchmark+", and its parts",
 		"The parts are compounded over the run, and sum to the difference. Cash is the effect of holding or borrowing "+
-			"it in place of the benchmark. Costs and fees are those beyond the benchmark's.", effectColumn("Difference"))
+			"it in place of the benchmark. Costs and fees are those beyond the benchmark's.",
+		effectColumn("Difference"))
 	results := make([]*attributionResults, len(members))
 	for k, i := range members {
 		results[k] = r.attributionResults(i)
 		t.Add(c.label(i), strong(table.Value(results[k].Difference), true))
 		if own := r.record.Sectors.Strategies[i]; own.Last-own.First < len(c.dates) {
-			t.Note += fmt.Sprintf(" %s is compared from %s to %s.", c.series[i].name, results[k].FirstDate, results[k].LastDate)
+			t.Note += fmt.Sprintf(" %s is compared from %s to %s.",
+				c.series[i].name, results[k].FirstDate, results[k].LastDate)
 		}
 	}
 	if r.isIndex(c.benchmark) {
@@ -117,7 +120,8 @@ func (r *Run) sectorEffectTable(i int) *table.Table {
 	}
 	addWeights := func(title string, strategy int) {
 		weights := sectors.of(stored.Strategies[strategy].Weights)
-		addColumn(t, table.Column{Title: title, Format: table.Percent1}, func(k int) table.Cell { return table.Value(weights[k]) })
+		column := table.Column{Title: title, Format: table.Percent1}
+		addColumn(t, column, func(k int) table.Cell { return table.Value(weights[k]) })
 	}
 	addEffects := func(title string, bySector []float64) {
 		effects := sectors.of(bySector)
@@ -203,11 +207,13 @@ func (r *Run) sectorSumTables() []page.Block {
 			risks = append(risks, shares[i].rows[0])
 		}
 	}
+	decided := data.FormatDate(r.record.Outlook.Date)
 	sectors := rowNames{"Sector", stored.Names}
 	return slices.Concat(
 		r.sideBySide(sectors, "weights-by-sector", "Mean weights by sector", "", table.Percent1, members, weights),
 		r.sideBySide(sectors, "pnl-by-sector", r.inCurrency("Profit and loss by sector"),
-			"Gains and dividends, less the trading costs and borrowing fees of the sector's assets.", table.Whole, members, gains),
-		r.sideBySide(sectors, "risk-by-sector", "Each sector's share of the volatility on "+data.FormatDate(r.record.Outlook.Date),
+			"Gains and dividends, less the trading costs and borrowing fees of the sector's assets.",
+			table.Whole, members, gains),
+		r.sideBySide(sectors, "risk-by-sector", "Each sector's share of the volatility on "+decided,
 			"The last decision, under "+r.record.Outlook.Model+".", table.Percent1, risky, risks))
 }

@@ -172,9 +172,11 @@ func (r *record) checkSectors(bars int) error {
 	}
 	unnamed := func(sector int) bool { return sector < 0 || sector >= len(s.Names) }
 	unfit := func(own sectorRecord) bool {
-		linked := own.Attribution
-		return len(own.Weights) != len(s.Names) ||
-			linked != nil && (len(linked.Sectors) != len(s.Names) || own.First < 0 || own.Last < own.First || own.Last >= bars)
+		if len(own.Weights) != len(s.Names) {
+			return true
+		}
+		inside := 0 <= own.First && own.First <= own.Last && own.Last < bars
+		return own.Attribution != nil && (len(own.Attribution.Sectors) != len(s.Names) || !inside)
 	}
 	if len(s.Of) != len(r.Assets) || len(s.Strategies) != r.countPortfolios() ||
 		slices.ContainsFunc(s.Of, unnamed) || slices.ContainsFunc(s.Strategies, unfit) {
@@ -263,8 +265,9 @@ func (r *Run) attributionResults(i int) *attributionResults {
 	own, all := r.record.Sectors.Strategies[i], linked.AllSectors()
 	results := &attributionResults{
 		FirstDate: data.FormatDate(r.equity.dates[own.First]), LastDate: data.FormatDate(r.equity.dates[own.Last]),
-		Return: linked.Return, BenchmarkReturn: linked.BenchmarkReturn, Difference: linked.Return - linked.BenchmarkReturn,
-		Sectors: all.Total(), Cash: linked.Cash, Trading: linked.Trading, Costs: linked.Costs, Fees: linked.Fees,
+		Return: linked.Return, BenchmarkReturn: linked.BenchmarkReturn,
+		Difference: linked.Return - linked.BenchmarkReturn,
+		Sectors:    all.Total(), Cash: linked.Cash, Trading: linked.Trading, Costs: linked.Costs, Fees: linked.Fees,
 	}
 	results.Allocation, results.Selection = r.splitOf(all)
 	return results

@@ -31,8 +31,11 @@ func (o limitOptions) addGroups(c *allocation.Constraints, setup Setup) error {
 			return fmt.Errorf("group %d: %w", k+1, err)
 		}
 		if len(assets) > 0 {
-			name := cmp.Or(group.Name, group.Sector)
-			c.Groups = append(c.Groups, allocation.Group{Name: name, Assets: assets, Range: allocation.Range(*group.Bounds)})
+			c.Groups = append(c.Groups, allocation.Group{
+				Name:   cmp.Or(group.Name, group.Sector),
+				Assets: assets,
+				Range:  allocation.Range(*group.Bounds),
+			})
 		}
 	}
 	return nil

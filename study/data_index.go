@@ -88,7 +88,7 @@ func (in *inputs) noteIndex(x *index) {
 func (x *index) checkRun(prices *data.Panel, first int) error {
 	values := slices.DeleteFunc(slices.Clone(x.levels[first:]), math.IsNaN)
 	if len(values) < 2 {
-		return fmt.Errorf("%s has no return after the strategies start, on %s; choose another benchmark, or other dates",
+		return fmt.Errorf("%s has no return after the strategies start, on %s; choose another benchmark",
 			x.name, data.FormatDate(prices.Dates[first]))
 	}
 	return nil

@@ -231,7 +231,8 @@ func TestTrackingLeavesOtherForecastsAlone(t *testing.T) {
 		rows := runStudy(t, path, study.Options{}).rows(t, "weights.csv")
 		return slices.DeleteFunc(rows, func(row []string) bool { return row[1] != "Calm" })
 	}
-	alone := other + rest[strings.Index(rest, "[model"):]
+	_, model, _ := strings.Cut(rest, "[model")
+	alone := other + "[model" + model
 	if got, want := weights(rest), weights(alone); len(want) == 0 || !slices.EqualFunc(got, want, slices.Equal) {
 		t.Error("the tracked index moved another strategy's weights")
 	}

@@ -18,7 +18,9 @@ import (
 // of the model, with the index as a last column, so that no other strategy's forecast changes.
 
 // trackingForecaster is a strategy's access to such a copy.
-func (l *lineup) trackingForecaster(ctx context.Context, model, column string, within scope) (*sharedForecaster, error) {
+func (l *lineup) trackingForecaster(
+	ctx context.Context, model, column string, within scope,
+) (*sharedForecaster, error) {
 	m, err := l.study.model(model)
 	if err != nil {
 		return nil, settings.Blame("model", err)
@@ -42,8 +44,8 @@ func (l *lineup) trackedIndex(name string) (*index, error) {
 	indices := in.indices()
 	switch {
 	case slices.Contains(in.market.Close.Assets, name):
-		return nil, fmt.Errorf("%s is an asset of the study but not of this strategy; add it to the strategy's assets, "+
-			"where it is not held, or to exclude in [data]", name)
+		return nil, fmt.Errorf("%s is an asset of the study but not of this strategy; add it to the "+
+			"strategy's assets, where it is not held, or to exclude in [data]", name)
 	case !slices.Contains(indices, name):
 		return nil, settings.Blamef(name, "unknown asset; %s",
 			suggest.Remedy(name, slices.Concat(in.market.Close.Assets, indices)))

@@ -154,8 +154,9 @@ func transpose(rows []line) (columns []line) {
 // sectorColumn returns the row of the header, or -1, and the column of sectors. First is the first row of an asset.
 func (r *reader) sectorColumn(rows []line, first, key int) (header, column int, err error) {
 	var filled []int
+	hasText := func(cell string) bool { return notation.Name(cell) != "" }
 	for column, cells := range transpose(rows[first:]) {
-		if column != key && slices.ContainsFunc(cells.cells, func(cell string) bool { return notation.Name(cell) != "" }) {
+		if column != key && slices.ContainsFunc(cells.cells, hasText) {
 			filled = append(filled, column)
 		}
 	}
@@ -164,7 +165,7 @@ func (r *reader) sectorColumn(rows []line, first, key int) (header, column int, 
 	filled = slices.Concat(slices.DeleteFunc(slices.Clone(filled), isCode), filled)
 	for _, words := range sectorWords {
 		for header, l := range rows[:first] {
-			isTitle := !slices.ContainsFunc(l.cells[1:], func(cell string) bool { return cell != "" })
+			isTitle := !slices.ContainsFunc(l.cells[1:], hasText)
 			found := slices.IndexFunc(filled, func(column int) bool { return headsSectors(l.cell(column), words) })
 			if found >= 0 && !isTitle {
 				return header, filled[found], nil

@@ -115,7 +115,8 @@ func isLabelled(dates []time.Time) bool {
 	if !frequency.SlowerThan(data.Daily) {
 		return false
 	}
-	return !slices.ContainsFunc(dates[:len(dates)-1], func(date time.Time) bool { return !opensPeriod(date, frequency) })
+	inside := func(date time.Time) bool { return !opensPeriod(date, frequency) }
+	return !slices.ContainsFunc(dates[:len(dates)-1], inside)
 }
 
 func opensPeriod(date time.Time, frequency data.Frequency) bool {
