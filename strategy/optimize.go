@@ -47,7 +47,7 @@ func init() {
 		own := traits.Strategy{DeclaresLeverage: true, Turnover: c.Turnover, Notice: o.hindsight()}
 		own.CheckAssets = func(assets []string) error { return c.Validate(withIndex(assets, o.outsideIndex())) }
 		own.Covariance = true
-		if pointers.Check("objective", o.Objective) == nil {
+		if o.Objective != nil && pointers.Check("objective", o.Objective) == nil {
 			own.Scenarios = o.Objective.NeedsScenarios(true) || c.NeedsScenarios() || o.Beliefs.NeedsScenarios()
 		}
 		if !c.Cash {
