@@ -63,7 +63,8 @@ func TestCalibrationMendsATimidVaRAndLeavesTheModelsOwn(t *testing.T) {
 			t.Errorf("calibration changed %s", name)
 		}
 	}
-	contains(t, with["calibrated-var.csv"], "date,strategy,return,var_0.01,calibrated_var_0.01,var_0.05,calibrated_var_0.05\n")
+	contains(t, with["calibrated-var.csv"],
+		"date,strategy,return,var_0.01,calibrated_var_0.01,var_0.05,calibrated_var_0.05\n")
 	contains(t, with["tables/calibration-0.05.tex"], "Loss (model)")
 	if strings.Contains(without["report.html"]+without[resultsFile], "alibrated") {
 		t.Error("a run that asks for no calibration shows one")

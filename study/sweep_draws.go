@@ -76,16 +76,9 @@ type needs struct {
 // limitPool finds the warm-up, and the bars that every valid setting of the grid can use. It tries them on
 // a sample of a draw's size, since bounds or a model that suit 20 assets may not suit them all.
 func (s *Sweep) limitPool(ctx context.Context, p *pool, variants []int, o Options) error {
-	assets, since := p.pilot()
-	all := make([]needs, len(variants))
-	err := parallel.Do(ctx, o.workers(), len(variants), func(i int) {
-		all[i] = s.needsOf(grid.Draw{Assets: assets}.Apply(s.grid.Undrawn(variants[i])))
-	})
+	all, since, err := s.tryPilots(ctx, p.pilots(), variants, o)
 	if err != nil {
 		return err
-	}
-	if !slices.ContainsFunc(all, func(n needs) bool { return n.err == nil }) {
-		return all[0].err
 	}
 	barOf := func(date time.Time) int {
 		bar, _ := slices.BinarySearchFunc(p.market.Close.Dates, date, time.Time.Compare)
@@ -106,6 +99,25 @@ func (s *Sweep) limitPool(ctx context.Context, p *pool, variants []int, o Option
 	}
 	p.first = min(p.first, len(p.market.Close.Dates)-1)
 	return nil
+}
+
+// tryPilots returns the needs of each setting on the first pilot that suits any, and that pilot's since.
+func (s *Sweep) tryPilots(ctx context.Context, pilots []pilot, variants []int, o Options) ([]needs, int, error) {
+	var firstErr error
+	for _, sample := range pilots {
+		all := make([]needs, len(variants))
+		err := parallel.Do(ctx, o.workers(), len(variants), func(i int) {
+			all[i] = s.needsOf(grid.Draw{Assets: sample.assets}.Apply(s.grid.Undrawn(variants[i])))
+		})
+		if err != nil {
+			return nil, 0, err
+		}
+		if slices.ContainsFunc(all, func(n needs) bool { return n.err == nil }) {
+			return all, sample.since, nil
+		}
+		firstErr = cmp.Or(firstErr, all[0].err)
+	}
+	return nil, 0, firstErr
 }
 
 func (s *Sweep) needsOf(root *settings.Value) needs {

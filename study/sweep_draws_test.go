@@ -316,6 +316,25 @@ resample = { draws = 6, assets = 4, years = 2 }`
 	}
 }
 
+func TestOnlyTheDrawsWithoutARequiredSectorFail(t *testing.T) {
+	text := drawnStudy("", `sectors = { Rare = ["G"] }`, "", `groups = [{ sector = "Rare", bounds = [0.2, 1] }]
+[sweep]
+resample = { draws = 8, assets = 4, years = 1 }`)
+	dir := t.TempDir()
+	if _, err := finishSweep(t, writeDrawn(t, text), dir, study.Options{}); !errors.Is(err, study.ErrCellsFailed) {
+		t.Fatal(err)
+	}
+	results, without := readDrawn(t, dir), 0
+	for _, s := range results.Resample.Samples {
+		if !slices.Contains(s.Assets, "G") {
+			without++
+		}
+	}
+	if c := results.Comparisons[0]; c.Failed != without || c.Sharpe.Compared != 8-without {
+		t.Errorf("%d draws lack the sector, but the comparison is %+v", without, c)
+	}
+}
+
 func TestMistakesInResample(t *testing.T) {
 	for line, want := range map[string]string{
 		"resample = 200":                          "expected a table",

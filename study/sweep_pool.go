@@ -77,9 +77,17 @@ func (p *pool) isOnOffer(bar, asset int) bool {
 	return m.Close.At(bar, asset) > 0 || gaps.Rules{}.Shut(m, bar, asset)
 }
 
-// pilot returns a sample of a draw's size on which to measure the warm-up: the assets that are on offer
-// for longest. It also gives the bar from which all of them have been. No result rests on this sample.
-func (p *pool) pilot() (assets []string, since int) {
+// pilot is a sample of a draw's size, on which the warm-up is measured. No result rests on it.
+type pilot struct {
+	assets []string
+	// since is the bar from which all of them have been on offer.
+	since int
+}
+
+// pilots returns the assets that are on offer for longest, and then other samples of the longer-lived, for a
+// study that the first does not suit: it may lack a sector that a strategy must hold.
+func (p *pool) pilots() []pilot {
+	const tries = 20
 	bars, firsts := make([]int, len(p.listed)), make([]int, len(p.listed))
 	for asset := range bars {
 		for bar := p.last; bar >= p.listed[asset]; bar-- {
@@ -90,11 +98,21 @@ func (p *pool) pilot() (assets []string, since int) {
 		}
 	}
 	if !p.drawsAssets() {
-		return p.market.Close.Assets, slices.Min(firsts)
+		return []pilot{{p.market.Close.Assets, slices.Min(firsts)}}
 	}
-	longest := slices.SortedStableFunc(slices.Values(p.free), func(a, b int) int { return cmp.Compare(bars[b], bars[a]) })
-	chosen := longest[:p.Assets-len(p.always)]
-	return p.namesWith(chosen), slices.Max(lists.Pick(firsts, slices.Concat(chosen, p.always)))
+	byLife := func(a, b int) int { return cmp.Compare(bars[b], bars[a]) }
+	ranked := slices.SortedStableFunc(slices.Values(p.free), byLife)
+	size := p.Assets - len(p.always)
+	shortest := bars[ranked[max(size-1, len(ranked)/2)]]
+	ranked = slices.DeleteFunc(ranked, func(asset int) bool { return bars[asset] < shortest })
+	random := rng.New(0, drawStream)
+	pilots := make([]pilot, tries)
+	for i := range pilots {
+		chosen := ranked[:size]
+		pilots[i] = pilot{p.namesWith(chosen), slices.Max(lists.Pick(firsts, slices.Concat(chosen, p.always)))}
+		ranked = lists.Pick(ranked, random.Perm(len(ranked)))
+	}
+	return pilots
 }
 
 // candidates lists the assets that a draw may take on its first bar. What becomes of them plays no part.
