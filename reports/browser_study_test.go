@@ -73,7 +73,7 @@ func TestManyWarningsInABrowser(t *testing.T) {
 	}
 	lines := reports.CheckInBrowser(t, page.String(), ".notices li:not(.alike), .notices summary")
 	wants := []string{"Lag 0", "as at a split or a bad value: 6 assets", "forced sales", "Stale prices: 6 assets",
-		`model "m"`, "Series that end early: 6 assets"}
+		`model "m"`, `model "normal on EWMA(0.94)"`, "Series that end early: 6 assets"}
 	if !slices.EqualFunc(lines, wants, strings.Contains) {
 		t.Errorf("the page shows %q", lines)
 	}
