@@ -27,7 +27,20 @@ func readTable(t *testing.T, path string) [][]string {
 
 // The folder was written by the first build that had sweeps, and must never be made again.
 func TestASweepFolderOfFormat1OpensWhole(t *testing.T) {
-	stored, dir := filepath.Join("testdata", "sweep-format-1"), t.TempDir()
+	opensWhole(t, "sweep-format-1",
+		"verdict", "failures", "spread", "parameters", "overfitting", "walk-forward", "method")
+}
+
+// The folder was written by the first release that resampled, and must never be made again.
+func TestASweepFolderOfFormat2OpensWhole(t *testing.T) {
+	opensWhole(t, "sweep-format-2", "verdict", "method")
+}
+
+// opensWhole rebuilds a stored sweep's table and page from its cells.
+func opensWhole(t *testing.T, name string, sections ...string) {
+	t.Helper()
+	stored := filepath.Join("testdata", name)
+	dir := t.TempDir()
 	if err := os.CopyFS(dir, os.DirFS(stored)); err != nil {
 		t.Fatal(err)
 	}
@@ -48,7 +61,7 @@ func TestASweepFolderOfFormat1OpensWhole(t *testing.T) {
 		}
 	}
 	page, err := os.ReadFile(filepath.Join(dir, "report.html"))
-	for _, section := range []string{"verdict", "failures", "spread", "parameters", "overfitting", "walk-forward", "method"} {
+	for _, section := range sections {
 		if !bytes.Contains(page, []byte(`<section id="`+section+`"`)) {
 			t.Errorf("the page lacks its %s (%v)", section, err)
 		}

@@ -31,7 +31,7 @@ func (o Options) Validate() error {
 }
 
 // CheckFolder refuses a folder that Run.Write would refuse, so that a caller can stop before any work.
-func CheckFolder(dir string) error { return folder.Check(dir, runKind, format) }
+func CheckFolder(dir string) error { return folder.Check(dir, runKind, newestFormat) }
 
 // Write writes the run folder, whole or not at all. The folder must be new, empty or that of an
 // earlier run. Files that a user added or edited there are never lost: one that stands in the way is
@@ -61,7 +61,7 @@ func (r *Run) Write(dir string, o Options) (notices []string, err error) {
 		files = append(files, file)
 	}
 	files = append(files, r.page().Files(formats)...)
-	return folder.Write(dir, folder.Contents{Kind: runKind, Format: format, Files: files})
+	return folder.Write(dir, folder.Contents{Kind: runKind, Format: r.record.Format, Newest: newestFormat, Files: files})
 }
 
 // Load opens a run folder and analyses it again. It refuses a damaged folder, or one of a newer
@@ -73,7 +73,7 @@ func Load(ctx context.Context, dir string) (*Run, error) {
 	if err := refuseNewer(dir); err != nil {
 		return nil, err
 	}
-	manifest, err := folder.ReadManifest(dir, runKind, format)
+	manifest, err := folder.ReadManifest(dir, runKind, newestFormat)
 	if err != nil {
 		return nil, err
 	}
@@ -128,8 +128,12 @@ func (r *Run) restoreZone() error {
 func refuseNewer(dir string) error {
 	for _, name := range []string{resultsFile, recordFile} {
 		var head struct{ Format int }
-		if text, err := os.ReadFile(filepath.Join(dir, name)); err == nil && json.Unmarshal(text, &head) == nil && head.Format > format {
-			return folder.Newer(dir, name, head.Format, format)
+		text, err := os.ReadFile(filepath.Join(dir, name))
+		if err == nil {
+			err = json.Unmarshal(text, &head)
+		}
+		if err == nil && head.Format > newestFormat {
+			return folder.Newer(dir, name, head.Format, newestFormat)
 		}
 	}
 	return nil

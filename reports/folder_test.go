@@ -176,12 +176,37 @@ func put(t *testing.T, dir, name, content string) {
 	}
 }
 
-const formatOne = "testdata/format1"
+// Each of these folders was written by the release that introduced its format. Never regenerate them.
+const (
+	formatOne = "testdata/format1"
+	formatTwo = "testdata/format2"
+)
 
-// TestFormatOneOpens reads a folder that the first version wrote. Never regenerate it.
 func TestFormatOneOpens(t *testing.T) {
-	before := contentsOf(t, formatOne)
-	after := contentsOf(t, written(t, must(Load(t.Context(), formatOne))(t)))
+	page := opensWhole(t, formatOne)
+	contains(t, page, "Coverage of the 99% VaR", "The efficient frontier", "1 fallback in", "First half")
+}
+
+func TestFormatTwoOpens(t *testing.T) {
+	page := opensWhole(t, formatTwo, "factors", "sectors", "index", "switching_fee", "volatility_p_value")
+	contains(t, page, "SILVER", "Mkt-RF", "Metals", "calibrated", "EUR")
+}
+
+func TestAFolderTakesARunOfAnOlderFormat(t *testing.T) {
+	dir := written(t, must(Load(t.Context(), formatTwo))(t))
+	must(must(Load(t.Context(), formatOne))(t).Write(dir, Options{}))(t)
+	contains(t, contentsOf(t, dir)[resultsFile], `"format": 1`)
+}
+
+// opensWhole writes a stored folder again, checks that nothing was lost, and returns the text of its page.
+// The keys named must be in the results of some strategy.
+func opensWhole(t *testing.T, stored string, keys ...string) string {
+	t.Helper()
+	before := contentsOf(t, stored)
+	after := contentsOf(t, written(t, must(Load(t.Context(), stored))(t)))
+	for _, key := range keys {
+		contains(t, after[resultsFile], `"`+key+`":`)
+	}
 	for name, content := range before {
 		if (path.Ext(name) == ".csv" || name == "study.toml") && after[name] != content {
 			t.Errorf("%s was not kept whole", name)
@@ -198,10 +223,13 @@ func TestFormatOneOpens(t *testing.T) {
 			}
 		}
 		for _, key := range []string{"final_value", "total_costs", "cagr", "volatility", "sharpe", "max_drawdown", "turnover", "fallbacks"} {
+			if string(strategy[key]) == "null" {
+				continue
+			}
 			approx.Check(t, key, must(strconv.ParseFloat(string(now.Strategies[i][key]), 64))(t), must(strconv.ParseFloat(string(strategy[key]), 64))(t), 1e-9)
 		}
 	}
-	contains(t, seen(after["report.html"]), "Coverage of the 99% VaR", "The efficient frontier", "1 fallback in", "First half")
+	return seen(after["report.html"])
 }
 
 func TestDamageIsRefusedByName(t *testing.T) {
@@ -225,7 +253,7 @@ func TestDamageIsRefusedByName(t *testing.T) {
 		refused(t, load(name, nil), name)
 		refused(t, load(name, func(content string) string { return content[:len(content)/2] }), "damaged: "+name)
 		if path.Ext(name) == ".json" {
-			refused(t, load(name, func(content string) string { return strings.Replace(content, `"format": 1`, `"format": 2`, 1) }), "newer format 2")
+			refused(t, load(name, func(content string) string { return strings.Replace(content, `"format": 1`, `"format": 3`, 1) }), "newer format 3")
 		}
 	}
 	refused(t, load("equity.csv", func(content string) string { return strings.Replace(content, "7", "8", 1) }), "damaged: equity.csv")

@@ -12,13 +12,15 @@ import (
 	"github.com/ballast/ballast/risk/performance"
 )
 
-// The types of this file are format 1 of the run folder, which every later version must open. A JSON
-// key may be added; any other change needs a new format, and a reader for this one.
+// The types of this file are the format of the run folder, which every later version must open. A JSON
+// key may be added; any other change needs a new format, and a reader for the earlier ones.
 const (
-	format      = 1
-	runKind     = "run"
-	recordFile  = "record.json"
-	resultsFile = "results.json"
+	plainFormat = 1
+	// newestFormat adds an index among the strategies, and the tables of factors and sectors.
+	newestFormat = 2
+	runKind      = "run"
+	recordFile   = "record.json"
+	resultsFile  = "results.json"
 )
 
 // record is what the report needs beyond the tables: the settings, and whatever took the market to compute.
@@ -43,6 +45,15 @@ type record struct {
 	// Factors names those of the regressions.
 	Factors []string       `json:"factors,omitempty"`
 	Sectors *sectorsRecord `json:"sectors,omitempty"`
+}
+
+// leastFormat is the oldest format that holds the run.
+func (r *record) leastFormat() int {
+	hasIndex := slices.ContainsFunc(r.Strategies, func(s strategyRecord) bool { return s.Index != nil })
+	if hasIndex || r.Factors != nil || r.Sectors != nil {
+		return newestFormat
+	}
+	return plainFormat
 }
 
 type rules struct {

@@ -133,6 +133,7 @@ func (r *Run) WriteJSON(w io.Writer) error {
 		resultsHead: c.head(r.findings(), r.Warnings()), Capital: r.record.Rules.Capital, Lag: r.record.Rules.Lag,
 		comparisonResults: c.results(), Study: r.record.Study, Currency: r.record.Currency,
 	}
+	results.Format = r.record.Format
 	for i, s := range r.record.Strategies {
 		b := r.books[i]
 		row := strategyResults{
@@ -160,7 +161,7 @@ func (r *Run) WriteJSON(w io.Writer) error {
 
 func (c *comparison) head(findings page.Findings, warnings []string) resultsHead {
 	head := resultsHead{
-		Format: format, Title: c.Title, Version: c.Version, Seed: c.Seed, Benchmark: c.Benchmark,
+		Format: plainFormat, Title: c.Title, Version: c.Version, Seed: c.Seed, Benchmark: c.Benchmark,
 		FirstDate: data.FormatDate(c.base), LastDate: data.FormatDate(c.dates[len(c.dates)-1]),
 		PeriodsPerYear: c.calendar.PeriodsPerYear, Aversion: c.aversion(),
 		Data: append([]data.Source{}, c.Sources...), Credit: c.Credit, Warnings: append([]string{}, warnings...),

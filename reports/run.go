@@ -66,6 +66,7 @@ func New(ctx context.Context, in Input) (*Run, error) {
 	if err := r.addSectors(ctx, in, benchmark, index); err != nil {
 		return nil, err
 	}
+	r.record.Format = r.record.leastFormat()
 	if err := r.record.addSensitivity(ctx, in, benchmark); err != nil {
 		return nil, err
 	}
@@ -79,7 +80,7 @@ func New(ctx context.Context, in Input) (*Run, error) {
 }
 
 func newRecord(in Input) record {
-	r := record{Format: format, About: in.About, Study: in.Study, Rules: rulesOf(in.Config, in.Result)}
+	r := record{About: in.About, Study: in.Study, Rules: rulesOf(in.Config, in.Result)}
 	r.Timezone = zone.Name(in.Result.Dates)
 	r.Subperiods = slices.Clone(r.Subperiods)
 	for i := range r.Subperiods {

@@ -157,7 +157,7 @@ func (s *Stats) Write(dir string, o Options) (notices []string, err error) {
 		return nil, err
 	}
 	files := append(s.page().Files(formats), folder.File{Path: resultsFile, Write: s.WriteJSON})
-	return folder.Write(dir, folder.Contents{Kind: statsKind, Format: format, Files: files})
+	return folder.Write(dir, folder.Contents{Kind: statsKind, Format: plainFormat, Files: files})
 }
 
 func (s *Stats) page() *page.Page {

@@ -8,9 +8,13 @@ import (
 	"github.com/ballast/ballast/study"
 )
 
-// The studies of testdata/format1 must open in every later release. Never edit them.
-func TestStudiesOfFormat1StillOpen(t *testing.T) {
-	paths, err := filepath.Glob(filepath.Join("testdata", "format1", "*.toml"))
+// The studies of testdata/format1 and format2 must open in every later release. Never edit them.
+func TestStudiesOfFormat1StillOpen(t *testing.T) { studiesOpen(t, "format1") }
+func TestStudiesOfFormat2StillOpen(t *testing.T) { studiesOpen(t, "format2") }
+
+func studiesOpen(t *testing.T, folder string) {
+	t.Helper()
+	paths, err := filepath.Glob(filepath.Join("testdata", folder, "*.toml"))
 	if err != nil || len(paths) == 0 {
 		t.Fatal("no studies found: ", err)
 	}

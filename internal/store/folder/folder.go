@@ -59,6 +59,8 @@ func Bytes(path string, content []byte) File {
 type Contents struct {
 	Kind   string
 	Format int
+	// Newest is the newest format of a folder that these may replace, if that is beyond Format.
+	Newest int
 	Files  []File
 	// Amend keeps our earlier files that Files does not name, which are otherwise removed.
 	Amend bool
@@ -111,10 +113,11 @@ func inspect(dir, kind string, format int) (Manifest, error) {
 // in the way is renamed, and a returned notice says so.
 func Write(dir string, c Contents) (notices []string, err error) {
 	dir = filepath.Clean(dir)
-	if err := Check(dir, c.Kind, c.Format); err != nil { // before a lock is put into it
+	known := max(c.Format, c.Newest)
+	if err := Check(dir, c.Kind, known); err != nil { // before a lock is put into it
 		return nil, err
 	}
-	return Replace(dir, c, func() (Manifest, error) { return inspect(dir, c.Kind, c.Format) })
+	return Replace(dir, c, func() (Manifest, error) { return inspect(dir, c.Kind, known) })
 }
 
 // Replace is Write for a caller that knows the folder to be ours by other means. Once the folder is locked
