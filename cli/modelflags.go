@@ -69,6 +69,8 @@ type modelFlags struct {
 	uncut  bool
 	cutFor []string
 	plugin bool
+	// arguments is as in modeldata.Request.
+	arguments []string
 }
 
 func (f *modelFlags) add(command *cobra.Command) {
@@ -141,6 +143,10 @@ func (f *modelFlags) note(name string, model models.Model) {
 	f.factors = lists.AppendNew(f.factors, declared.Factors...)
 	f.plugin = f.plugin || !traits.BuiltIn(model)
 	f.uncut = f.uncut || declared.Uncut
+	isPunctuation := func(r rune) bool { return strings.ContainsRune("(),:", r) }
+	for word := range strings.FieldsFuncSeq(name+","+strings.Join(f.settings, ","), isPunctuation) {
+		f.arguments = append(f.arguments, strings.TrimSpace(word))
+	}
 	if !declared.Uncut {
 		f.cutFor = append(f.cutFor, name)
 	}
@@ -154,6 +160,7 @@ func (f *modelFlags) history(paths []string, single, matrices bool) (h models.Hi
 	return readWithRealized(modeldata.Request{
 		Paths: paths, Options: f.read, Columns: f.columns, Single: single, From: f.from, To: f.to, External: f.external,
 		Calendar: f.calendar, Factors: f.factors, FactorReturns: f.factorReturns, Uncut: f.uncut, CutFor: f.cutFor,
+		Arguments: f.arguments,
 	}, f.realized, matrices)
 }
 

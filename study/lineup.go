@@ -13,6 +13,7 @@ import (
 	"github.com/ballast/ballast/data/files"
 	"github.com/ballast/ballast/internal/config/suggest"
 	"github.com/ballast/ballast/internal/gaps"
+	"github.com/ballast/ballast/internal/render/lists"
 	"github.com/ballast/ballast/internal/run/forecast"
 	"github.com/ballast/ballast/internal/run/wrapped"
 	"github.com/ballast/ballast/strategy"
@@ -105,7 +106,7 @@ func (l *lineup) needs(decisions [][]int) []forecast.Need {
 func (l *lineup) warnings() []string {
 	warnings := slices.Concat(l.notices, l.cashNotice())
 	for _, key := range slices.SortedFunc(maps.Keys(l.rollers), rollerKey.compare) {
-		warnings = append(warnings, l.rollers[key].Warnings()...)
+		warnings = lists.AppendNew(warnings, l.rollers[key].Warnings()...)
 	}
 	return warnings
 }

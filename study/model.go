@@ -12,6 +12,7 @@ import (
 	"github.com/ballast/ballast/internal/config/settings"
 	"github.com/ballast/ballast/internal/config/traits"
 	"github.com/ballast/ballast/internal/run/forecast"
+	"github.com/ballast/ballast/models/realized"
 	"github.com/ballast/ballast/models/univariate"
 )
 
@@ -104,6 +105,11 @@ func readModel(table *settings.Value, in *inputs, seed uint64) (*modelPlan, erro
 	}}
 	if err := m.setData(keys, in); err != nil {
 		return nil, table.Locate(err)
+	}
+	if heavy, ok := model.(realized.FactorHEAVY); ok {
+		if err := checkFactorAsset(heavy.Factor, keys.Assets, in); err != nil {
+			return nil, table.At("factor").Locate(err)
+		}
 	}
 	if m.spec.Factors, err = in.factors(traits.Models.Of(model).Factors, m.spec.Frequency); err != nil {
 		return nil, table.At("regressors").Locate(err)

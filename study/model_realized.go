@@ -1,6 +1,8 @@
 package study
 
 import (
+	"fmt"
+
 	"github.com/ballast/ballast/internal/config/settings"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/realized"
@@ -117,4 +119,15 @@ func (o stepwiseOptions) check() error {
 		return settings.Blame("alpha_lags", o.lags().Validate())
 	}
 	return settings.Blame("beta_lags", o.lags().Validate())
+}
+
+// checkFactorAsset refuses a factor that is not among a model's assets, which are the study's if it names none.
+func checkFactorAsset(factor string, assets []string, in *inputs) error {
+	if assets == nil {
+		assets = in.market.Close.Assets
+	}
+	if err := checkNames([]string{factor}, assets); err != nil {
+		return fmt.Errorf("the factor is modelled like any asset, so keep it out of a strategy and not of the data: %w", err)
+	}
+	return nil
 }

@@ -31,6 +31,8 @@ type Request struct {
 	// It is not given beside an External file, which need not reach so far back.
 	Uncut  bool
 	CutFor []string
+	// Arguments are the words in the brackets of the models' names, among which are their regressors.
+	Arguments []string
 }
 
 // Read returns the dates that a model of the columns observes. Prices become differences of logs, and

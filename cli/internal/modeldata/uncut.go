@@ -71,10 +71,11 @@ func (r Request) uncutHistories(modelled, wide, source *data.Panel, shared []int
 	if err != nil {
 		return nil, err
 	}
+	earliest := rows[r.lacking(sides.External, len(rows)-len(shared))]
 	histories := make([]models.History, len(modelled.Assets))
 	for asset := range histories {
 		first := slices.IndexFunc(rows, func(row int) bool {
-			return row >= since[asset] && !math.IsNaN(modelled.At(row, asset))
+			return row >= max(since[asset], earliest) && !math.IsNaN(modelled.At(row, asset))
 		})
 		alone := historyOf(modelled, modelled.Assets[asset:asset+1], rows[first:])
 		if slices.ContainsFunc(alone.Returns[0], isInfinite) {
@@ -86,4 +87,19 @@ func (r Request) uncutHistories(modelled, wide, source *data.Panel, shared []int
 		histories[asset] = alone
 	}
 	return histories, nil
+}
+
+// lacking returns how many of the first values must go, of at most so many, for no regressor to lack one of those.
+func (r Request) lacking(external []models.Series, most int) (count int) {
+	for _, series := range external {
+		if !slices.Contains(r.Arguments, series.Name) {
+			continue
+		}
+		for bar, value := range series.Values[:most] {
+			if math.IsNaN(value) {
+				count = max(count, bar+1)
+			}
+		}
+	}
+	return count
 }

@@ -1,8 +1,12 @@
 package modeldata
 
 import (
+	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -51,6 +55,36 @@ func TestUncutHistoriesReachBackToAListingOrAStaleGap(t *testing.T) {
 		}
 		if err != nil || !slices.Equal(lengths, c.want) {
 			t.Errorf("the lengths are %v, want %v: %v", lengths, c.want, err)
+		}
+	}
+}
+
+func TestAnOldColumnGoesBackNoFurtherThanItsRegressor(t *testing.T) {
+	const weeks = 40
+	var text strings.Builder
+	text.WriteString("date,OLD,NEW,X\n")
+	for week := range weeks {
+		text.WriteString(time.Date(2020, 1, 3+7*week, 0, 0, 0, 0, time.UTC).Format(time.DateOnly))
+		for _, since := range []int{0, 25, 10} {
+			text.WriteString(",")
+			if week >= since {
+				fmt.Fprint(&text, 100+math.Sin(float64(week+since)))
+			}
+		}
+		text.WriteString("\n")
+	}
+	path := filepath.Join(t.TempDir(), "prices.csv")
+	if err := os.WriteFile(path, []byte(text.String()), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for argument, want := range map[string]int{"1": weeks - 1, "X": weeks - 11} {
+		r := Request{Paths: []string{path}, Columns: []string{"OLD", "NEW"}, Uncut: true, Arguments: []string{argument}}
+		h, _, err := Read(r)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := h.Uncut[0].Len(); got != want {
+			t.Errorf("with the argument %s, OLD has %d returns, want %d", argument, got, want)
 		}
 	}
 }

@@ -50,30 +50,31 @@ type Fit struct {
 
 // fitRecord is the JSON of a Fit.
 type fitRecord struct {
-	Model        string                    `json:"model"`
-	LogLik       jsonout.Number            `json:"loglik"`
-	Coef         map[string]jsonout.Number `json:"coef"`
-	StdErr       map[string]jsonout.Number `json:"se"`
-	RobustStdErr map[string]jsonout.Number `json:"robust_se"`
-	Converged    bool                      `json:"converged"`
-	Message      string                    `json:"message,omitempty"`
-	Iterations   int                       `json:"iterations"`
-	Seconds      float64                   `json:"seconds"`
-	Observations int                       `json:"observations"`
-	Parameters   int                       `json:"parameters"`
-	Criteria     *mle.Criteria             `json:"criteria,omitempty"`
-	Properties   map[string]jsonout.Number `json:"properties"`
-	Diagnostics  *coverage.Diagnostics     `json:"diagnostics,omitempty"`
-	Nonlinearity *star.Nonlinearity        `json:"nonlinearity,omitempty"`
-	Tracks       []track                   `json:"tracks,omitempty"`
-	NextBar      []tail                    `json:"next_bar,omitempty"`
-	Forecast     []forecastStep            `json:"forecast,omitempty"`
-	Simulation   []simulatedStep           `json:"simulation,omitempty"`
-	NewsImpact   []impact                  `json:"news_impact,omitempty"`
-	Outlook      []assetOutlook            `json:"outlook,omitempty"`
-	Order        []string                  `json:"order,omitempty"`
-	Realized     []matrixStep              `json:"realized_forecast,omitempty"`
-	Warnings     []string                  `json:"warnings"`
+	Model         string                    `json:"model"`
+	LogLik        jsonout.Number            `json:"loglik"`
+	Coef          map[string]jsonout.Number `json:"coef"`
+	StdErr        map[string]jsonout.Number `json:"se"`
+	RobustStdErr  map[string]jsonout.Number `json:"robust_se"`
+	Converged     bool                      `json:"converged"`
+	Message       string                    `json:"message,omitempty"`
+	Iterations    int                       `json:"iterations"`
+	Seconds       float64                   `json:"seconds"`
+	Observations  int                       `json:"observations"`
+	Parameters    int                       `json:"parameters"`
+	Criteria      *mle.Criteria             `json:"criteria,omitempty"`
+	Properties    map[string]jsonout.Number `json:"properties"`
+	Diagnostics   *coverage.Diagnostics     `json:"diagnostics,omitempty"`
+	Nonlinearity  *star.Nonlinearity        `json:"nonlinearity,omitempty"`
+	Tracks        []track                   `json:"tracks,omitempty"`
+	NextBar       []tail                    `json:"next_bar,omitempty"`
+	Forecast      []forecastStep            `json:"forecast,omitempty"`
+	Simulation    []simulatedStep           `json:"simulation,omitempty"`
+	NewsImpact    []impact                  `json:"news_impact,omitempty"`
+	Outlook       []assetOutlook            `json:"outlook,omitempty"`
+	OutlookInLogs bool                      `json:"outlook_in_logs,omitempty"`
+	Order         []string                  `json:"order,omitempty"`
+	Realized      []matrixStep              `json:"realized_forecast,omitempty"`
+	Warnings      []string                  `json:"warnings"`
 	origin
 }
 

@@ -134,6 +134,9 @@ func (f *Fit) forecastAssets() error {
 	if err != nil {
 		return err
 	}
+	if logs, declares := forecast.(models.LogForecast); declares {
+		f.record.OutlookInLogs = logs.InLogs()
+	}
 	means, covariance := forecast.Mean(), forecast.Covariance()
 	for i, asset := range f.history.Assets {
 		row := assetOutlook{Asset: asset, Mean: jsonout.Number(means[i]), Sigma: jsonout.Number(math.Sqrt(covariance.At(i, i)))}

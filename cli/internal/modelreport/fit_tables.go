@@ -8,6 +8,7 @@ import (
 	"github.com/ballast/ballast/internal/mle"
 	"github.com/ballast/ballast/internal/render/jsonout"
 	"github.com/ballast/ballast/internal/render/table"
+	"github.com/ballast/ballast/internal/run/forecast"
 	"github.com/ballast/ballast/risk/coverage"
 )
 
@@ -22,6 +23,9 @@ func (f *Fit) facts() []string {
 	unit, ending := " returns", "converged"
 	if f.record.Realized != nil {
 		unit = " matrices"
+	}
+	if f.record.Observations < forecast.Longest(f.history).Len() && f.history.Uncut != nil {
+		unit += " in common"
 	}
 	if !f.record.Converged {
 		ending = "DID NOT CONVERGE"
@@ -162,9 +166,14 @@ func (f *Fit) impactTable() *table.Table {
 }
 
 func (f *Fit) outlookTable() *table.Table {
-	t := &table.Table{Name: "outlook", Title: "Forecast of the next bar's simple returns", Columns: precise("Asset", "Mean", "Deviation")}
+	t := &table.Table{Name: "outlook", Columns: precise("Asset", "Mean", "Deviation")}
+	kind := "simple"
+	if f.record.OutlookInLogs {
+		kind = "log"
+	}
+	t.Title = fmt.Sprintf("Forecast of the next bar's %s returns", kind)
 	if f.options.Horizon > 1 {
-		t.Title = fmt.Sprintf("Forecast of the simple returns over %d bars", f.options.Horizon)
+		t.Title = fmt.Sprintf("Forecast of the %s returns over %d bars", kind, f.options.Horizon)
 	}
 	for _, asset := range f.record.Outlook {
 		t.Add(numbers(table.Text(asset.Asset), asset.Mean, asset.Sigma)...)

@@ -177,7 +177,10 @@ func (r *Result) portfolioVisitor(t *Track) forecast.Visitor {
 		if err != nil {
 			return err
 		}
-		t.Mean[i], t.Sigma[i], t.PIT[i] = floats.Dot(r.Weights, f.Mean()), math.Sqrt(max(linalg.Quadratic(f.Covariance(), r.Weights), 0)), judgement.PIT
+		simple := models.Simple(f)
+		t.Mean[i] = floats.Dot(r.Weights, simple.Mean())
+		t.Sigma[i] = math.Sqrt(max(linalg.Quadratic(simple.Covariance(), r.Weights), 0))
+		t.PIT[i] = judgement.PIT
 		for k, tail := range t.Tails {
 			tail.VaR[i], tail.ES[i] = judgement.VaR[k], judgement.ES[k]
 		}
