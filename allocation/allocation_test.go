@@ -80,7 +80,8 @@ func TestParityOfTwinsAndHedges(t *testing.T) {
 }
 
 func TestParityMeetsBudgetsOrReportsGaps(t *testing.T) {
-	in, budgets := factorInputs(500, 4), map[string]float64{"A0": 4, "A1": 3, "A2": 2, "A3": 1, "delisted": 7}
+	in := factorInputs(500, 4)
+	budgets := map[string]float64{"A0": 4, "A1": 3, "A2": 2, "A3": 1, "delisted": 7}
 	for _, m := range allMeasures {
 		free := mustSolve(t, in, RiskParity{m, budgets}, Constraints{})
 		approx.Abs(1e-7).CheckAll(t, m.String(), free.Gaps, 0, 0, 0, 0)
@@ -97,7 +98,8 @@ func TestParityMeetsBudgetsOrReportsGaps(t *testing.T) {
 		}
 	}
 	barred := mustSolve(t, in, RiskParity{Measure: lpm4}, Constraints{AssetBounds: map[string]Range{"A3": {}}})
-	if approx.Abs(1e-9).CheckAll(t, "barred", barred.Gaps, 1.0/12, 1.0/12, 1.0/12, -0.25); !warns(barred, "none of A3") {
+	approx.Abs(1e-9).CheckAll(t, "barred", barred.Gaps, 1.0/12, 1.0/12, 1.0/12, -0.25)
+	if !warns(barred, "none of A3") {
 		t.Errorf("%+v", barred)
 	}
 }
@@ -137,7 +139,8 @@ func TestCostsMakeANoTradeZone(t *testing.T) {
 	in := Inputs{Assets: names(3), Mean: []float64{0.02, 0.02, 0.02}, Covariance: mat.NewSymDense(3, []float64{0.04, 0, 0, 0, 0.04, 0, 0, 0, 0.04})}
 	in.Holdings = []float64{0, 0.11, 0.5}
 	result := mustSolve(t, in, MeanVariance{5}, Constraints{Cash: true, Penalty: 0.004, AssetPenalties: map[string]float64{"A2": 0.01}})
-	if approx.Abs(1e-12).CheckAll(t, "weights", result.Weights, 0.08, 0.11, 0.15); result.Weights[1] != 0.11 {
+	approx.Abs(1e-12).CheckAll(t, "weights", result.Weights, 0.08, 0.11, 0.15)
+	if result.Weights[1] != 0.11 {
 		t.Errorf("an untraded weight moved to %v", result.Weights[1])
 	}
 }
@@ -147,7 +150,8 @@ func TestFormulas(t *testing.T) {
 	in := Inputs{Covariance: mat.NewSymDense(4, []float64{0.01, 0, 0.016, 0, 0, 0.04, 0, 0.04, 0.016, 0, 0.04, 0, 0, 0.04, 0, 0.16})}
 	approx.Abs(1e-15).CheckAll(t, "inverse volatility", mustSolve(t, in, InverseVolatility{}, Constraints{}).Weights, 4.0/9, 2.0/9, 2.0/9, 1.0/9)
 	capped := mustSolve(t, in, InverseVolatility{}, Constraints{Bounds: &Range{0, 0.3}})
-	if approx.Abs(1e-12).CheckAll(t, "capped", capped.Weights, 0.3, 0.28, 0.28, 0.14); capped.Status != Adjusted {
+	approx.Abs(1e-12).CheckAll(t, "capped", capped.Weights, 0.3, 0.28, 0.28, 0.14)
+	if capped.Status != Adjusted {
 		t.Errorf("status %s", capped.Status)
 	}
 	// Each pair is split 0.8 to 0.2, which gives variances of 0.01312 and 0.0448.
@@ -163,9 +167,13 @@ func (m scenarioMoments) PortfolioMoments(weights []float64, g *risk.MomentGradi
 	returns := m.s.Portfolio(weights)
 	mean := stat.Mean(returns, nil)
 	for i := 0; g != nil && i < len(weights); i++ {
-		g.Mean[i], g.Variance[i], g.Third[i], g.Fourth[i] = stat.Mean(m.s.Asset(i), nil), 0, 0, 0
+		g.Mean[i] = stat.Mean(m.s.Asset(i), nil)
+		g.Variance[i] = 0
+		g.Third[i] = 0
+		g.Fourth[i] = 0
 		for t, r := range m.s.Asset(i) {
-			own, d := (r-g.Mean[i])/float64(m.s.Count), returns[t]-mean
+			own := (r - g.Mean[i]) / float64(m.s.Count)
+			d := returns[t] - mean
 			g.Variance[i] += 2 * d * own
 			g.Third[i] += 3 * d * d * own
 			g.Fourth[i] += 4 * d * d * d * own
@@ -179,8 +187,10 @@ func TestClosedFormMomentsAgreeWithScenarios(t *testing.T) {
 		r := rng.New(seed)
 		k := randomCase(r, hardScenarios(r, hardKinds[int(seed)%len(hardKinds)]))
 		k.objective = CARA{Aversion: 0.2 / stat.StdDev(k.in.Scenarios.Returns, nil), Moments: 2 + r.IntN(3)}
-		want, closed := mustSolve(t, k.in, k.objective, k.c), k.in
-		closed.Scenarios, closed.Moments = risk.Scenarios{}, scenarioMoments{k.in.Scenarios}
+		want := mustSolve(t, k.in, k.objective, k.c)
+		closed := k.in
+		closed.Scenarios = risk.Scenarios{}
+		closed.Moments = scenarioMoments{k.in.Scenarios}
 		got := mustSolve(t, closed, k.objective, k.c)
 		if gain := k.gain(got, want.Weights); !approx.Equal(gain, 0, 1e-9) {
 			t.Errorf("seed %d: they differ by %g", seed, gain)
@@ -193,7 +203,8 @@ func TestCARAFindsTheFurtherOfTwoOptima(t *testing.T) {
 	// The expansion's premium grows only as a logarithm, so the whole of a wild bet can beat a little.
 	in := columns([]float64{0.01, -0.01}, []float64{1.5, -0.5})
 	result := mustSolve(t, in, CARA{Aversion: 10, Moments: 2}, Constraints{})
-	if approx.Abs(0).CheckAll(t, "weights", result.Weights, 0, 1); result.Status != LocallyOptimal {
+	approx.Abs(0).CheckAll(t, "weights", result.Weights, 0, 1)
+	if result.Status != LocallyOptimal {
 		t.Errorf("status %s", result.Status)
 	}
 }
@@ -246,21 +257,26 @@ func TestFewScenariosAreAnnounced(t *testing.T) {
 }
 
 func TestRisklessPortfolios(t *testing.T) {
-	bills, stocks := []float64{0.001, 0.002, 0.001, 0.002}, []float64{0.05, -0.04, -0.02, 0.06}
+	bills := []float64{0.001, 0.002, 0.001, 0.002}
+	stocks := []float64{0.05, -0.04, -0.02, 0.06}
 	result := mustSolve(t, columns(bills, stocks), MaxRatio{cvar5}, Constraints{})
 	if !strings.Contains(result.Fallback, "negative cvar(0.05)") || !math.IsInf(result.Value, 1) || !(result.Weights[0] >= 0.95) {
 		t.Errorf("%+v", result)
 	}
 	result = mustSolve(t, columns([]float64{0, 0, 0, 0}, stocks), CARA{Aversion: 20}, Constraints{})
 	want := mustSolve(t, columns(stocks), CARA{Aversion: 20}, Constraints{Cash: true}).Weights[0]
-	if approx.Abs(1e-9).CheckAll(t, "a column of cash", result.Weights, 1-want, want); !warns(result, "A0 are constant") {
+	approx.Abs(1e-9).CheckAll(t, "a column of cash", result.Weights, 1-want, want)
+	if !warns(result, "A0 are constant") {
 		t.Errorf("warnings %q", result.Warnings)
 	}
 }
 
 func TestRefusals(t *testing.T) {
 	in := factorInputs(50, 3)
-	held, broken, flat, arbitrage := in, factorInputs(50, 3), factorInputs(50, 3), factorInputs(50, 3)
+	held := in
+	broken := factorInputs(50, 3)
+	flat := factorInputs(50, 3)
+	arbitrage := factorInputs(50, 3)
 	held.Holdings = []float64{1, 0, 0}
 	broken.Scenarios.Asset(1)[6] = math.NaN()
 	copy(flat.Scenarios.Asset(2), slices.Repeat([]float64{0.001}, 50))

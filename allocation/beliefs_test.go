@@ -83,7 +83,8 @@ func TestProbabilitiesActAsRepeatedScenarios(t *testing.T) {
 		objectives = append(objectives, MinRisk{Measure: m}, RiskParity{Measure: m}, HERC{Measure: m}, NCO{Measure: m})
 	}
 	for _, o := range objectives {
-		got, want := mustSolve(t, weighted, o, Constraints{}), mustSolve(t, repeated, o, Constraints{})
+		got := mustSolve(t, weighted, o, Constraints{})
+		want := mustSolve(t, repeated, o, Constraints{})
 		approx.Rel(1e-4).Check(t, "the value of "+o.profile().name, got.Value, want.Value)
 	}
 }

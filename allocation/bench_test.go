@@ -27,14 +27,16 @@ func factorScenarios(count, n int) risk.Scenarios {
 	}
 	s := risk.Scenarios{Count: count, Returns: make([]float64, count*n)}
 	for t := range count {
-		factor, squares := normal(), 0.0
+		factor := normal()
+		squares := 0.0
 		for range 5 {
 			g := normal()
 			squares += g * g
 		}
 		for j := range n {
 			_, fraction := math.Modf(0.6180339887 * float64(j))
-			sigma, beta := 0.02+0.06*float64(j)/float64(n-1), 0.2+0.6*fraction
+			sigma := 0.02 + 0.06*float64(j)/float64(n-1)
+			beta := 0.2 + 0.6*fraction
 			s.Asset(j)[t] = 0.002 + 0.1*sigma + sigma*math.Sqrt(3/squares)*(beta*factor+math.Sqrt(1-beta*beta)*normal())
 		}
 	}
@@ -68,7 +70,8 @@ func (w workload) solve(tb testing.TB, in Inputs) Result {
 }
 
 func (w workload) run(b *testing.B) {
-	in, result := w.inputs(), Result{}
+	in := w.inputs()
+	result := Result{}
 	b.ReportAllocs()
 	for b.Loop() {
 		result = w.solve(b, in)
@@ -136,7 +139,8 @@ func TestWorkloadsReachThePeersBest(t *testing.T) {
 		}
 	}](t, "reference/timings-allocation.json").Workloads
 	for _, w := range append(otherWorkloads, goals...) {
-		got, want := w.solve(t, w.inputs()).Value, best[w.String()].Value
+		got := w.solve(t, w.inputs()).Value
+		want := best[w.String()].Value
 		tolerance := 1e-9
 		if strings.HasPrefix(w.name, "risk-parity") {
 			tolerance = 1e-6 // the variance is not what is minimised, so it shows the peers' own stopping rules

@@ -24,8 +24,10 @@ func (o CARA) descendByVariance(p *problem, f *onPieces, x []float64) (solved bo
 		// rounding is the share of that size by which a value is uncertain.
 		rounding = 1e-14
 	)
-	q, covariance := p.newQuadratic(), p.structure()
-	slopes, product := make([]float64, p.n), make([]float64, p.n)
+	q := p.newQuadratic()
+	covariance := p.structure()
+	slopes := make([]float64, p.n)
+	product := make([]float64, p.n)
 	value, _ := f.Value(x)
 	if !finite.Is(value) {
 		return false

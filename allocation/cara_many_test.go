@@ -14,7 +14,8 @@ import (
 // skewedMarket returns scenarios of factorMarket's stocks over a month, with factors that are skewed to the left.
 func skewedMarket(n, count int) Inputs {
 	const bars = 21
-	law, random := factorMarket(n, 3, 1), rng.New(1)
+	law := factorMarket(n, 3, 1)
+	random := rng.New(1)
 	in := Inputs{Assets: law.Assets, Holdings: law.Holdings}
 	in.Scenarios = risk.Scenarios{Count: count, Returns: make([]float64, n*count)}
 	for s := range count {

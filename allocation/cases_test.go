@@ -36,20 +36,25 @@ func names(n int) []string {
 var hardKinds = []string{"plain", "duplicate", "collinear", "few scenarios", "tiny", "volatilities apart", "negative means", "skewed", "ties", "many scenarios"}
 
 func hardScenarios(r *rand.Rand, kind string) risk.Scenarios {
-	n, count := pick(r, 1, 2, 3, 5, 8, 12), pick(r, 40, 100, 250)
+	n := pick(r, 1, 2, 3, 5, 8, 12)
+	count := pick(r, 40, 100, 250)
 	if kind == "few scenarios" {
 		n = pick(r, 6, 12, 20)
 		count = 3 + r.IntN(n-3)
 	}
 	if kind == "many scenarios" {
-		n, count = min(n, 5), 1500
+		n = min(n, 5)
+		count = 1500
 	}
-	s, factor := risk.Scenarios{Count: count, Returns: make([]float64, n*count)}, make([]float64, count)
+	s := risk.Scenarios{Count: count, Returns: make([]float64, n*count)}
+	factor := make([]float64, count)
 	for t := range factor {
 		factor[t] = r.NormFloat64()
 	}
 	for i := range n {
-		returns, volatility, beta := s.Asset(i), 0.01+0.04*r.Float64(), 1.5*r.Float64()-0.4
+		returns := s.Asset(i)
+		volatility := 0.01 + 0.04*r.Float64()
+		beta := 1.5*r.Float64() - 0.4
 		if kind == "volatilities apart" {
 			volatility = 0.1 * math.Pow(1e-3, float64(i)/float64(max(n-1, 1)))
 		}
@@ -94,16 +99,20 @@ func randomObjective(r *rand.Rand, in Inputs, inside []float64, volatility float
 
 // randomCase draws limits around a random long portfolio, often with no room to spare.
 func randomCase(r *rand.Rand, s risk.Scenarios) testCase {
-	n, volatility := s.Assets(), stat.StdDev(s.Returns, nil)
+	n := s.Assets()
+	volatility := stat.StdDev(s.Returns, nil)
 	in := Inputs{Assets: names(n), Scenarios: s, Holdings: make([]float64, n), RiskFree: pick(r, 0, 0, 0.02*volatility)}
-	inside, budget := make([]float64, n), pick(r, 1, 1, 1, 0.8, 1.3)
+	inside := make([]float64, n)
+	budget := pick(r, 1, 1, 1, 0.8, 1.3)
 	for i := range inside {
 		inside[i], in.Holdings[i] = 0.1+r.ExpFloat64(), pick(r, 0, 1.0, 2)*r.Float64()/float64(n)
 	}
-	if floats.Scale(budget/floats.Sum(inside), inside); r.IntN(5) == 0 {
+	floats.Scale(budget/floats.Sum(inside), inside)
+	if r.IntN(5) == 0 {
 		clear(in.Holdings)
 	}
-	sometimes, room := func() bool { return r.IntN(4) == 0 }, func() float64 { return pick(r, 0, 0.02, 0.1, 0.3) }
+	sometimes := func() bool { return r.IntN(4) == 0 }
+	room := func() float64 { return pick(r, 0, 0.02, 0.1, 0.3) }
 	c := Constraints{Budget: &budget, Cash: sometimes(), Bounds: &Range{0, math.Inf(1)}}
 	switch r.IntN(5) {
 	case 0:
@@ -123,7 +132,9 @@ func randomCase(r *rand.Rand, s risk.Scenarios) testCase {
 		c.Groups = append(c.Groups, Group{Assets: in.Assets[first:last], Range: Range{total - room(), total + room()}})
 	}
 	for sometimes() {
-		coefficients, total, unit := map[string]float64{}, 0.0, pick(r, 1e-4, 1, 100)
+		coefficients := map[string]float64{}
+		total := 0.0
+		unit := pick(r, 1e-4, 1, 100)
 		for i, asset := range in.Assets {
 			coefficients[asset] = unit * r.NormFloat64()
 			total += coefficients[asset] * inside[i]
@@ -151,7 +162,8 @@ func (k testCase) violation(w []float64) float64 {
 		if !named {
 			bounds = *k.c.Bounds
 		}
-		if worst = max(worst, outside(bounds, w[i])); long {
+		worst = max(worst, outside(bounds, w[i]))
+		if long {
 			worst = max(worst, -w[i])
 		}
 	}
@@ -165,7 +177,8 @@ func (k testCase) violation(w []float64) float64 {
 	for _, row := range k.c.Rows {
 		total, size := 0.0, 0.0
 		for i, asset := range k.in.Assets {
-			total, size = total+row.Coefficients[asset]*w[i], max(size, math.Abs(row.Coefficients[asset]))
+			total = total + row.Coefficients[asset]*w[i]
+			size = max(size, math.Abs(row.Coefficients[asset]))
 		}
 		worst = max(worst, outside(row.Range, total)/size)
 	}
@@ -208,7 +221,8 @@ func degreeOne(m risk.Measure, returns []float64) float64 {
 
 // score is the objective as a quotient to be minimised, in units of return above the line.
 func (k testCase) score(w []float64, fallback bool) (above, below float64) {
-	returns, cost := k.returns(w, k.in.RiskFree), k.c.Penalty*floats.Distance(w, k.in.Holdings, 1)
+	returns := k.returns(w, k.in.RiskFree)
+	cost := k.c.Penalty * floats.Distance(w, k.in.Holdings, 1)
 	switch o := k.objective.(type) {
 	case MinRisk:
 		return degreeOne(o.Measure, returns) + cost, 1

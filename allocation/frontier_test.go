@@ -72,7 +72,8 @@ func TestFrontierRisesAndIsConvex(t *testing.T) {
 			if err != nil || len(frontier) != 6 {
 				t.Fatalf("%v: %d points, %v", m, len(frontier), err)
 			}
-			rise, step := 0.0, frontier[1].Mean-frontier[0].Mean
+			rise := 0.0
+			step := frontier[1].Mean - frontier[0].Mean
 			for k, point := range frontier[1:] {
 				if next := point.Risk - frontier[k].Risk; !(next >= rise-1e-10) || !approx.Equal(point.Mean-frontier[k].Mean, step, 1e-10) {
 					t.Errorf("%v, %+v: point %d is %+v after %+v", m, c, k+1, point, frontier[k])

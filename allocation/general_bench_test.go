@@ -39,7 +39,8 @@ func BenchmarkGoalComposed(b *testing.B) {
 			var result Result
 			cputime.Loop(b, func() {
 				var err error
-				if result, err = Solve(b.Context(), in, w.objective, w.c); err != nil {
+				result, err = Solve(b.Context(), in, w.objective, w.c)
+				if err != nil {
 					b.Fatal(err)
 				}
 			})

@@ -135,7 +135,8 @@ func TestAnyMeasureAsObjectiveAndAsLimitOnHardInputs(t *testing.T) {
 			}
 			others = append(others, mustSolve(t, in, MaxReturn{}, k.c).Weights)
 		}
-		own, limited := randomMeasure(r, volatility), randomMeasure(r, volatility)
+		own := randomMeasure(r, volatility)
+		limited := randomMeasure(r, volatility)
 		k.c.Impact = volatility * pick(r, 0, 0, 0.1)
 		k.c.ShortCost = volatility * pick(r, 0, 0.01)
 		if !k.c.allowsShorts() {

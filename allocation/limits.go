@@ -212,7 +212,8 @@ func enlarge(weights []float64, rounding float64, violation func([]float64) floa
 	scaled := make([]float64, len(weights))
 	broken := max(violation(weights), rounding)
 	fits := func(factor float64) bool { return violation(floats.ScaleTo(scaled, factor, weights)) <= broken }
-	low, high := 1.0, max(1, unlimited/gross(weights))
+	low := 1.0
+	high := max(1, unlimited/gross(weights))
 	if !fits(1+1e-6) || !finite.Is(high) {
 		return
 	}

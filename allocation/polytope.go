@@ -60,7 +60,8 @@ func (p *polytope) cut(asset int, knots []float64, holding, cost float64) {
 	anchored := false
 	for k, upper := range knots[1:] {
 		lower, origin := knots[k], 0.0
-		side, trade := math.Copysign(1, lower+upper), math.Copysign(1, (lower+upper)/2-holding)
+		side := math.Copysign(1, lower+upper)
+		trade := math.Copysign(1, (lower+upper)/2-holding)
 		switch {
 		case anchored:
 			origin = lower

@@ -69,7 +69,8 @@ func (b *scenarioBracket) Value(weights []float64) (value, size float64) {
 
 // expansion returns (P − 1)/η and the size of its terms, given the size of the returns.
 func expansion(m risk.Moments, eta, fourth, spread float64) (value, size float64) {
-	third, last := eta*eta*m.Third/6, fourth*eta*eta*eta*m.Fourth/24
+	third := eta * eta * m.Third / 6
+	last := fourth * eta * eta * eta * m.Fourth / 24
 	return eta*m.Variance/2 - third + last, eta*spread*spread + math.Abs(third) + last
 }
 

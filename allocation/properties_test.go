@@ -116,7 +116,8 @@ func rescaled(o Objective, unit float64) Objective {
 	}
 	switch o := o.(type) {
 	case MinRisk:
-		if o.Measure = measure(o.Measure); o.TargetReturn != nil {
+		o.Measure = measure(o.Measure)
+		if o.TargetReturn != nil {
 			o.TargetReturn = new(unit * *o.TargetReturn)
 		}
 		return o

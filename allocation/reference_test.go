@@ -40,7 +40,8 @@ type threshold struct {
 }
 
 func (t *threshold) UnmarshalJSON(text []byte) (err error) {
-	if t.fixed = string(text) != `"mean"`; t.fixed {
+	t.fixed = string(text) != `"mean"`
+	if t.fixed {
 		t.value, err = strconv.ParseFloat(string(text), 64)
 	}
 	return err
@@ -96,7 +97,8 @@ func (p referenceProblem) score(r Result) (got, want float64) {
 	case "cara":
 		return r.CertaintyEquivalent, p.CertaintyEquivalent
 	case "risk-parity":
-		if got = r.Value; p.Measure == "variance" {
+		got = r.Value
+		if p.Measure == "variance" {
 			got = math.Sqrt(got)
 		}
 		for i, w := range r.Weights {

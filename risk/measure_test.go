@@ -59,7 +59,8 @@ func TestTiesShareTheTail(t *testing.T) {
 }
 
 func randomScenarios() risk.Scenarios {
-	r, s := rng.New(3), risk.Scenarios{Count: 101, Returns: make([]float64, 303)}
+	r := rng.New(3)
+	s := risk.Scenarios{Count: 101, Returns: make([]float64, 303)}
 	for k := range s.Returns {
 		s.Returns[k] = 0.002 + 0.02*r.NormFloat64()
 	}
@@ -67,7 +68,8 @@ func randomScenarios() risk.Scenarios {
 }
 
 func TestContributionsAreDerivativesAndAddUp(t *testing.T) {
-	s, weights := randomScenarios(), []float64{0.7, -0.2, 0.4}
+	s := randomScenarios()
+	weights := []float64{0.7, -0.2, 0.4}
 	for _, text := range []string{"variance", "mad", "lpm(1)", "lpm(1.5,0)", "lpm(2,0.01)", "lpm(4)", "cvar(0.05)", "cdar(0.1)", "minimax"} {
 		m := mustParse(t, text)
 		c, err := risk.Contribute(m, s, weights)
@@ -92,7 +94,8 @@ func TestContributionsAreDerivativesAndAddUp(t *testing.T) {
 }
 
 func TestVolatilityHasTheSharesOfVariance(t *testing.T) {
-	s, weights := randomScenarios(), []float64{0.7, -0.2, 0.4}
+	s := randomScenarios()
+	weights := []float64{0.7, -0.2, 0.4}
 	var covariance mat.SymDense
 	stat.CovarianceMatrix(&covariance, mat.NewDense(3, s.Count, s.Returns).T(), nil)
 	got, err := risk.ContributeVolatility(&covariance, weights)

@@ -9,7 +9,8 @@ import (
 
 func TestContributionsUnderAPointer(t *testing.T) {
 	scenarios := risk.Scenarios{Count: 3, Returns: []float64{0.02, -0.01, -0.03, -0.02, 0.04, 0.01}}
-	measure, weights := risk.LPM{Order: 2, Fixed: true, Threshold: 0.01}, []float64{0.6, 0.4}
+	measure := risk.LPM{Order: 2, Fixed: true, Threshold: 0.01}
+	weights := []float64{0.6, 0.4}
 	want, err := risk.Contribute(measure, scenarios, weights)
 	if err != nil {
 		t.Fatal(err)

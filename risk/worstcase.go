@@ -47,7 +47,8 @@ func (e EVaR) RiskUnder(gradient, returns, probabilities []float64) float64 {
 	if mass >= e.Level*(1-1e-12) || !finite.Is(kernel.Sum(above)) {
 		return kernel.Dot(gradient, returns)
 	}
-	low, high := 0.0, math.Inf(1)
+	low := 0.0
+	high := math.Inf(1)
 	// A normal law has the relative entropy (θσ)²/2.
 	theta := math.Sqrt(-2 * math.Log(e.Level) / Variance{}.RiskUnder(gradient, returns, probabilities))
 	if !finite.Is(theta) {

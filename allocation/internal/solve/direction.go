@@ -168,7 +168,8 @@ func (s *interior) refine(tolerance float64) {
 // lengths returns how much of the step the slacks and the duals can take, going at most the given
 // share of the way to zero.
 func (s *interior) lengths(share float64) (primal, dual float64) {
-	primal, dual = share*reach(s.slack, s.dSlack, 1/share), share*reach(s.dual, s.dDual, 1/share)
+	primal = share * reach(s.slack, s.dSlack, 1/share)
+	dual = share * reach(s.dual, s.dDual, 1/share)
 	if s.budgets != nil {
 		return min(primal, dual), min(primal, dual)
 	}

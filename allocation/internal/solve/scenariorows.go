@@ -75,7 +75,8 @@ func (r *scenarioRows) start(slack, summed []float64) (edge, centre float64) {
 		return paid
 	}
 	if r.tail {
-		low, high := slices.Min(exposures)-r.scale, slices.Max(exposures)+r.scale
+		low := slices.Min(exposures) - r.scale
+		high := slices.Max(exposures) + r.scale
 		for high-low > 0.01*r.scale && high-low > 1e-9*math.Abs(high) {
 			edge = (low + high) / 2
 			if place(edge) > 1/r.scale {
@@ -138,7 +139,8 @@ func (r *scenarioRows) onLosses(dual []float64) []float64 {
 
 // gather sets summed from a force on each loss and one on the edge.
 func (r *scenarioRows) gather(summed, onLosses []float64, onEdge float64) {
-	summed[r.assets], summed[r.assets+1] = r.losses.Adjoint(summed, onLosses), onEdge
+	summed[r.assets] = r.losses.Adjoint(summed, onLosses)
+	summed[r.assets+1] = onEdge
 }
 
 // factorize sets curvature to the rows' stiffness against the weights, the unit and the edge.
@@ -161,7 +163,8 @@ func (r *scenarioRows) factorize(curvature, stiffness []float64) {
 	if !r.tail && r.losses.Offset == 0 {
 		return
 	}
-	byUnit, byEdge := curvature[unit*order:][:order], curvature[edge*order:][:order]
+	byUnit := curvature[unit*order:][:order]
+	byEdge := curvature[edge*order:][:order]
 	r.gather(byEdge, r.series, -kernel.Sum(r.series))
 	for i, value := range byEdge {
 		byUnit[i], byEdge[i] = r.losses.Offset*value, -value

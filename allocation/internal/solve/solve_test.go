@@ -79,15 +79,18 @@ func TestTightenedFindsHiddenEqualities(t *testing.T) {
 
 func TestScreeningFindsTheWholeProblemsMinimum(t *testing.T) {
 	const count, n = 4000, 3
-	r, losses := rng.New(1), &Losses{Count: count, Returns: make([]float64, count*n), Shift: make([]float64, n)}
+	r := rng.New(1)
+	losses := &Losses{Count: count, Returns: make([]float64, count*n), Shift: make([]float64, n)}
 	for k := range losses.Returns {
 		losses.Returns[k] = float64(1+k/count) * (1 - r.ExpFloat64())
 	}
-	region, start := box(n, 0, 1, sumsTo(n, 1)), []float64{0, 0, 1}
+	region := box(n, 0, 1, sumsTo(n, 1))
+	start := []float64{0, 0, 1}
 	for _, h := range []Hinge{{Weight: 1.0 / count}, {Weight: 20.0 / count, Tail: true}, {Weight: 2, Tail: true}} {
 		h.Losses = losses
 		p := Piecewise{Hinge: h, Owner: []int{0, 1, 2}, Scale: 1, Cost: Affine{Slopes: make([]float64, n)}}
-		whole, screened := newInterior(region, p, start), newScreen(region, p).solve(t.Context(), start, new(Report))
+		whole := newInterior(region, p, start)
+		screened := newScreen(region, p).solve(t.Context(), start, new(Report))
 		if _, err := whole.run(t.Context()); err != nil || screened == nil {
 			t.Fatalf("weight %v: %v; screened: %v", h.Weight, err, screened != nil)
 		}
