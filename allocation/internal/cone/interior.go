@@ -91,7 +91,11 @@ func (p *Program) Minimize(ctx context.Context, cost Expr) (Solution, error) {
 			floats.ScaleTo(best.xz, 1/m.tau, m.xz)
 		}
 		exhausted := idle >= 3 && best.Residual <= acceptedResidual
-		if residual <= wantedResidual || exhausted || !m.step() {
+		if residual <= wantedResidual || exhausted {
+			break
+		}
+		moved := m.step()
+		if !moved {
 			break
 		}
 	}
@@ -130,6 +134,8 @@ func (m *search) measure() (float64, error) {
 	floats.Add(m.residual, m.s)
 	cx, hz := kernel.Dot(m.c, m.xz), kernel.Dot(m.h, m.xz)
 	dualRay, primalRay := m.sizes(m.residual)
+	// Once κ has passed τ, G'z = 0 with h'z < 0 certifies that no point is feasible, and Gx + s = 0 with c'x < 0
+	// that the cost has no lower bound.
 	switch {
 	case m.tau > m.kappa:
 	case dualRay < -certainty*hz:
@@ -142,7 +148,8 @@ func (m *search) measure() (float64, error) {
 	m.gapResidual = cx + hz + m.kappa
 	dual, primal := m.sizes(m.residual)
 	x, z := m.sizes(m.xz)
-	gap := max(kernel.Dot(m.s, m.xz)/m.tau, math.Abs(cx+hz)) / max(math.Abs(cx), 0.1*m.tau)
+	complementarity := kernel.Dot(m.s, m.xz) / m.tau
+	gap := max(complementarity, math.Abs(cx+hz)) / max(math.Abs(cx), 0.1*m.tau)
 	return max(gap, primal/max(m.tau, x), dual/max(m.tau, z)), nil
 }
 
@@ -161,8 +168,9 @@ func (m *search) step() bool {
 	floats.AddScaledTo(m.right, m.scaledCost, -2, m.c)
 	m.kkt.solve(m.byTau, m.right)
 
+	// The predictor aims for μ = 0, and the length α that it can go sets the centring σ = (1 − α)³.
 	floats.ScaleTo(m.ds, -1, m.lambda)
-	m.direct(1, -m.tau*m.kappa)
+	m.solveStep(1, -m.tau*m.kappa)
 	centring := math.Pow(1-m.longest(1), 3)
 
 	// The corrector aims for λ∘(W⁻¹Δs + WΔz) = σμe − λ∘λ less the predictor's second-order term.
@@ -174,7 +182,7 @@ func (m *search) step() bool {
 		divideBy(aim, b.of(m.lambda))
 		floats.SubTo(b.of(m.ds), aim, b.of(m.lambda))
 	}
-	m.direct(1-centring, centring*mu-m.tau*m.kappa-m.dTau*m.dKappa)
+	m.solveStep(1-centring, centring*mu-m.tau*m.kappa-m.dTau*m.dKappa)
 	length := m.longest(0.98)
 	if !(length > 1e-8) || !finite.Is(kernel.Sum(m.dxz)) {
 		return false
@@ -190,9 +198,9 @@ func (m *search) step() bool {
 	return true
 }
 
-// direct finds the Newton direction that removes a share of the residuals, and for which κΔτ + τΔκ is the
+// solveStep finds the Newton direction that removes a share of the residuals, and for which κΔτ + τΔκ is the
 // product. On entry ds holds the wanted W⁻¹Δs + WΔz.
-func (m *search) direct(share, product float64) {
+func (m *search) solveStep(share, product float64) {
 	floats.ScaleTo(m.right, -share, m.residual)
 	floats.Sub(m.right, m.ds)
 	m.kkt.solve(m.dxz, m.right)

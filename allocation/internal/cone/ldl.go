@@ -75,6 +75,7 @@ type ldl struct {
 	work, residual []float64
 }
 
+// update locates an entry of L: its column, and its span and its place among that column's values.
 type update struct{ column, span, value int32 }
 
 // newLDL takes the ascending rows of each column's entries under the diagonal, and finds those of L. The
@@ -82,9 +83,14 @@ type update struct{ column, span, value int32 }
 func newLDL(rows [][]int32) *ldl {
 	n := len(rows)
 	f := &ldl{
-		diagonal: make([]float64, n), below: make([]sparse, n), sign: make([]float64, n),
-		pivots: make([]float64, n), factors: make([]sparse, n), updates: make([][]update, n),
-		work: make([]float64, n), residual: make([]float64, n),
+		diagonal: make([]float64, n),
+		below:    make([]sparse, n),
+		sign:     make([]float64, n),
+		pivots:   make([]float64, n),
+		factors:  make([]sparse, n),
+		updates:  make([][]update, n),
+		work:     make([]float64, n),
+		residual: make([]float64, n),
 	}
 	// A column of L has its own rows and those of its children in the elimination tree.
 	inherited := make([][]int32, n)
@@ -149,7 +155,8 @@ func (f *ldl) factor() {
 			axpy(factor, values[:rest], work[j+1:])
 			sparse{earlier.spans[u.span+1:], values[rest:]}.addTo(work, factor)
 		}
-		if floor := 1e-15*mass + 1e-20; !(f.sign[j]*pivot > floor) {
+		floor := 1e-15*mass + 1e-20
+		if !(f.sign[j]*pivot > floor) {
 			pivot = f.sign[j] * max(100*floor, 1e-12)
 		}
 		f.pivots[j] = pivot
@@ -164,6 +171,7 @@ func (f *ldl) factor() {
 	}
 }
 
+// substitute overwrites x with (LDL')⁻¹x.
 func (f *ldl) substitute(x []float64) {
 	for j, column := range f.factors {
 		column.addTo(x, -x[j])
@@ -186,7 +194,7 @@ func (f *ldl) solve(x, b []float64) {
 		}
 		size := largest(f.residual)
 		if size > previous {
-			kernel.Axpy(-1, f.work, x)
+			kernel.Axpy(-1, f.work, x) // the last correction made it worse
 		}
 		if size <= 1e-12*largest(b) || size > previous/2 {
 			return

@@ -41,6 +41,7 @@ func (n *scaling) multiply(x []float64) { n.boost(x, 1, n.eta) }
 // divide overwrites x with W⁻¹x.
 func (n *scaling) divide(x []float64) { n.boost(x, -1, 1/n.eta) }
 
+// boost overwrites x with factor·Bx, where B is the hyperbolic rotation W/η for sign 1, and its inverse for −1.
 func (n *scaling) boost(x []float64, sign, factor float64) {
 	inner := kernel.ShortDot(n.w[1:], x[1:])
 	along := sign*x[0] + inner/(1+n.w[0])

@@ -15,65 +15,18 @@
 //	[ 0     G'W⁻¹ ] [ Δx  ]   [ a ]
 //	[ W⁻¹G  −I    ] [ WΔz ] = [ b ]
 //
-// for three right-hand sides; an equality has 0 in place of −1. The matrix is factored as a sparse LDL', in the
-// order: constraints, local variables, shared variables, and last the equalities and the sums over many local
-// variables. With a few local variables for each of T scenarios and n shared ones, a step takes O(Tn² + n³).
+// for three right-hand sides: the part of the step that goes with Δτ, the predictor and the corrector. An equality
+// has 0 in place of −1.
+//
+// The matrix is factored as a sparse LDL', in the order: constraints, local variables, shared variables, and last
+// the equalities and the sums over many local variables. With a few local variables for each of T scenarios and n
+// shared ones, a step takes O(Tn² + n³).
 package cone
 
 import (
 	"math"
 	"slices"
 )
-
-// Expr is an affine function of a programme's variables. The zero value is 0. No operation changes its operands.
-type Expr struct {
-	terms    []term
-	constant float64
-}
-
-type term struct {
-	variable    int
-	coefficient float64
-}
-
-// Constant returns the expression that is always the value.
-func Constant(value float64) Expr { return Expr{constant: value} }
-
-// Dot returns Σ coefficients[i]·parts[i].
-func Dot(coefficients []float64, parts []Expr) Expr {
-	sum := Expr{terms: make([]term, 0, len(parts))}
-	for i, part := range parts {
-		sum.add(coefficients[i], part)
-	}
-	return sum
-}
-
-// Sum adds expressions.
-func Sum(parts ...Expr) Expr { return Dot(slices.Repeat([]float64{1}, len(parts)), parts) }
-
-// Plus returns e + factor·other.
-func (e Expr) Plus(factor float64, other Expr) Expr {
-	sum := Expr{terms: make([]term, 0, len(e.terms)+len(other.terms))}
-	sum.add(1, e)
-	sum.add(factor, other)
-	return sum
-}
-
-// Times returns factor·e.
-func (e Expr) Times(factor float64) Expr { return Expr{}.Plus(factor, e) }
-
-// IsZero reports whether the expression has neither a variable nor a constant.
-func (e Expr) IsZero() bool { return len(e.terms) == 0 && e.constant == 0 }
-
-func (e *Expr) add(factor float64, other Expr) {
-	if factor == 0 {
-		return
-	}
-	e.constant += factor * other.constant
-	for _, t := range other.terms {
-		e.terms = append(e.terms, term{t.variable, factor * t.coefficient})
-	}
-}
 
 // Program collects variables and constraints. The zero value is empty.
 type Program struct {
@@ -175,7 +128,9 @@ func (p *Program) PowerAtMost(scale float64, x, a, b Expr, k, m int) {
 		p.SquareAtMost(root, left, right)
 		return root
 	}
-	p.SquareAtMost(x, mean(0, leaves/2), mean(leaves/2, leaves))
+	left := mean(0, leaves/2)
+	right := mean(leaves/2, leaves)
+	p.SquareAtMost(x, left, right)
 }
 
 // Log returns an expression that is at most log x, to 1e-9 for x from 0.01 to 100. It takes four square roots,
@@ -190,6 +145,7 @@ func (p *Program) Log(x Expr) Expr {
 	}
 	var sum Expr
 	for _, side := range []float64{-1, 1} {
+		// The four nodes on [0, 1] lie in pairs about 1/2.
 		offset := math.Sqrt(3.0/7+side*2/7*math.Sqrt(1.2)) / 2
 		weight := (18 - side*math.Sqrt(30)) / 72
 		for _, t := range []float64{0.5 - offset, 0.5 + offset} {

@@ -21,22 +21,23 @@ const (
 	mostIterations   = 80
 )
 
-// wall is a finite bound of a variable that is not fixed.
-type wall struct {
+// barrier is a finite bound of a variable that is not fixed. It adds dual/distance to the variable's entry of D,
+// and side·target/distance to its entry of r.
+type barrier struct {
 	variable int
 	// side is 1 for a lower bound and −1 for an upper one.
 	side float64
-	// room is the variable's distance from it, and price its multiplier.
-	room, price float64
-	// aim is the product of the two that the step seeks, and dPrice the step of the price.
-	aim, dPrice float64
+	// distance is the variable's from the bound, and dual the bound's multiplier.
+	distance, dual float64
+	// target is the product of the two that the step seeks, and dDual the step of the dual.
+	target, dDual float64
 }
 
 // search is the state of the interior point method.
 type search struct {
 	*system
-	dense *mat.SymDense
-	walls []wall
+	dense    *mat.SymDense
+	barriers []barrier
 	// point and step hold the variables and the multipliers. Residual holds −∇f − A'y and b − Ax.
 	point, step, residual []float64
 	// unit is the usual size of the objective.
@@ -63,7 +64,11 @@ func (p *Program) Minimize(ctx context.Context, unit float64) ([]float64, solve.
 			best = append(best[:0], m.point[:p.weights]...)
 		}
 		exhausted := idle >= 2 && report.Residual <= acceptedResidual
-		if residual <= wantedResidual || exhausted || !m.advance() {
+		if residual <= wantedResidual || exhausted {
+			break
+		}
+		moved := m.advance()
+		if !moved {
 			break
 		}
 	}
@@ -73,7 +78,7 @@ func (p *Program) Minimize(ctx context.Context, unit float64) ([]float64, solve.
 	return best, report, nil
 }
 
-// newSearch starts within the bounds and on the splits, with every product of room and price alike.
+// newSearch starts within the bounds and on the splits, with every product of distance and dual alike.
 func newSearch(p *Program, unit float64) *search {
 	m := &search{system: newSystem(p), dense: p.quadratic.Unpack(p.n), unit: unit}
 	m.point = make([]float64, p.size())
@@ -93,14 +98,14 @@ func newSearch(p *Program, unit float64) *search {
 		m.point[slack] = p.variables[slack].inside(r.at(m.point), 0.5)
 	}
 	for j, v := range p.variables {
-		for k, bound := range [...]float64{v.Lower, v.Upper} {
-			if finite.Is(bound) && !v.fixed() {
-				room := math.Abs(m.point[j] - bound)
-				m.walls = append(m.walls, wall{
+		for _, end := range [...]struct{ side, bound float64 }{{1, v.Lower}, {-1, v.Upper}} {
+			if finite.Is(end.bound) && !v.fixed() {
+				distance := math.Abs(m.point[j] - end.bound)
+				m.barriers = append(m.barriers, barrier{
 					variable: j,
-					side:     float64(1 - 2*k),
-					room:     room,
-					price:    unit * share / room,
+					side:     end.side,
+					distance: distance,
+					dual:     unit * share / distance,
 				})
 			}
 		}
@@ -148,8 +153,8 @@ func (m *search) measure() float64 {
 	}
 	floats.Scale(-1, slopes)
 
-	for _, w := range m.walls {
-		m.curvature[w.variable] += w.price / w.room
+	for _, b := range m.barriers {
+		m.curvature[b.variable] += b.dual / b.distance
 	}
 	return max(m.gap()/size, violation)
 }
@@ -159,72 +164,73 @@ func (m *search) measure() float64 {
 func (m *search) gap() (sum float64) {
 	for j, v := range m.variables {
 		x := m.point[j]
-		pull := m.residual[j]
-		room := x - v.Lower
-		if pull > 0 {
-			room = v.Upper - x
+		descent := m.residual[j]
+		distance := x - v.Lower
+		if descent > 0 {
+			distance = v.Upper - x
 		}
 		reach := math.Abs(x) + 1/float64(m.n)
-		sum += math.Abs(pull * min(room, reach))
+		sum += math.Abs(descent * min(distance, reach))
 	}
 	return sum
 }
 
 // advance takes one step of predictor and corrector, and reports whether it could.
 func (m *search) advance() bool {
-	if !m.factor() {
+	definite := m.factor()
+	if !definite {
 		return false
 	}
-	for k := range m.walls {
-		m.walls[k].aim = 0
+	for k := range m.barriers {
+		m.barriers[k].target = 0
 	}
-	m.direct()
+	m.solveStep()
 	now := m.meanProduct(0)
 	centring := math.Pow(m.meanProduct(m.longest(1))/now, 3)
-	for k := range m.walls {
-		w := &m.walls[k]
-		w.aim = centring*now - w.side*m.step[w.variable]*w.dPrice
+	for k := range m.barriers {
+		b := &m.barriers[k]
+		b.target = centring*now - b.side*m.step[b.variable]*b.dDual
 	}
-	m.direct()
+	m.solveStep()
 	length := m.longest(0.995)
 	if !(length > 1e-8) || !finite.Is(kernel.Sum(m.step)) {
 		return false
 	}
 	kernel.Axpy(length, m.step, m.point)
-	for k := range m.walls {
-		w := &m.walls[k]
-		w.room += length * w.side * m.step[w.variable]
-		w.price += length * w.dPrice
+	for k := range m.barriers {
+		b := &m.barriers[k]
+		b.distance += length * b.side * m.step[b.variable]
+		b.dual += length * b.dDual
 	}
 	return true
 }
 
-// direct finds the Newton step towards the walls' aims.
-func (m *search) direct() {
+// direct finds the Newton step towards the barriers' targets.
+func (m *search) solveStep() {
 	copy(m.step, m.residual)
-	for _, w := range m.walls {
-		m.step[w.variable] += w.side * w.aim / w.room
+	for _, b := range m.barriers {
+		m.step[b.variable] += b.side * b.target / b.distance
 	}
 	m.solve(m.step)
-	for k := range m.walls {
-		w := &m.walls[k]
-		w.dPrice = (w.aim-w.price*w.side*m.step[w.variable])/w.room - w.price
+	for k := range m.barriers {
+		b := &m.barriers[k]
+		b.dDual = (b.target-b.dual*b.side*m.step[b.variable])/b.distance - b.dual
 	}
 }
 
-// longest returns the length, at most 1, that goes a share of the way to the first room or price of 0.
+// longest returns the length, at most 1, that goes a share of the way to the first distance or dual of 0.
 func (m *search) longest(share float64) float64 {
 	rate := share
-	for _, w := range m.walls {
-		rate = max(rate, -w.side*m.step[w.variable]/w.room, -w.dPrice/w.price)
+	for _, b := range m.barriers {
+		rate = max(rate, -b.side*m.step[b.variable]/b.distance, -b.dDual/b.dual)
 	}
 	return share / rate
 }
 
-// meanProduct returns the mean of room·price after a step of some length.
+// meanProduct returns the mean of distance·dual after a step of some length.
 func (m *search) meanProduct(length float64) (sum float64) {
-	for _, w := range m.walls {
-		sum += (w.room + length*w.side*m.step[w.variable]) * (w.price + length*w.dPrice)
+	for _, b := range m.barriers {
+		sum += (b.distance + length*b.side*m.step[b.variable]) * (b.dual + length*b.dDual)
 	}
-	return sum / float64(len(m.walls))
+	return sum / float64(len(m.barriers))
 }

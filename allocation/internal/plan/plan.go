@@ -4,7 +4,8 @@
 //
 // The variables x are the weights w of each period, the slacks of the rows, and the positive and negative parts
 // into which a trade or a position is split. The method is a primal-dual interior point method with Mehrotra's
-// predictor and corrector. With f the objective and D the barrier's curvature, each step solves the KKT system
+// predictor and corrector. Let f be the objective, D the diagonal curvature of the bounds' logarithmic barrier, and
+// r = −∇f − A'y less the barrier's gradient. Each step solves the KKT system
 //
 //	[ ∇²f + D  A' ] [ Δx ]   [ r      ]
 //	[ A        0  ] [ Δy ] = [ b − Ax ].

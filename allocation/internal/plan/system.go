@@ -11,8 +11,8 @@ type system struct {
 	*Program
 	// curvature is the diagonal of ∇²f + D, without Q.
 	curvature []float64
-	// stiffness is the curvature that each split leaves in its change: 1/(1/curvature[plus] + 1/curvature[minus]).
-	stiffness []float64
+	// splitCurvature is what each split leaves in its change: 1/(1/curvature[plus] + 1/curvature[minus]).
+	splitCurvature []float64
 	// diagonal is what the weights' matrix has beside Q, and coupling is minus its entry for a weight and the same
 	// asset's in the period before.
 	diagonal, coupling []float64
@@ -28,15 +28,15 @@ type system struct {
 
 func newSystem(p *Program) *system {
 	s := &system{
-		Program:   p,
-		curvature: make([]float64, len(p.variables)),
-		stiffness: make([]float64, len(p.splits)),
-		diagonal:  make([]float64, p.weights),
-		coupling:  make([]float64, p.weights),
-		schur:     make(linalg.Packed, linalg.Size(len(p.rows))),
-		inverse:   make(linalg.Packed, linalg.Size(p.n)),
-		spent:     make(linalg.Packed, linalg.Size(p.n)),
-		scratch:   make([]float64, p.n),
+		Program:        p,
+		curvature:      make([]float64, len(p.variables)),
+		splitCurvature: make([]float64, len(p.splits)),
+		diagonal:       make([]float64, p.weights),
+		coupling:       make([]float64, p.weights),
+		schur:          make(linalg.Packed, linalg.Size(len(p.rows))),
+		inverse:        make(linalg.Packed, linalg.Size(p.n)),
+		spent:          make(linalg.Packed, linalg.Size(p.n)),
+		scratch:        make([]float64, p.n),
 	}
 	for range p.weights / p.n {
 		s.factors = append(s.factors, make(linalg.Packed, linalg.Size(p.n)))
@@ -55,7 +55,8 @@ func (p *Program) size() int       { return p.firstRow() + len(p.rows) }
 func (s *system) factor() bool {
 	s.eliminateSplits()
 	for h := range s.factors {
-		if !s.factorPeriod(h) {
+		definite := s.factorPeriod(h)
+		if !definite {
 			return false
 		}
 	}
@@ -69,22 +70,23 @@ func (s *system) factor() bool {
 		const ridge = 1e-14 // for rows that depend on each other
 		s.schur.Row(k)[k] *= 1 + ridge
 	}
-	return s.schur.CholeskyAbove(s.schur, len(s.rows), 0) == len(s.rows)
+	factored := s.schur.CholeskyAbove(s.schur, len(s.rows), 0)
+	return factored == len(s.rows)
 }
 
 func (s *system) eliminateSplits() {
 	copy(s.diagonal, s.curvature)
 	clear(s.coupling)
 	for k, tie := range s.splits {
-		stiffness := 1 / (1/s.curvature[tie.plus] + 1/s.curvature[tie.minus])
-		s.stiffness[k] = stiffness
-		s.diagonal[tie.weight] += stiffness
+		splitCurvature := 1 / (1/s.curvature[tie.plus] + 1/s.curvature[tie.minus])
+		s.splitCurvature[k] = splitCurvature
+		s.diagonal[tie.weight] += splitCurvature
 		if tie.earlier == None {
 			continue
 		}
-		s.diagonal[tie.earlier] += stiffness
+		s.diagonal[tie.earlier] += splitCurvature
 		if !s.variables[tie.weight].fixed() && !s.variables[tie.earlier].fixed() {
-			s.coupling[tie.weight] += stiffness
+			s.coupling[tie.weight] += splitCurvature
 		}
 	}
 }
@@ -113,7 +115,8 @@ func (s *system) factorPeriod(h int) bool {
 			block.Row(later)[i] = 0
 		}
 	}
-	return block.CholeskyAbove(block, s.n, 0) == s.n
+	factored := block.CholeskyAbove(block, s.n, 0)
+	return factored == s.n
 }
 
 // solve overwrites a right-hand side with the solution. The splits hold at every point, so their part of it is 0.
@@ -133,15 +136,15 @@ func (s *system) solve(v []float64) {
 func (s *system) solveWithoutRows(v []float64) {
 	multipliers := v[s.firstSplit():]
 	for k, tie := range s.splits {
-		unforced := v[tie.plus]/s.curvature[tie.plus] - v[tie.minus]/s.curvature[tie.minus]
-		multipliers[k] = -s.stiffness[k] * unforced
+		freeChange := v[tie.plus]/s.curvature[tie.plus] - v[tie.minus]/s.curvature[tie.minus]
+		multipliers[k] = -s.splitCurvature[k] * freeChange
 		tie.spread(v, -multipliers[k])
 	}
 	s.solveWeights(v[:s.weights])
 	for k, tie := range s.splits {
 		change := tie.change(v)
-		multipliers[k] += s.stiffness[k] * change
-		// The stiffer part is found accurately, and gives the other.
+		multipliers[k] += s.splitCurvature[k] * change
+		// The part of higher curvature is found accurately, and gives the other.
 		if s.curvature[tie.plus] > s.curvature[tie.minus] {
 			v[tie.plus] = (v[tie.plus] + multipliers[k]) / s.curvature[tie.plus]
 			v[tie.minus] = v[tie.plus] - change

@@ -24,9 +24,19 @@ const (
 	basic              // follows the free variables so that one row holds
 )
 
-// activeSet minimises a quadratic or linear function over a region. Each row has a slack variable
-// that carries its limits, so every constraint is a bound. The rows are kept solved for the basic
-// variables, and the Hessian is kept factored along the directions of the free ones.
+// activeSet is a primal active-set method in reduced-gradient form, for
+//
+//	minimise g'd + d'Hd/2  subject to  x + d in a region.
+//
+// Each row has a slack variable that carries its limits, so the constraints are Ad = 0 and bounds. The tableau keeps
+// A solved for the basic variables. Let the columns of Z be the directions in which one free variable rises by 1 and
+// the basic ones follow, so that AZ = 0. A step d = Zp solves the KKT system on that null space,
+//
+//	Z'HZ·p = −Z'g,
+//
+// by a Cholesky factor that is updated as Z changes. A variable that meets a bound is held there. At the minimum
+// along Z, the held variable with the steepest reduced gradient away from its bound is freed; if there is none, x
+// is optimal. For H = 0 this is the simplex method with bounded variables.
 type activeSet struct {
 	n, width     int // variables, and variables with slacks
 	rows         []Row
@@ -47,13 +57,24 @@ type activeSet struct {
 }
 
 func newActiveSet(r Region) *activeSet {
-	n, m := len(r.Lower), len(r.Rows)
+	n := len(r.Lower)
+	m := len(r.Rows)
 	vector := func() []float64 { return make([]float64, n+m) }
 	a := &activeSet{
-		n: n, width: n + m, lower: slices.Clone(r.Lower), upper: slices.Clone(r.Upper),
-		x: vector(), gradient: vector(), size: vector(), step: vector(), product: vector(), reduced: vector(),
-		tableau: make([]float64, m*(n+m)), roles: make([]role, n+m), basic: make([]int, m),
-		inside: make([]int, n),
+		n:        n,
+		width:    n + m,
+		lower:    slices.Clone(r.Lower),
+		upper:    slices.Clone(r.Upper),
+		x:        vector(),
+		gradient: vector(),
+		size:     vector(),
+		step:     vector(),
+		product:  vector(),
+		reduced:  vector(),
+		tableau:  make([]float64, m*(n+m)),
+		roles:    make([]role, n+m),
+		basic:    make([]int, m),
+		inside:   make([]int, n),
 	}
 	for _, row := range r.Rows {
 		row = row.normalised()
@@ -72,7 +93,8 @@ func (a *activeSet) minimize(hessian, gradient, x []float64) error {
 	if err := a.start(hessian, gradient, x); err != nil {
 		return err
 	}
-	idle, entered := 0, -1
+	idle := 0     // steps since the point last moved
+	entered := -1 // the variable last freed
 	for range 1000 + 100*a.width {
 		if err := a.interruption(); err != nil {
 			return err
@@ -112,8 +134,10 @@ func (a *activeSet) interruption() error {
 	return a.interrupted()
 }
 
+// start makes the slacks basic and, unless the programme is linear, frees every variable that is off its bounds.
 func (a *activeSet) start(hessian, gradient, x []float64) error {
-	a.hessian, a.free = hessian, a.free[:0]
+	a.hessian = hessian
+	a.free = a.free[:0]
 	clear(a.gradient)
 	clear(a.tableau)
 	clear(a.roles)
@@ -125,7 +149,9 @@ func (a *activeSet) start(hessian, gradient, x []float64) error {
 	for i, row := range a.rows {
 		slack := a.n + i
 		kernel.Axpy(-1, row.Coefficients, a.row(i))
-		a.row(i)[slack], a.basic[i], a.roles[slack] = 1, slack, basic
+		a.row(i)[slack] = 1
+		a.basic[i] = slack
+		a.roles[slack] = basic
 		a.x[slack] = min(max(kernel.Dot(row.Coefficients, x), row.Lower), row.Upper)
 	}
 	if hessian == nil {
@@ -161,7 +187,8 @@ func (a *activeSet) releaseAll(variables []int) error {
 		a.roles[j] = free
 	}
 	a.free = append(a.free, variables...)
-	if lower.CholeskyAbove(lower, len(variables), leastExtension) < len(variables) {
+	factored := lower.CholeskyAbove(lower, len(variables), leastExtension)
+	if factored < len(variables) {
 		return errIndefinite
 	}
 	a.factor.transpose(lower, len(variables))
@@ -177,6 +204,7 @@ func (a *activeSet) unbar() {
 }
 
 // along returns the product of v with the direction in which variable j rises by 1.
+// For the gradient, that is the reduced gradient.
 func (a *activeSet) along(j int, v []float64) float64 {
 	sum := v[j]
 	for i, b := range a.basic {
@@ -188,13 +216,18 @@ func (a *activeSet) along(j int, v []float64) float64 {
 // price returns the held variable whose release gains most, or -1. Bland's rule, which takes the
 // first that gains, cannot cycle.
 func (a *activeSet) price(bland bool) int {
-	best, most := -1, 0.0
+	best := -1
+	most := 0.0
 	for j, r := range a.roles {
 		if r != held {
 			continue
 		}
 		slope := a.along(j, a.gradient)
-		if math.Abs(slope) <= most || slope < 0 && a.x[j] >= a.upper[j] || slope > 0 && a.x[j] <= a.lower[j] {
+		if math.Abs(slope) <= most {
+			continue
+		}
+		blocked := slope < 0 && a.x[j] >= a.upper[j] || slope > 0 && a.x[j] <= a.lower[j]
+		if blocked {
 			continue
 		}
 		size := a.size[j]
@@ -307,10 +340,11 @@ func (a *activeSet) ahead(j int) float64 {
 }
 
 // ratioTest shortens the step to the first bound. Among near ties it takes the variable that moves
-// fastest, which keeps the pivots large.
+// fastest, which keeps the pivots large. This is Harris's two-pass test.
 func (a *activeSet) ratioTest(length float64) (float64, int) {
 	const tie = 1e-14
-	groups, reach := [][]int{a.free, a.basic}, length
+	groups := [][]int{a.free, a.basic}
+	reach := length
 	for _, moving := range groups {
 		for _, j := range moving {
 			if a.step[j] != 0 {
@@ -318,7 +352,8 @@ func (a *activeSet) ratioTest(length float64) (float64, int) {
 			}
 		}
 	}
-	blocking, fastest := -1, 0.0
+	blocking := -1
+	fastest := 0.0
 	for _, moving := range groups {
 		for _, j := range moving {
 			if speed := math.Abs(a.step[j]); speed > fastest {
@@ -372,7 +407,8 @@ func (a *activeSet) exchange(i int) int {
 			eliminate(target, row, target[entering])
 		}
 	}
-	a.basic[i], a.roles[entering] = entering, basic
+	a.basic[i] = entering
+	a.roles[entering] = basic
 	return k
 }
 

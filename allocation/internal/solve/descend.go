@@ -31,7 +31,8 @@ func (q *Quadratic) Descend(ctx context.Context, linear, x []float64) (Report, e
 			return report, nil
 		}
 		variables, _ := q.listed(working)
-		for _, j := range gainers[:min(len(gainers), max(fewestEntrants, len(variables)))] {
+		entrants := min(len(gainers), max(fewestEntrants, len(variables)))
+		for _, j := range gainers[:entrants] {
 			working[j] = true
 		}
 		gain, err := q.solveAmong(ctx, working, x)

@@ -6,13 +6,13 @@ import (
 	"github.com/ballast/ballast/internal/num/kernel"
 )
 
-// factorize factors the normal equations. The equalities' own squares are added, which leaves the
-// step as it is and the matrix definite.
+// factorize factors the KKT system of interior by its Schur complement. Adding ρA'A to G'DG leaves the step as it
+// is, and makes the matrix definite.
 func (s *interior) factorize() {
 	for k, slack := range s.slack {
-		s.stiffness[k] = s.dual[k] / slack
+		s.scaling[k] = s.dual[k] / slack
 	}
-	s.scenarios.factorize(s.curvature, s.stiffness[len(s.inequalities):])
+	s.scenarios.factorize(s.curvature, s.scaling[len(s.inequalities):])
 	order := len(s.v)
 	row := func(j int) []float64 { return s.matrix[j*order:][:order] }
 	for j, owner := range s.owner {
@@ -24,7 +24,7 @@ func (s *interior) factorize() {
 	}
 	for k, q := range s.inequalities {
 		for c, j := range q.places {
-			q.addTo(row(j), s.stiffness[k]*q.values[c])
+			q.addTo(row(j), s.scaling[k]*q.values[c])
 		}
 	}
 	s.augmentation = 1 / (s.v[s.unit] * s.v[s.unit])
@@ -54,35 +54,33 @@ func (s *interior) factorize() {
 	s.schur.factorize(schur, len(s.equalities))
 }
 
-// direct solves for the step in which dual + dDual = pull − stiffness·dSlack, and which closes the
-// given share of each row's excess.
-func (s *interior) direct(closed float64) {
+// solveStep sets Δv, Δy, Δs and Δz for the current q, and for θ = closed.
+func (s *interior) solveStep(closed float64) {
 	own := len(s.inequalities)
-	pull := slices.Clone(s.pull[:own])
-	for k, excess := range s.excess {
-		pull[k] -= s.stiffness[k] * closed * excess
+	target := slices.Clone(s.target[:own])
+	for k, rowResidual := range s.rowResidual {
+		target[k] -= s.scaling[k] * closed * rowResidual
 	}
-	s.scenarios.reduce(s.summed, s.pull[own:])
-	s.force(s.dv, pull, s.multipliers)
+	s.scenarios.reduce(s.summed, s.target[own:])
+	s.dualResidual(s.dv, target, s.multipliers)
 	for i, equality := range s.equalities {
 		s.dMultipliers[i] = s.levels[i] - kernel.Dot(equality, s.v)
 	}
 	s.solve(s.dv, s.dMultipliers)
 	for k, q := range s.inequalities {
-		s.dSlack[k] = q.at(s.dv) + closed*s.excess[k]
+		s.dSlack[k] = q.at(s.dv) + closed*s.rowResidual[k]
 	}
 	s.scenarios.expand(s.dSlack[own:], s.sum(s.dv))
-	pull = s.pull[:len(s.dSlack)]
+	target = s.target[:len(s.dSlack)]
 	dual := s.dual[:len(s.dSlack)]
-	stiffness := s.stiffness[:len(s.dSlack)]
+	scaling := s.scaling[:len(s.dSlack)]
 	dDual := s.dDual[:len(s.dSlack)]
 	for k, change := range s.dSlack {
-		dDual[k] = pull[k] - dual[k] - stiffness[k]*change
+		dDual[k] = target[k] - dual[k] - scaling[k]*change
 	}
 }
 
-// solve overwrites a force with the step that answers it, and the changes wanted in the equalities
-// with their multipliers.
+// solve overwrites the two parts of the KKT system's right-hand side with Δv and Δy.
 func (s *interior) solve(step, multipliers []float64) {
 	for i, equality := range s.equalities {
 		kernel.Axpy(s.augmentation*multipliers[i], equality, step)
@@ -97,29 +95,32 @@ func (s *interior) solve(step, multipliers []float64) {
 	}
 }
 
-// refine improves the step by conjugate gradients, until the duals that it leads to could not
-// change the objective by more than the tolerance. Forming the normal equations squares their
-// condition; products with the rows themselves do not, and recover what the factor lost.
+// refine improves the step by conjugate gradients, with the factors as preconditioner, until the dual residual after
+// it could not change the objective by more than the tolerance. Forming G'DG squares the condition of the rows;
+// products with the rows themselves do not, and recover what the factor lost.
 func (s *interior) refine(tolerance float64) {
 	const mostRounds = 12
-	own, order := len(s.inequalities), len(s.v)
-	force := make([]float64, order)
-	answer := make([]float64, order)
+	own := len(s.inequalities)
+	order := len(s.v)
+	residual := make([]float64, order)
+	preconditioned := make([]float64, order)
 	direction := make([]float64, order)
 	multipliers := make([]float64, len(s.equalities))
 	change := make([]float64, len(s.equalities))
-	rows, previous := s.pull, 0.0
+	rows := s.target // scratch space, a value for each row
+	previous := 0.0
 	step := [...][]float64{s.dv, s.dMultipliers, s.dSlack, s.dDual}
-	best, least := &s.refined, 0.0
-	s.scenarios.still()
+	best := &s.refined
+	least := 0.0
+	s.scenarios.clearRight()
 	for round := 0; ; round++ {
 		copy(rows, s.dual)
 		kernel.Axpy(1, s.dDual, rows)
 		copy(multipliers, s.multipliers)
 		kernel.Axpy(1, s.dMultipliers, multipliers)
-		s.scenarios.balance(s.summed, rows[own:], s.slack[own:])
-		s.force(force, rows, multipliers)
-		left := s.weigh(force)
+		s.scenarios.dualTerms(s.summed, rows[own:], s.slack[own:])
+		s.dualResidual(residual, rows, multipliers)
+		left := s.objectiveError(residual)
 		if left <= tolerance {
 			return
 		}
@@ -129,38 +130,38 @@ func (s *interior) refine(tolerance float64) {
 				best[k] = append(best[k][:0], part...)
 			}
 		}
-		copy(answer, force)
+		copy(preconditioned, residual)
 		clear(change)
-		s.solve(answer, change)
+		s.solve(preconditioned, change)
 		kernel.Axpy(1, change, s.dMultipliers)
 		for i, equality := range s.equalities {
-			kernel.Axpy(change[i], equality, force)
+			kernel.Axpy(change[i], equality, residual)
 		}
-		work := kernel.Dot(force, answer)
-		if round == mostRounds || !(work > 0) {
+		product := kernel.Dot(residual, preconditioned)
+		if round == mostRounds || !(product > 0) {
 			for k, part := range step {
 				copy(part, best[k])
 			}
 			return
 		}
 		if round > 0 {
-			kernel.Axpy(work/previous, direction, answer)
+			kernel.Axpy(product/previous, direction, preconditioned)
 		}
-		copy(direction, answer)
-		previous = work
+		copy(direction, preconditioned)
+		previous = product
 
 		for k, q := range s.inequalities {
 			rows[k] = q.at(direction)
 		}
 		s.scenarios.expand(rows[own:], s.sum(direction))
-		energy := 0.0
+		curvature := 0.0
 		for k, change := range rows {
-			energy += s.stiffness[k] * change * change
+			curvature += s.scaling[k] * change * change
 		}
-		length := work / energy
+		length := product / curvature
 		kernel.Axpy(length, direction, s.dv)
 		kernel.Axpy(length, rows, s.dSlack)
-		kernel.Mul(rows, rows, s.stiffness)
+		kernel.Mul(rows, rows, s.scaling)
 		kernel.Axpy(-length, rows, s.dDual)
 	}
 }

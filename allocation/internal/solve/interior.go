@@ -18,39 +18,57 @@ const (
 	toBoundary        = 0.995
 )
 
-// interior is Mehrotra's predictor-corrector method for: minimise cost·v − Σ budget·log(slack),
-// where each inequality has a slack and a dual that are not negative, and the equalities hold.
-// A logarithm is an inequality whose slack times dual tends to its budget instead of 0.
+// interior is a primal-dual interior point method, with Mehrotra's predictor and corrector, for
+//
+//	minimise c'v − Σₖ βₖ·log sₖ  subject to  Gv = s,  s ≥ 0,  Av = b.
+//
+// The variables v are κx, the scale κ of the change of variables in MinimizePiecewise, the hinge's threshold ζ, and
+// those of the scenarios. The budgets βₖ are positive for risk parity's logarithms, and 0 for every other row. With
+// duals z ≥ 0 and multipliers y, the central path is
+//
+//	G'z + A'y = c,  Gv = s,  Av = b,  sₖzₖ = tₖ,
+//
+// where tₖ is βₖ for a logarithm, and otherwise a multiple of the barrier parameter μ. Let D = diag(z/s), r = Gv − s
+// and q = t/s, less the predictor's Δs∘Δz/s in the corrector. A Newton step that removes a share θ of r solves the
+// KKT system
+//
+//	[ G'DG  −A' ] [ Δv ]   [ G'(q − θDr) + A'y − c ]
+//	[ A      0  ] [ Δy ] = [ b − Av                ],
+//
+// and has Δs = GΔv + θr and z + Δz = q − DΔs. The scenarios' variables are eliminated first (scenarioRows), so with
+// T scenarios and n other variables a step takes O(Tn² + n³).
 type interior struct {
-	unit, edge   int   // places in v, after the region's variables
-	owner        []int // each variable's place in summed
-	frozen       []int
-	cost         []float64
-	inequalities []inequality
-	budgets      []float64
-	equalities   [][]float64
-	levels       []float64
-	nonnegative  bool // whether 0 is known to bound the objective
-	scenarios    *scenarioRows
-	emphasis     float64 // the barrier's weight on the region's rows, which the scenarios outnumber
+	unit, threshold int   // places in v of κ and ζ, after the region's variables
+	owner           []int // each variable's place in summed
+	frozen          []int // variables that keep their starting values
+	cost            []float64
+	inequalities    []inequality // the region's rows of G, the logarithms first
+	budgets         []float64
+	equalities      [][]float64 // the rows of A, which are orthonormal
+	levels          []float64
+	nonnegative     bool // whether 0 is known to bound the objective
+	scenarios       *scenarioRows
+	barrierWeight   float64 // the barrier's weight on the region's rows, which the scenarios outnumber
 
 	v, multipliers []float64
-	slack, dual    []float64 // the region's rows, then the scenarios'
-	excess         []float64 // of each of the region's rows over its slack
-	opening        float64   // the centre that the excesses are in proportion to
+	slack, dual    []float64 // s and z: the region's rows, then the scenarios'
+	rowResidual    []float64 // r = Gv − s, on the region's rows; the scenarios' rows have none
+	residualMu     float64   // the μ that r is in proportion to
 
-	// Gap and imbalance are what slack times dual, and the duals' violations, add to the duality gap.
-	gap, imbalance, expectedImbalance float64
-	// careful is set once rounding errors have shown in the steps.
-	careful bool
+	// The duality gap is at most gap, from s∘z, plus infeasibility, from the dual residual.
+	gap, infeasibility float64
+	// expectedInfeasibility is what the last step would have left in exact arithmetic.
+	expectedInfeasibility float64
+	// refining is set once rounding errors have shown in the steps.
+	refining bool
 
 	dv, dMultipliers, dSlack, dDual []float64
-	pull, stiffness                 []float64 // the step minimises Σ stiffness·d²/2 − pull·d over rows
-	summed, curvature               []float64 // by asset, unit and edge
-	matrix                          []float64
-	factor, schur                   triangle
-	augmentation                    float64
-	responses                       [][]float64 // the matrix's inverse times each equality
+	target, scaling                 []float64   // q, and the diagonal of D
+	summed, curvature               []float64   // a vector and the scenarios' part of G'DG, by asset, κ and ζ
+	matrix                          []float64   // M = G'DG + ρA'A
+	factor, schur                   triangle    // the factors of M and of AM⁻¹A'
+	augmentation                    float64     // ρ
+	responses                       [][]float64 // the columns of M⁻¹A'
 
 	refined [4][]float64 // the best step that refine has seen
 
@@ -61,12 +79,13 @@ type interior struct {
 
 // start puts every pair of slack and dual on the central path.
 func (s *interior) start() {
-	own, order := len(s.inequalities), len(s.v)
+	own := len(s.inequalities)
+	order := len(s.v)
 	rows := own + s.scenarios.rows()
-	for _, vector := range []*[]float64{&s.slack, &s.dual, &s.dSlack, &s.dDual, &s.pull, &s.stiffness} {
+	for _, vector := range []*[]float64{&s.slack, &s.dual, &s.dSlack, &s.dDual, &s.target, &s.scaling} {
 		*vector = make([]float64, rows)
 	}
-	s.excess = make([]float64, own)
+	s.rowResidual = make([]float64, own)
 	s.dv = make([]float64, order)
 	s.matrix = make([]float64, order*order)
 	s.multipliers = make([]float64, len(s.equalities))
@@ -74,31 +93,31 @@ func (s *interior) start() {
 	for range s.equalities {
 		s.responses = append(s.responses, make([]float64, order))
 	}
-	s.emphasis = max(1, float64(rows-own)/float64(4*own+1))
-	var centre float64
-	s.v[s.edge], centre = s.scenarios.start(s.slack[own:], s.sum(s.v))
+	s.barrierWeight = max(1, float64(rows-own)/float64(4*own+1))
+	var mu float64
+	s.v[s.threshold], mu = s.scenarios.start(s.slack[own:], s.sum(s.v))
 	for k, q := range s.inequalities {
 		s.slack[k] = max(q.at(s.v), 0) + 0.5/float64(len(s.summed))
 	}
-	s.opening = centre
-	s.expectedImbalance = math.Inf(1)
+	s.residualMu = mu
+	s.expectedInfeasibility = math.Inf(1)
 	for k, slack := range s.slack {
-		s.dual[k] = s.product(k, centre) / slack
+		s.dual[k] = s.product(k, mu) / slack
 	}
 }
 
-// product is row k's slack times dual on the central path.
-func (s *interior) product(k int, centre float64) float64 {
+// product is tₖ, row k's slack times dual on the central path.
+func (s *interior) product(k int, mu float64) float64 {
 	switch {
 	case k >= len(s.inequalities):
-		return centre
+		return mu
 	case k < len(s.budgets):
 		return s.budgets[k]
 	}
-	return s.emphasis * centre
+	return s.barrierWeight * mu
 }
 
-// sum adds up each asset's variables.
+// sum adds up each asset's variables. It overwrites summed, and returns it.
 func (s *interior) sum(v []float64) []float64 {
 	clear(s.summed)
 	for j, owner := range s.owner {
@@ -107,6 +126,7 @@ func (s *interior) sum(v []float64) []float64 {
 	return s.summed
 }
 
+// run iterates until the residual is small or stops falling, and leaves the best point in best.
 func (s *interior) run(ctx context.Context) (Report, error) {
 	report := Report{Residual: math.Inf(1)}
 	idle := 0
@@ -117,11 +137,13 @@ func (s *interior) run(ctx context.Context) (Report, error) {
 		residual := s.residual()
 		idle++
 		if residual < report.Residual {
-			report.Residual, idle = residual, 0
+			report.Residual = residual
+			idle = 0
 			s.keep()
 		}
-		if report.Residual <= wantedResidual || math.IsNaN(residual) || idle > mostIdleSteps ||
-			report.Residual <= goodResidual && idle > 3 {
+		stuck := math.IsNaN(residual) || idle > mostIdleSteps
+		goodEnough := report.Residual <= goodResidual && idle > 3
+		if report.Residual <= wantedResidual || stuck || goodEnough {
 			break
 		}
 		s.step()
@@ -142,39 +164,42 @@ func (s *interior) keep() {
 	s.best = append(s.best[:0], s.v...)
 	s.bestObjective = s.objective
 	scale := s.scenarios.scale
-	forces := s.summed[:len(s.summed)-2]
-	s.proof.ByWeight = append(s.proof.ByWeight[:0], forces...)
-	kernel.Affine(s.proof.ByWeight, -scale, forces, 0)
+	byWeight := s.summed[:len(s.summed)-2]
+	s.proof.ByWeight = append(s.proof.ByWeight[:0], byWeight...)
+	kernel.Affine(s.proof.ByWeight, -scale, byWeight, 0)
 	duals := s.scenarios.onLosses(s.dual[len(s.inequalities):])
 	s.proof.ByLoss = append(s.proof.ByLoss[:0], duals...)
 	kernel.Affine(s.proof.ByLoss, scale, duals, 0)
 }
 
-// residual is the duality gap and what the dual's violations could add to it, relative to the
-// objective, plus the largest violation of a constraint.
+// residual is the bound on the duality gap, relative to the objective, plus the largest violation of a constraint.
 func (s *interior) residual() float64 {
-	own, logs := len(s.inequalities), len(s.budgets)
+	own := len(s.inequalities)
+	logs := len(s.budgets)
 	s.gap = kernel.Dot(s.slack[logs:], s.dual[logs:])
 	for k, budget := range s.budgets {
 		s.gap += math.Abs(s.slack[k]*s.dual[k] - budget)
 	}
-	s.imbalance = s.scenarios.balance(s.summed, s.dual[own:], s.slack[own:])
-	s.force(s.dv, s.dual, s.multipliers)
-	s.imbalance += s.weigh(s.dv)
-	s.careful = s.careful || s.imbalance > 100*s.expectedImbalance+0.01*s.gap
-	size, violation := 1.0, 0.0
+	s.infeasibility = s.scenarios.dualTerms(s.summed, s.dual[own:], s.slack[own:])
+	s.dualResidual(s.dv, s.dual, s.multipliers)
+	s.infeasibility += s.objectiveError(s.dv)
+	if s.infeasibility > 100*s.expectedInfeasibility+0.01*s.gap {
+		s.refining = true
+	}
+	size := 1.0
 	if s.v[s.unit] != 1 {
 		size = max(min(s.v[s.unit], floats.Norm(s.v[:s.unit], 1)), 0)
 	}
+	violation := 0.0
 	for k, q := range s.inequalities {
-		s.excess[k] = q.at(s.v) - s.slack[k]
-		violation = max(violation, math.Abs(s.excess[k])/(size+s.slack[k]))
+		s.rowResidual[k] = q.at(s.v) - s.slack[k]
+		violation = max(violation, math.Abs(s.rowResidual[k])/(size+s.slack[k]))
 	}
 	for i, equality := range s.equalities {
 		violation = max(violation, math.Abs(kernel.Dot(equality, s.v)-s.levels[i])/size)
 	}
 	s.objective = kernel.Dot(s.cost, s.v) + s.scenarios.cost(s.slack[own:])
-	gap := s.gap + s.imbalance
+	gap := s.gap + s.infeasibility
 	if s.nonnegative {
 		gap = min(gap, math.Abs(s.objective))
 	}
@@ -186,23 +211,22 @@ func (s *interior) relative(gap, objective float64) float64 {
 	return gap / max(math.Abs(objective), 1e-2)
 }
 
-// weigh returns by how much forces left on the variables could change the objective.
-func (s *interior) weigh(force []float64) float64 {
-	sum := math.Abs(force[s.edge]) * s.scenarios.scale
-	for j, value := range s.v[:s.edge] {
-		sum += math.Abs(force[j]) * (math.Abs(value) + 1e-3*s.v[s.unit])
+// objectiveError returns by how much a dual residual could change the objective.
+func (s *interior) objectiveError(residual []float64) float64 {
+	sum := math.Abs(residual[s.threshold]) * s.scenarios.scale
+	for j, value := range s.v[:s.threshold] {
+		sum += math.Abs(residual[j]) * (math.Abs(value) + 1e-3*s.v[s.unit])
 	}
 	return sum
 }
 
-// force sets dst to the pull of all rows on each variable, less its cost. That of the scenarios
-// is already in summed.
-func (s *interior) force(dst, pull, multipliers []float64) {
+// dualResidual sets dst to G'z + A'y − c for the given z and y. The scenarios' part is already in summed.
+func (s *interior) dualResidual(dst, dual, multipliers []float64) {
 	for j, owner := range s.owner {
 		dst[j] = s.summed[owner] - s.cost[j]
 	}
 	for k, q := range s.inequalities {
-		q.addTo(dst, pull[k])
+		q.addTo(dst, dual[k])
 	}
 	for i, equality := range s.equalities {
 		kernel.Axpy(multipliers[i], equality, dst)
@@ -212,55 +236,59 @@ func (s *interior) force(dst, pull, multipliers []float64) {
 	}
 }
 
+// step takes one step. The predictor aims at μ = 0, and the gap that it would reach sets the corrector's μ.
 func (s *interior) step() {
 	s.factorize()
-	clear(s.pull)
+	clear(s.target)
 	for k, budget := range s.budgets {
-		s.pull[k] = budget / s.slack[k]
+		s.target[k] = budget / s.slack[k]
 	}
-	s.direct(1)
+	s.solveStep(1)
 	primal, dual := s.lengths(1)
 
-	own, logs := len(s.inequalities), len(s.budgets)
+	own := len(s.inequalities)
+	logs := len(s.budgets)
 	slack, dSlack := s.slack[logs:], s.dSlack[logs:]
 	now := kernel.Dot(slack, s.dual[logs:])
 	predicted := now + primal*kernel.Dot(dSlack, s.dual[logs:]) + dual*kernel.Dot(slack, s.dDual[logs:]) +
 		primal*dual*kernel.Dot(dSlack, s.dDual[logs:])
-	share := min(max(predicted/now, 1e-3), 1)
-	// A gap far below the duals' violations would pin the point to the wrong face.
-	lasting := (1 - dual) * s.imbalance
-	if s.careful {
-		lasting = s.imbalance
+	share := min(max(predicted/now, 1e-3), 1) // its square is the centring parameter σ
+	// A gap far below the dual infeasibility would pin the point to the wrong face.
+	lasting := (1 - dual) * s.infeasibility
+	if s.refining {
+		lasting = s.infeasibility
 	}
 	gap := max(share*share*now, min(0.02*lasting, 0.1*math.Abs(s.objective)))
-	weight := float64(len(s.slack)-own) + s.emphasis*float64(own-logs)
+	weight := float64(len(s.slack)-own) + s.barrierWeight*float64(own-logs)
 
 	// The predictor's second-order term is trusted only as far as the predictor could go.
 	primal, dual, closed := s.correct(gap/weight, min(1, 4*primal*dual))
 	if max(primal, dual) < 0.1 {
 		primal, dual, closed = s.correct(max(gap, now)/weight, 0)
 	}
-	s.opening *= 1 - primal*closed
-	s.expectedImbalance = (1 - dual) * s.imbalance
+	s.residualMu *= 1 - primal*closed
+	s.expectedInfeasibility = (1 - dual) * s.infeasibility
 	kernel.Axpy(primal, s.dv, s.v)
 	kernel.Axpy(primal, s.dSlack, s.slack)
 	kernel.Axpy(dual, s.dDual, s.dual)
 	kernel.Axpy(dual, s.dMultipliers, s.multipliers)
 }
 
-// correct sets the step toward a centre. It returns the lengths that can be taken, and the share of
-// the excesses that a whole step closes.
-func (s *interior) correct(centre, trust float64) (primal, dual, closed float64) {
+// correct sets the step toward the central path at μ, with a share trust of the predictor's second-order term.
+// It returns the lengths that can be taken, and θ.
+func (s *interior) correct(mu, trust float64) (primal, dual, closed float64) {
 	for k, slack := range s.slack {
-		s.pull[k] = (s.product(k, centre) - trust*s.dSlack[k]*s.dDual[k]) / slack
+		s.target[k] = (s.product(k, mu) - trust*s.dSlack[k]*s.dDual[k]) / slack
 	}
 	for k, budget := range s.budgets {
-		s.pull[k] = max(s.pull[k], 0.5*budget/s.slack[k])
+		s.target[k] = max(s.target[k], 0.5*budget/s.slack[k])
 	}
-	// Where the region is thin, slacks that far outran the centre would blow up their duals.
-	closed = 1 - min(1, 0.01*centre*min(1, max(s.v[s.unit], 1e-3))/s.opening)
-	s.direct(closed)
-	if s.careful {
+	// The primal residuals stay in proportion to μ. Where the region is thin, removing them sooner would drive
+	// the slacks to 0 and the duals to infinity.
+	unit := min(1, max(s.v[s.unit], 1e-3))
+	closed = 1 - min(1, 0.01*mu*unit/s.residualMu)
+	s.solveStep(closed)
+	if s.refining {
 		s.refine(1e-3 * s.gap)
 	}
 	primal, dual = s.lengths(toBoundary)

@@ -50,7 +50,8 @@ func (d Dense) Inverse(assets []int) func([]float64) { return inverseOf(d.Block(
 
 // inverseOf factors a matrix in place.
 func inverseOf(matrix linalg.Packed, n int) func([]float64) {
-	if matrix.Cholesky(matrix, n) < n {
+	factored := matrix.Cholesky(matrix, n)
+	if factored < n {
 		return nil
 	}
 	return func(x []float64) {

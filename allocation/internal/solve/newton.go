@@ -28,6 +28,13 @@ const (
 	mostDamping     = 1e6
 )
 
+// newton is Newton's method within a region, with Levenberg-Marquardt damping λ. With the gradient g and the Hessian
+// H at x, each step solves
+//
+//	minimise g'd + d'(H + λE)d/2  subject to  x + d in the region,
+//
+// where E is diagonal with Eⱼⱼ = |Hⱼⱼ| + max|g|. It then halves d until Armijo's condition holds. The damping rises
+// until the model is convex and the step gains.
 type newton struct {
 	f                           Function
 	quadratic                   *activeSet
@@ -91,13 +98,17 @@ func (s *newton) step(x []float64) (promised float64, done bool, err error) {
 		promised = math.Abs(gain) / s.size
 		if promised <= converged {
 			// The last step doubles the digits of x, though the value cannot show it.
-			if value, _ := s.f.Value(s.target); value <= s.value+converged*s.size {
+			value, _ := s.f.Value(s.target)
+			if value <= s.value+converged*s.size {
 				copy(x, s.target)
 			}
 			return promised, true, nil
 		}
-		if gain > 0 && s.search(x, gain) {
-			return promised, false, nil
+		if gain > 0 {
+			moved := s.search(x, gain)
+			if moved {
+				return promised, false, nil
+			}
 		}
 		if promised <= unresolved {
 			return promised, true, nil
@@ -116,7 +127,7 @@ func (s *newton) aim(x []float64, steepest float64) (gain float64, ok bool) {
 	copy(s.target, x)
 	err := s.quadratic.minimize(s.damped, s.gradient, s.target)
 	if errors.Is(err, errIndefinite) {
-		s.stiffenFace(x)
+		s.penalizeActive(x)
 		err = s.quadratic.minimize(s.damped, s.gradient, s.target)
 	}
 	if err != nil {
@@ -128,21 +139,22 @@ func (s *newton) aim(x []float64, steepest float64) (gain float64, ok bool) {
 	return gain, !math.IsNaN(gain)
 }
 
-// stiffenFace adds curvature across the constraints that x meets. A function that is not convex
-// is so along them near a minimum, and its steps along them then need no damping.
-func (s *newton) stiffenFace(x []float64) {
+// penalizeActive adds a quadratic penalty on leaving the constraints that x meets. Near a minimum, a function that
+// is not convex is still convex along them, so its steps along them then need no damping.
+func (s *newton) penalizeActive(x []float64) {
 	q := s.quadratic
 	n := len(x)
-	stiffness := 10 * largest(s.hessian)
+	penalty := 10 * largest(s.hessian)
 	for j, value := range x {
 		if value == q.lower[j] || value == q.upper[j] {
-			s.damped[j*n+j] += stiffness
+			s.damped[j*n+j] += penalty
 		}
 	}
 	for _, row := range q.rows {
-		if value := kernel.Dot(row.Coefficients, x); min(value-row.Lower, row.Upper-value) <= feasibility {
+		value := kernel.Dot(row.Coefficients, x)
+		if min(value-row.Lower, row.Upper-value) <= feasibility {
 			for j, c := range row.Coefficients {
-				kernel.Axpy(stiffness*c, row.Coefficients, s.damped[j*n:])
+				kernel.Axpy(penalty*c, row.Coefficients, s.damped[j*n:])
 			}
 		}
 	}
@@ -152,7 +164,8 @@ func (s *newton) stiffenFace(x []float64) {
 func (s *newton) search(x []float64, gain float64) bool {
 	copy(s.trial, s.target)
 	for length := 1.0; length*gain > 1e-16*s.size && !slices.Equal(s.trial, x); length /= 2 {
-		if value, size := s.f.Value(s.trial); value < s.value-0.1*length*gain {
+		value, size := s.f.Value(s.trial)
+		if value < s.value-0.1*length*gain {
 			s.value, s.size = value, size
 			copy(x, s.trial)
 			return true

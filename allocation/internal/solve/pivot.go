@@ -30,14 +30,20 @@ type pivoting struct {
 	measured bool
 }
 
-// Pivot guesses which limits bind, solves with those as equations, and mends all faults of the guess at
-// once. That takes few factorisations however many limits bind, but it can cycle, and a guess can be
-// singular. So it reports whether it has moved x to a point that meets the conditions of a minimum. If not,
-// x is a point of the region that is no worse, from which Descend can go on.
+// Pivot is block principal pivoting, or the primal-dual active-set method. It guesses which limits bind, solves with
+// those as equations, and mends all of the guess's violations of the KKT conditions, its faults, at once. That takes
+// few factorisations however many limits bind, but it can cycle, and a guess can be singular. So it reports whether
+// it has moved x to a point that meets the conditions. If not, x is a point of the region that is no worse, from
+// which Descend can go on.
 func (q *Quadratic) Pivot(ctx context.Context, linear, x []float64) (report Report, solved bool) {
 	q.linear = linear
 	clear(q.multipliers)
-	p := pivoting{Quadratic: q, x: slices.Clone(x), free: q.interior(x), binding: make([]float64, len(q.region.Rows))}
+	p := pivoting{
+		Quadratic: q,
+		x:         slices.Clone(x),
+		free:      q.interior(x),
+		binding:   make([]float64, len(q.region.Rows)),
+	}
 	for i, row := range q.region.Rows {
 		value := kernel.Dot(row.Coefficients, x)
 		if row.Upper-value <= feasibility {
@@ -46,7 +52,8 @@ func (q *Quadratic) Pivot(ctx context.Context, linear, x []float64) (report Repo
 			p.binding[i] = -1
 		}
 	}
-	fewest, idle := math.MaxInt, 0
+	fewest := math.MaxInt
+	idle := 0
 	var best []float64
 	previous := math.Inf(1) // what the step before gained, if it had the same guess
 	for report.Iterations < mostPivots && idle < pivotPatience && ctx.Err() == nil {
@@ -58,7 +65,8 @@ func (q *Quadratic) Pivot(ctx context.Context, linear, x []float64) (report Repo
 		report.Residual = q.share(gain)
 		faults := p.mend(idle >= carefulAfter)
 		p.measured = faults == 0
-		settled := report.Residual <= refined || report.Residual <= converged && report.Residual >= previous/4
+		atRounding := report.Residual <= converged && report.Residual >= previous/4
+		settled := report.Residual <= refined || atRounding
 		if faults == 0 && settled && p.stationary() {
 			copy(x, p.x)
 			return report, true
@@ -69,21 +77,27 @@ func (q *Quadratic) Pivot(ctx context.Context, linear, x []float64) (report Repo
 			previous = math.Inf(1)
 		}
 		if faults < fewest {
-			fewest, idle = faults, 0
+			fewest = faults
+			idle = 0
 			best = append(best[:0], p.x...)
 		}
 	}
 	if best != nil {
-		if inside, err := q.region.Enter(best); inside && err == nil && q.value(best) < q.value(x) {
+		inside, err := q.region.Enter(best)
+		if inside && err == nil && q.value(best) < q.value(x) {
 			copy(x, best)
 		}
 	}
 	return report, false
 }
 
-// step moves the free variables to the minimum along the binding rows, whatever their bounds. With H
-// the block of Σ, s the slopes and r the rows' shortfalls, it solves Hd − A'Δy = −s and Ad = r.
-// It returns d'Hd.
+// step moves the free variables to the minimum along the binding rows A, whatever their bounds. With H their block
+// of Σ, s their slopes and r the rows' shortfalls, it solves the KKT system
+//
+//	[ H  −A' ] [ d  ]   [ −s ]
+//	[ A   0  ] [ Δy ] = [  r ]
+//
+// by the Schur complement AH⁻¹A', and returns d'Hd.
 func (p *pivoting) step() (gain float64, ok bool) {
 	variables, assets := p.listed(p.free)
 	if p.inverse == nil || !slices.Equal(assets, p.factored) {
@@ -97,9 +111,9 @@ func (p *pivoting) step() (gain float64, ok bool) {
 	if !p.measured {
 		p.measure(p.x)
 	}
-	force := lists.Pick(p.slopes, variables)
-	kernel.Affine(force, -1, force, 0)
-	move := slices.Clone(force)
+	right := lists.Pick(p.slopes, variables)
+	kernel.Affine(right, -1, right, 0)
+	move := slices.Clone(right)
 	p.inverse(move)
 
 	var rows []int
@@ -129,13 +143,13 @@ func (p *pivoting) step() (gain float64, ok bool) {
 	for k, change := range changes {
 		p.multipliers[rows[k]] += change
 		kernel.Axpy(change, responses[k], move)
-		kernel.Axpy(change, normals[k], force)
+		kernel.Axpy(change, normals[k], right)
 	}
 	for k, j := range variables {
 		p.x[j] += move[k]
 	}
 	p.measure(p.x)
-	gain = kernel.Dot(move, force)
+	gain = kernel.Dot(move, right)
 	return gain, !math.IsNaN(gain) && !math.IsInf(gain, 0)
 }
 
@@ -220,7 +234,7 @@ func (p *pivoting) isNext(j int) bool {
 	return j+1 == len(p.x) || p.owner[j+1] != p.owner[j] || p.x[j+1] <= p.region.Lower[j+1]
 }
 
-// mendRows binds the rows that are broken, and lets go of those that pull instead of pushing.
+// mendRows binds the rows that are broken, and lets go of those whose multipliers have the wrong sign.
 func (p *pivoting) mendRows() (faults int) {
 	tolerance := p.tolerance()
 	for i, row := range p.region.Rows {

@@ -19,7 +19,7 @@ const (
 // Quadratic minimises w'Σw/2 + linear·x over a region of many variables x, of which each weight in w
 // is the sum of one or a few. It factors Σ only for the variables that are off their bounds.
 //
-// At a minimum, with a multiplier y for each row of A, the slope Σw + linear − A'y of a variable is zero
+// The KKT conditions have a multiplier y for each row of A. A variable's slope, Σw + linear − A'y, is zero
 // between its bounds, not negative on the lower and not positive on the upper. A row's y is zero between
 // its limits, not negative on the lower and not positive on the upper.
 type Quadratic struct {
@@ -51,10 +51,16 @@ type Quadratic struct {
 func NewQuadratic(r Region, owner []int, matrix Matrix, volatility []float64) *Quadratic {
 	n := len(owner)
 	q := &Quadratic{
-		region: Region{Lower: r.Lower, Upper: r.Upper}, owner: owner, matrix: matrix, volatility: volatility,
+		region:      Region{Lower: r.Lower, Upper: r.Upper},
+		owner:       owner,
+		matrix:      matrix,
+		volatility:  volatility,
 		multipliers: make([]float64, len(r.Rows)),
-		weights:     make([]float64, len(volatility)), product: make([]float64, len(volatility)),
-		gradient: make([]float64, n), slopes: make([]float64, n), rounding: make([]float64, n),
+		weights:     make([]float64, len(volatility)),
+		product:     make([]float64, len(volatility)),
+		gradient:    make([]float64, n),
+		slopes:      make([]float64, n),
+		rounding:    make([]float64, n),
 	}
 	q.leastSize = 1e-3 * slices.Min(volatility)
 	for _, row := range r.Rows {
@@ -108,6 +114,7 @@ func (q *Quadratic) share(gain float64) float64 {
 	return math.Abs(gain) / q.size
 }
 
+// interior reports for each variable whether it is off its bounds.
 func (q *Quadratic) interior(x []float64) []bool {
 	inside := make([]bool, len(x))
 	for j, value := range x {
@@ -126,7 +133,9 @@ func (q *Quadratic) gainers(x []float64, moving []bool) []int {
 		}
 	}
 	steepness := func(j int) float64 { return math.Abs(q.slopes[j]) / q.volatility[q.owner[j]] }
-	slices.SortFunc(gainers, func(a, b int) int { return cmp.Or(cmp.Compare(steepness(b), steepness(a)), a-b) })
+	slices.SortFunc(gainers, func(a, b int) int {
+		return cmp.Or(cmp.Compare(steepness(b), steepness(a)), cmp.Compare(a, b))
+	})
 	return gainers
 }
 

@@ -1,10 +1,11 @@
-// Package solve holds the constrained optimisers behind package allocation. All work on a Region,
-// a box cut by a few dense rows.
+// Package solve holds the optimisers for linear constraints behind package allocation. All work on a Region, a box cut
+// by a few dense rows. Each method's type states the system that it solves:
 //
-// Linear and quadratic programmes use a primal active-set method, and smooth functions Newton's
-// method over it. A quadratic programme of many variables moves only those off their bounds: see Quadratic.
-// Piecewise-linear scenario risks use an interior point method whose scenario
-// variables are eliminated, so that each step solves a system as small as the region.
+//   - activeSet: linear and quadratic programmes, by a primal active-set method.
+//   - newton: smooth functions, by a sequence of such quadratic programmes.
+//   - Quadratic: a quadratic programme of many variables, of which only those off their bounds move.
+//   - interior: piecewise-linear risks on scenarios, by an interior point method whose steps solve a system as small
+//     as the region.
 package solve
 
 import (
@@ -60,6 +61,7 @@ func (row Row) normalised() Row {
 }
 
 // Enter moves x into the region, and reports whether the region has any point.
+// It is phase one of the simplex method.
 func (r Region) Enter(x []float64) (bool, error) {
 	for j := range x {
 		x[j] = min(max(x[j], r.Lower[j]), r.Upper[j])
@@ -98,6 +100,7 @@ func (r Region) MinimizeLinear(cost, x []float64) error {
 	return newActiveSet(r).minimize(nil, cost, x)
 }
 
+// largest returns the largest size of an entry.
 func largest(x []float64) float64 {
 	size := 0.0
 	for _, value := range x {

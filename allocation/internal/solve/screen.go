@@ -8,7 +8,7 @@ import (
 	"github.com/ballast/ballast/internal/num/kernel"
 )
 
-// side says where a scenario's loss is taken to lie against the edge.
+// side says where a scenario's loss is taken to lie against the threshold.
 type side int8
 
 const (
@@ -19,13 +19,13 @@ const (
 
 // screen solves a problem of many scenarios through a few small ones, after Portnoy and Koenker.
 //
-// A subsample shows roughly where the edge lies. The scenarios well above it are merged into one,
+// A subsample shows roughly where the threshold lies. The scenarios well above it are merged into one,
 // and those well below into another, which can only lower the risk. If at the minimum of that
 // problem every merged scenario is on its side, the two risks agree and the minimum is the true one.
 type screen struct {
 	region  Region
 	problem Piecewise
-	// band is the number of scenarios in the subsample, and on both sides of the edge together.
+	// band is the number of scenarios in the subsample, and on both sides of the threshold together.
 	band           int
 	sides          []side
 	losses, sorted []float64
@@ -33,21 +33,26 @@ type screen struct {
 
 // newScreen returns nil if the whole problem is as quick to solve.
 func newScreen(r Region, p Piecewise) *screen {
-	count, assets := float64(p.Losses.Count), float64(len(p.Losses.Shift))
+	count := float64(p.Losses.Count)
+	assets := float64(len(p.Losses.Shift))
 	share := 0.5
 	if p.Tail {
 		share = 1 / (p.Weight * count)
 	}
 	// A subsample of m misplaces about count·√(assets·share·(1 − share)/m) scenarios.
-	band := int(max(2*math.Cbrt(count*count*assets*4*share*(1-share)), 8*assets, 200))
+	// Setting that equal to m gives the cube root.
+	balanced := math.Cbrt(count * count * assets * 4 * share * (1 - share))
+	band := int(max(2*balanced, 8*assets, 200))
 	if p.Drawdown || 3*band > p.Losses.Count {
 		return nil
 	}
 	return &screen{
-		region: r, problem: p, band: band,
-		sides:  make([]side, p.Losses.Count),
-		losses: make([]float64, p.Losses.Count),
-		sorted: make([]float64, p.Losses.Count),
+		region:  r,
+		problem: p,
+		band:    band,
+		sides:   make([]side, p.Losses.Count),
+		losses:  make([]float64, p.Losses.Count),
+		sorted:  make([]float64, p.Losses.Count),
 	}
 }
 
@@ -67,7 +72,8 @@ func (s *screen) solve(ctx context.Context, x []float64, report *Report) *interi
 		s.problem.Losses.Apply(s.losses, summed[:assets], summed[assets])
 		if round > 0 {
 			method.proof.ByLoss = s.unmerge(method.proof.ByLoss)
-			released := s.problem.Weight * s.release(summed[assets+1])
+			misplaced := s.release(summed[assets+1])
+			released := s.problem.Weight * misplaced
 			hidden := method.relative(released/method.scenarios.scale, method.bestObjective)
 			report.Residual = part.Residual + hidden
 			if hidden <= wantedResidual {
@@ -82,6 +88,7 @@ func (s *screen) solve(ctx context.Context, x []float64, report *Report) *interi
 	return nil
 }
 
+// subsample returns the problem on evenly spaced scenarios.
 func (s *screen) subsample() Piecewise {
 	kept := make([]int, s.band)
 	for k := range kept {
@@ -140,17 +147,18 @@ func (s *screen) unmerge(slopes []float64) []float64 {
 	return all
 }
 
-// release unmerges the scenarios on the wrong side of the edge, and returns their total distance.
-func (s *screen) release(edge float64) (distance float64) {
+// release unmerges the scenarios on the wrong side of the threshold, and returns their total distance.
+func (s *screen) release(threshold float64) (distance float64) {
 	for t, loss := range s.losses {
-		if wrong := float64(s.sides[t]) * (edge - loss); wrong > 0 {
-			s.sides[t], distance = undecided, distance+wrong
+		if wrong := float64(s.sides[t]) * (threshold - loss); wrong > 0 {
+			s.sides[t] = undecided
+			distance += wrong
 		}
 	}
 	return distance
 }
 
-// merge returns the small problem's hinge. Scenarios near the edge of the latest losses stay apart,
+// merge returns the small problem's hinge. Scenarios near the threshold of the latest losses stay apart,
 // and so do all that did before.
 func (s *screen) merge(first bool) Hinge {
 	copy(s.sorted, s.losses)
@@ -184,7 +192,8 @@ func (s *screen) merge(first bool) Hinge {
 	h.Losses = s.gather(kept, len(merged))
 	h.counts = slices.Repeat([]float64{1}, len(kept))
 	for _, group := range merged {
-		h.counts = append(h.counts, s.average(h.Losses, len(h.counts), group))
+		count := s.average(h.Losses, len(h.counts), group)
+		h.counts = append(h.counts, count)
 	}
 	return h
 }

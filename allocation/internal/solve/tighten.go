@@ -25,7 +25,9 @@ func (r Region) faces() []face {
 	var faces []face
 	add := func(row Row, variable, place int) {
 		if row.Lower != row.Upper {
-			faces = append(faces, face{row, 1, row.Lower, variable, place}, face{row, -1, row.Upper, variable, place})
+			lower := face{row, 1, row.Lower, variable, place}
+			upper := face{row, -1, row.Upper, variable, place}
+			faces = append(faces, lower, upper)
 		}
 	}
 	for j, lower := range r.Lower {
@@ -43,7 +45,8 @@ func (r Region) tightened(x []float64) (Region, error) {
 	point := slices.Clone(x)
 	cost := make([]float64, len(x))
 	closed := r.faces()
-	for before := len(closed) + 1; ; {
+	before := len(closed) + 1
+	for {
 		closed = slices.DeleteFunc(closed, func(f face) bool { return f.open(point) })
 		if len(closed) == 0 {
 			return r, nil

@@ -25,7 +25,8 @@ type triangle struct {
 
 // reset empties the factor and makes room for the given order.
 func (t *triangle) reset(most int) {
-	t.order, t.stride = 0, most
+	t.order = 0
+	t.stride = most
 	if len(t.values) < most*most {
 		t.values = make([]float64, most*most)
 	}
@@ -89,7 +90,7 @@ func (t *triangle) remove(k int) {
 	}
 }
 
-// rotate turns two rows so that the lower one is zero at the given place.
+// rotate applies to two rows the Givens rotation that makes the lower one zero at the given place.
 func rotate(upper, lower []float64, at int) {
 	if lower[at] == 0 {
 		return
@@ -108,8 +109,11 @@ func rotate(upper, lower []float64, at int) {
 func (t *triangle) factorize(matrix []float64, order int) {
 	t.reset(order)
 	t.order = order
-	for share := 0.0; !t.tryFactorize(matrix, share) && share < 1; {
-		share = max(1e-14, 10*share)
+	for share := 0.0; ; share = max(1e-14, 10*share) {
+		definite := t.tryFactorize(matrix, share)
+		if definite || share >= 1 {
+			return
+		}
 	}
 }
 
@@ -154,7 +158,8 @@ func (t *triangle) tryBlocked(matrix []float64, share float64) bool {
 			lower[linalg.Index(i, i)] = 1
 		}
 	}
-	if lower.CholeskyAbove(lower, n, leastPivot) < n {
+	factored := lower.CholeskyAbove(lower, n, leastPivot)
+	if factored < n {
 		return false
 	}
 	t.transpose(lower, n)
