@@ -5,9 +5,13 @@
 // ended and has been checked against its constraints. Problems are scaled inside, so accuracy does
 // not depend on the units of the returns.
 //
-// Every problem is one: the least sum of convex terms, or ratio of two such sums, within a polytope and under
-// ceilings on further terms. A term is a function of the weights that can also write itself into a second-order
-// cone programme (terms.go). So any measure serves as objective, penalty or limit, and all compose:
+// Every problem has one form, in the weights w:
+//
+//	minimise f(w), or f(w)/g(w),  subject to  w ∈ P,  hₖ(w) ≤ cₖ.
+//
+// The polytope P holds the linear limits, and the limits hₖ ≤ cₖ are called ceilings. The functions f, −g and hₖ are
+// sums of terms: convex functions that can also write themselves into a second-order cone programme (terms.go). So
+// any measure serves as objective, penalty or limit, and all compose:
 //
 //   - A term that cones cannot state is the highest of its tangents, which are added until it is met (envelope.go).
 //   - A smooth utility is replaced by its quadratic model, again and again (sequential.go).
@@ -130,14 +134,16 @@ func (p *problem) solve(o Objective) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	if excess := p.violation(result.Weights); !(excess <= acceptedViolation*max(1, gross(result.Weights))) {
+	if !p.meetsLimits(result.Weights) {
+		excess := p.violation(result.Weights)
 		return Result{}, fmt.Errorf("%w: its answer breaks a limit by %.2g", ErrNotConverged, excess)
 	}
 	if result.Status == "" {
 		result.Status = Optimal
 	}
 	for _, limit := range p.given.RiskLimits {
-		result.Risks = append(result.Risks, p.riskTerm(limit.Measure, p.ownReturns(), false).at(result.Weights))
+		limited := p.riskTerm(limit.Measure, p.ownReturns(), false)
+		result.Risks = append(result.Risks, limited.at(result.Weights))
 	}
 	if p.Beliefs.movesMeans() || p.Beliefs.Pooling.isSet() {
 		result.PosteriorMean = p.Mean

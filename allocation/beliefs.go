@@ -43,7 +43,7 @@ type UncertaintySet string
 
 // The sets of errors.
 const (
-	// BoxUncertainty has |δᵢ| ≤ k·sᵢ, which lowers the mean by k·Σsᵢ|wᵢ|.
+	// BoxUncertainty has |δᵢ| ≤ k·sᵢ, which lowers the mean by k·Σsᵢ|wᵢ|, as in Boyd et al. (2017).
 	BoxUncertainty UncertaintySet = "box"
 	// EllipsoidUncertainty has δ'(Σ/N)⁻¹δ ≤ k², which lowers the mean by k·√(w'Σw/N).
 	EllipsoidUncertainty UncertaintySet = "ellipsoid"
@@ -86,7 +86,8 @@ func (b Beliefs) NeedsScenarios() bool { return b.Pooling.isSet() }
 
 // Names lists in order every asset that the beliefs name.
 func (b Beliefs) Names() []string {
-	names := slices.AppendSeq(slices.Collect(maps.Keys(b.Means)), maps.Keys(b.BlackLitterman.MarketWeights))
+	names := slices.Collect(maps.Keys(b.Means))
+	names = slices.AppendSeq(names, maps.Keys(b.BlackLitterman.MarketWeights))
 	for _, view := range b.BlackLitterman.Views {
 		names = slices.AppendSeq(names, maps.Keys(view.Coefficients))
 	}
@@ -137,7 +138,8 @@ func (p *problem) believedMeans() ([]float64, error) {
 	}
 	means := make([]float64, p.n)
 	copy(means, p.Mean)
-	return means, p.setMeans(means, p.Beliefs.Means)
+	err := p.setMeans(means, p.Beliefs.Means)
+	return means, err
 }
 
 // setMeans overwrites the means with the named ones.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -12,8 +13,9 @@ import (
 	"github.com/ballast/ballast/internal/num/linalg"
 )
 
-// BlackLitterman blends prior means π with views P·mean = q. Let A be PΣP' with each diagonal entry divided by
-// its view's confidence. The means become
+// BlackLitterman blends prior means π with views P·mean = q, by Black and Litterman's model with Idzorek's
+// confidences: view k, of confidence cₖ, has the error variance τ(1/cₖ − 1)PₖΣPₖ'. Let A be PΣP' with its kth
+// diagonal entry divided by cₖ. The means become
 //
 //	π + ΣP'A⁻¹(q − Pπ),
 //
@@ -93,9 +95,10 @@ func (p *problem) posterior() ([]float64, error) {
 		}
 		a[len(a)-1] /= cmp.Or(view.Confidence, 0.5)
 	}
-	if k := a.CholeskyAbove(a, len(names), 1e-10); k < len(names) {
+	factored := a.CholeskyAbove(a, len(names), 1e-10)
+	if factored < len(names) {
 		return nil, fmt.Errorf("%s is on a portfolio without risk, or is certain and repeats or contradicts the "+
-			"certain views before it; drop it, or lower its confidence", names[k])
+			"certain views before it; drop it, or lower its confidence", names[factored])
 	}
 	// With A = LL' and B = L⁻¹PΣ, the means gain B'L⁻¹(q − Pπ), and M is τ(Σ − B'B).
 	if len(names) > 0 {
@@ -128,7 +131,7 @@ func (p *problem) prior() ([]float64, error) {
 		if len(p.Mean) == 0 {
 			return nil, errors.New("views need market weights, means or scenarios to start from")
 		}
-		return append([]float64(nil), p.Mean...), nil
+		return slices.Clone(p.Mean), nil
 	}
 	market := byAsset(p.Assets, b.MarketWeights, 0)
 	total := kernel.Sum(market)

@@ -15,7 +15,7 @@ import (
 //	U = −exp(−ηm)·P,  P = 1 + η²m₂/2 − η³m₃/6 + η⁴m₄/24,
 //
 // where mₖ is the portfolio's kth central moment. Result.Value is U, and the certainty equivalent
-// is −log(−U)/η. Trading costs are taken from the mean.
+// is −log(−U)/η. The expansion is that of Ghalanos, Rossi and Urga (2015). Trading costs are taken from the mean.
 //
 // The exact utility is concave; an expansion need not be. With two or four moments, the certainty
 // equivalent is concave wherever P ≤ 5/3, and the status is Optimal if every portfolio that could
@@ -83,17 +83,21 @@ func (o CARA) solve(p *problem) (Result, error) {
 
 // descend finds a local optimum. A three-moment P can reach 0, where the expansion means nothing.
 func (o CARA) descend(p *problem, f *onPieces, x []float64) error {
+	solved := false
+	if p.many() {
+		solved = o.descendByVariance(p, f, x)
+	}
 	var err error
-	if !p.many() || !o.descendByVariance(p, f, x) {
+	if !solved {
 		err = p.minimize(f, x)
 	}
 	if o.Moments != 3 || p.ctx.Err() != nil {
 		return err
 	}
-	if charge, _ := f.f.Value(p.region.weights(x)); !finite.Is(charge) || o.Aversion*charge < math.Log(1e-3) {
+	charge, _ := f.f.Value(p.region.weights(x))
+	if !finite.Is(charge) || o.Aversion*charge < math.Log(1e-3) {
 		return fmt.Errorf("%w: at a risk aversion of %v the three-moment expansion turns utility positive; use four "+
-			"moments or the exact utility",
-			ErrNoOptimum, o.Aversion)
+			"moments or the exact utility", ErrNoOptimum, o.Aversion)
 	}
 	return err
 }
@@ -123,8 +127,10 @@ func (o CARA) searchWider(p *problem, f *onPieces, x []float64) (Status, error) 
 		if err := o.descend(p, f, other); err != nil {
 			return "", err
 		}
-		if value, _ := f.Value(other); value < best-1e-12*size {
-			best, residual = value, p.report.Residual
+		value, _ := f.Value(other)
+		if value < best-1e-12*size {
+			best = value
+			residual = p.report.Residual
 			copy(x, other)
 		}
 	}

@@ -1,6 +1,7 @@
 package allocation
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -13,13 +14,14 @@ type link struct {
 
 // clusterOrder returns the leaves of the tree that the links, from the nearest up, make. Of two
 // branches, a lone asset comes before a cluster and an older cluster before a newer one, as in
-// SciPy. Of two lone assets the calmer comes first, so the order of the columns does not matter.
+// SciPy. Of two lone assets the less volatile comes first, so the order of the columns does not matter.
 func clusterOrder(links []link, volatility []float64) []int {
 	n := len(volatility)
 	cluster := make([]int, n)
 	leaves := make([][]int, n, 2*n)
 	for i := range cluster {
-		cluster[i], leaves[i] = i, []int{i}
+		cluster[i] = i
+		leaves[i] = []int{i}
 	}
 	for _, l := range links {
 		first := min(cluster[l.a], cluster[l.b])
@@ -61,7 +63,8 @@ func spanningTree(covariance, volatility []float64) []link {
 	return tree
 }
 
-// bisect shares a weight among the listed assets.
+// bisect shares a weight among the listed assets. With the variances V of the list's two halves, the left one gets
+// V_right/(V_left + V_right) of it.
 func bisect(weights, covariance []float64, assets []int, weight float64) {
 	if len(assets) == 1 {
 		weights[assets[0]] = weight
@@ -80,7 +83,7 @@ func bisect(weights, covariance []float64, assets []int, weight float64) {
 
 // clusterVariance is that of the listed assets, each weighted by its inverse variance.
 func clusterVariance(covariance []float64, n int, assets []int) float64 {
-	variance, total := 0.0, 0.0
+	var variance, total float64
 	for _, i := range assets {
 		total += 1 / covariance[i*n+i]
 		for _, j := range assets {
@@ -88,4 +91,64 @@ func clusterVariance(covariance []float64, n int, assets []int) float64 {
 		}
 	}
 	return max(variance, 0) / total / total
+}
+
+// cutTree is the tree of the assets cut into clusters.
+type cutTree struct {
+	clusters [][]int
+	// merges are those above the cut, each as the assets on its two sides.
+	merges [][2][]int
+}
+
+func (p *problem) cutTree(linkage Linkage, count int) (cutTree, error) {
+	if err := p.refuseConstant(); err != nil {
+		return cutTree{}, err
+	}
+	covariance, err := p.checkedCovariance()
+	if err != nil {
+		return cutTree{}, err
+	}
+	if count > p.n {
+		p.warn("there are fewer assets than clusters, so each asset is its own")
+	}
+	if count == 0 {
+		count = int(math.Round(math.Sqrt(float64(p.n))))
+	}
+	count = min(count, p.n)
+	var tree cutTree
+	members := make([][]int, p.n)
+	for i := range members {
+		members[i] = []int{i}
+	}
+	join := func(l link) {
+		joined := slices.Concat(members[l.a], members[l.b])
+		slices.Sort(joined)
+		for _, i := range joined {
+			members[i] = joined
+		}
+	}
+	links := cmp.Or(linkage, WardLinkage).links(covariance, p.volatility)
+	for _, l := range links[:p.n-count] {
+		join(l)
+	}
+	for i, cluster := range members {
+		if cluster[0] == i {
+			tree.clusters = append(tree.clusters, cluster)
+		}
+	}
+	for _, l := range links[p.n-count:] {
+		tree.merges = append(tree.merges, [2][]int{members[l.a], members[l.b]})
+		join(l)
+	}
+	return tree, nil
+}
+
+func (t cutTree) names(assets []string) [][]string {
+	names := make([][]string, len(t.clusters))
+	for k, cluster := range t.clusters {
+		for _, i := range cluster {
+			names[k] = append(names[k], assets[i])
+		}
+	}
+	return names
 }

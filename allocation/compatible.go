@@ -85,7 +85,8 @@ func (m mix) checkPenalties() error {
 }
 
 func (m mix) checkPositions() error {
-	switch discrete := m.MaxAssets > 0 || m.MinPosition > 0; {
+	discrete := m.MaxAssets > 0 || m.MinPosition > 0
+	switch {
 	case !discrete && m.MaxNodes > 0:
 		return errors.New("max_nodes has no effect without max_assets or min_position")
 	case discrete && (m.family == parity || m.family == byFormula):
@@ -119,15 +120,15 @@ func (m mix) checkBeliefs() error {
 		}
 		return nil
 	}
-	if m.movesMeans() && !m.rewarded && !m.hasTarget() && !slices.ContainsFunc(m.measures(), feelsMean) {
+	if m.movesMeans() && !m.rewarded && !m.hasTarget() && !slices.ContainsFunc(m.measures(), dependsOnMean) {
 		return fmt.Errorf("%s looks only at the spread of the returns here, so means, market_weights and views "+
 			"could have no effect; add a target_return, or choose an objective with a reward", m.name)
 	}
 	return nil
 }
 
-// feelsMean reports whether adding a constant to the returns may change a measure.
-func feelsMean(measure risk.Measure) bool {
+// dependsOnMean reports whether adding a constant to the returns may change a measure.
+func dependsOnMean(measure risk.Measure) bool {
 	switch m := pointers.Value(measure).(type) {
 	case risk.Variance, risk.Volatility, risk.TrackingError, risk.MAD, risk.Gini:
 		return false

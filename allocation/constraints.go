@@ -83,7 +83,9 @@ type Constraints struct {
 
 // Validate reports a bad value, or limits that no portfolio of these assets meets, whatever it holds.
 func (c Constraints) Validate(assets []string) error {
-	c.Turnover = min(c.Turnover, 0)
+	if c.Turnover > 0 {
+		c.Turnover = 0 // whether it can be met depends on the holdings
+	}
 	l, err := c.resolve(assets, make([]float64, len(assets)))
 	if err != nil {
 		return err
@@ -103,8 +105,10 @@ func (c Constraints) Validate(assets []string) error {
 
 // Names lists in order every asset that the constraints name.
 func (c Constraints) Names() []string {
-	names := slices.AppendSeq(slices.Collect(maps.Keys(c.AssetBounds)), maps.Keys(c.AssetPenalties))
-	names = slices.AppendSeq(slices.AppendSeq(names, maps.Keys(c.AssetImpacts)), maps.Keys(c.AssetShortCosts))
+	names := slices.Collect(maps.Keys(c.AssetBounds))
+	for _, charges := range []map[string]float64{c.AssetPenalties, c.AssetImpacts, c.AssetShortCosts} {
+		names = slices.AppendSeq(names, maps.Keys(charges))
+	}
 	names = append(names, c.Track.names()...)
 	for _, group := range c.Groups {
 		names = append(names, group.Assets...)
@@ -137,8 +141,14 @@ func validateSize(what string, value float64) error {
 func (c Constraints) resolve(assets []string, holdings []float64) (*limits, error) {
 	n := len(assets)
 	l := &limits{
-		assets: assets, holdings: holdings, bounds: make([]Range, n), costs: make([]float64, n),
-		budget: Range{1, 1}, gross: c.MaxGross, turnover: c.Turnover, stretch: c.StretchTurnover,
+		assets:   assets,
+		holdings: holdings,
+		bounds:   make([]Range, n),
+		costs:    make([]float64, n),
+		budget:   Range{1, 1},
+		gross:    c.MaxGross,
+		turnover: c.Turnover,
+		stretch:  c.StretchTurnover,
 	}
 	if c.Budget != nil {
 		l.budget = Range{*c.Budget, *c.Budget}
@@ -147,17 +157,23 @@ func (c Constraints) resolve(assets []string, holdings []float64) (*limits, erro
 	if c.Bounds != nil {
 		common = *c.Bounds
 	}
-	if err := cmp.Or(
-		l.budget.validate("the budget"), common.validate("each weight"), validateSize("gross limit", c.MaxGross),
-		validateSize("turnover limit", c.Turnover), validateSize("cost", c.Penalty), c.validateBeyondLinear(),
-	); err != nil {
+	err := cmp.Or(
+		l.budget.validate("the budget"),
+		common.validate("each weight"),
+		validateSize("gross limit", c.MaxGross),
+		validateSize("turnover limit", c.Turnover),
+		validateSize("cost", c.Penalty),
+		c.validateBeyondLinear(),
+	)
+	if err != nil {
 		return nil, err
 	}
 	if c.Cash {
 		l.budget.Lower = math.Inf(-1)
 	}
 	for i, asset := range assets {
-		l.bounds[i], l.costs[i] = common, c.Penalty
+		l.bounds[i] = common
+		l.costs[i] = c.Penalty
 		if bounds, named := c.AssetBounds[asset]; named {
 			if err := bounds.validate("the weight of " + asset); err != nil {
 				return nil, err
@@ -174,7 +190,8 @@ func (c Constraints) resolve(assets []string, holdings []float64) (*limits, erro
 			l.costs[i] = cost
 		}
 	}
-	return l, c.resolveRows(l)
+	err = c.resolveRows(l)
+	return l, err
 }
 
 func (c Constraints) resolveRows(l *limits) error {

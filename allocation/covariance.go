@@ -88,7 +88,10 @@ func (m *market) checkCovariance() error {
 			reversed[m.n-1-i] = 1
 		}
 	}
-	m.semidefinite = m.semidefinite || padded.CholeskyAbove(padded, m.n, 0) == m.n
+	if !m.semidefinite { // covariance sets it for a matrix of its own making
+		factored := padded.CholeskyAbove(padded, m.n, 0)
+		m.semidefinite = factored == m.n
+	}
 	if !m.semidefinite {
 		return errors.New("the covariance is not positive semidefinite: some portfolio would have a negative variance")
 	}

@@ -35,8 +35,12 @@ const usualMargin = 1e-8
 
 func (p *problem) newDraft(homogeneous bool, margin float64) *draft {
 	d := &draft{
-		Program: new(cone.Program), ctx: p.ctx, one: cone.Constant(1), homogeneous: homogeneous, margin: margin,
-		record: p.record,
+		Program:     new(cone.Program),
+		ctx:         p.ctx,
+		one:         cone.Constant(1),
+		homogeneous: homogeneous,
+		margin:      margin,
+		record:      p.record,
 	}
 	if homogeneous {
 		d.one = d.Shared(1)
@@ -58,7 +62,12 @@ type portfolio struct {
 // portfolio, or if that is nil from the holdings.
 func (d *draft) addPortfolio(p *problem, earlier *portfolio, ceilings []ceiling) *portfolio {
 	l := p.limits
-	held := &portfolio{draft: d, bounds: l.bounds, sizes: make([]cone.Expr, p.n), trades: make([]cone.Expr, p.n)}
+	held := &portfolio{
+		draft:  d,
+		bounds: l.bounds,
+		sizes:  make([]cone.Expr, p.n),
+		trades: make([]cone.Expr, p.n),
+	}
 	for i, bounds := range l.bounds {
 		weight := d.one.Times(bounds.Lower)
 		if bounds.Lower < bounds.Upper {
@@ -76,14 +85,17 @@ func (d *draft) addPortfolio(p *problem, earlier *portfolio, ceilings []ceiling)
 		d.within(cone.Dot(row.coefficients, held.weights), row.Range)
 	}
 	if l.gross > 0 {
-		d.AtMost(sizesTerm(p.ones()).above(held), d.one.Times(l.gross))
+		exposure := sizesTerm(p.ones()).above(held)
+		d.AtMost(exposure, d.one.Times(l.gross))
 	}
 	if l.turnover > 0 {
-		d.AtMost(p.turnoverTerm().above(held), d.one.Times(l.turnover))
+		traded := p.turnoverTerm().above(held)
+		d.AtMost(traded, d.one.Times(l.turnover))
 	}
 	for _, c := range ceilings {
 		first := len(d.envelopes)
-		d.AtMost(c.above(held), d.one.Times(c.max-d.margin*c.scale))
+		limited := c.above(held)
+		d.AtMost(limited, d.one.Times(c.max-d.margin*c.scale))
 		for _, e := range d.envelopes[first:] {
 			e.limit = new(c.max + 0.5*acceptedViolation*c.scale)
 		}
@@ -134,7 +146,8 @@ func (held *portfolio) weightsIn(s cone.Solution) []float64 {
 	return weights
 }
 
-// failsCeilings reports an error that limits out of reach can cause. Those barely so stall the solver.
+// failsCeilings reports whether an error could be due to ceilings that cannot be met. One that is missed only
+// narrowly stalls the solver.
 func failsCeilings(err error) bool {
 	return errors.Is(err, cone.ErrInfeasible) || errors.Is(err, ErrNotConverged)
 }

@@ -18,16 +18,21 @@ func (o MinRisk) leastEVaR(p *problem, measure risk.EVaR) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	odds := p.ownOutcomes().odds()
-	if !p.isPolyhedral(profile{}) || measure.Level <= slices.Min(odds) {
+	probabilities := p.ownOutcomes().rowProbabilities()
+	if !p.isPolyhedral(profile{}) || measure.Level <= slices.Min(probabilities) {
 		return p.pursue(g)
 	}
 	x, err := p.enter(p.inverseVolatilities(2))
 	if err != nil {
 		return Result{}, err
 	}
-	f := p.region.compose(&entropicRisk{market: p.market, measure: measure, odds: odds}, p.region.cost)
-	if p.minimize(f, x) != nil || !p.provesMinimum(f, x) {
+	evar := &entropicRisk{market: p.market, measure: measure, probabilities: probabilities}
+	f := p.region.compose(evar, p.region.cost)
+	if err := p.minimize(f, x); err != nil {
+		return p.pursue(g)
+	}
+	proved := p.provesMinimum(f, x)
+	if !proved {
 		return p.pursue(g)
 	}
 	weights, err := p.finish(p.region.weights(x))
@@ -37,13 +42,14 @@ func (o MinRisk) leastEVaR(p *problem, measure risk.EVaR) (Result, error) {
 	return g.describe(weights), nil
 }
 
-// provesMinimum reports whether a convex function's tangent at x is nowhere in the region much lower than there.
+// provesMinimum records the Frank-Wolfe gap, the largest ∇f(x)·(x − y) over the region's points y, and reports whether
+// it is negligible. A convex f is at most that far above its minimum.
 func (p *problem) provesMinimum(f solve.Function, x []float64) bool {
 	_, size := f.Value(x)
 	gradient := make([]float64, len(x))
 	f.Derivatives(x, gradient, make([]float64, len(x)*len(x)))
 	lowest := slices.Clone(x)
-	if p.region.MinimizeLinear(gradient, lowest) != nil {
+	if err := p.region.MinimizeLinear(gradient, lowest); err != nil {
 		return false
 	}
 	p.report.Residual = max(0, kernel.Dot(gradient, x)-kernel.Dot(gradient, lowest)) / size
@@ -54,8 +60,8 @@ func (p *problem) provesMinimum(f solve.Function, x []float64) bool {
 // minus the assets' mean excess returns, and its Hessian θ times their covariance given the portfolio's return r.
 type entropicRisk struct {
 	*market
-	measure          risk.EVaR
-	odds, returns, q []float64
+	measure                   risk.EVaR
+	probabilities, returns, q []float64
 }
 
 var _ solve.Function = (*entropicRisk)(nil)
@@ -63,7 +69,7 @@ var _ solve.Function = (*entropicRisk)(nil)
 func (e *entropicRisk) Value(weights []float64) (value, size float64) {
 	e.returns = e.ownOutcomes().returns(weights)
 	e.q = make([]float64, len(e.returns))
-	value = e.measure.RiskUnder(e.q, e.returns, e.odds)
+	value = e.measure.RiskUnder(e.q, e.returns, e.probabilities)
 	floats.Scale(-1, e.q)
 	return value, math.Abs(value) + 1e-2*e.size(weights)
 }
@@ -84,7 +90,7 @@ func (e *entropicRisk) Derivatives(_, gradient, hessian []float64) {
 	clear(hessian)
 	// The relative entropy, −ln Level, is ln(q/p) of the worst scenario less θ times its distance from the mean.
 	worst := floats.MinIdx(e.returns)
-	theta := math.Log(e.measure.Level*e.q[worst]/e.odds[worst]) / (mean - e.returns[worst])
+	theta := math.Log(e.measure.Level*e.q[worst]/e.probabilities[worst]) / (mean - e.returns[worst])
 	variance := kernel.Dot(deviations, e.returns)
 	if !(theta > 0 && variance > 0) || math.IsInf(theta, 1) {
 		return

@@ -13,8 +13,11 @@ import (
 )
 
 // envelope stands in a programme for a convex function that cones cannot state: it is the highest of some of the
-// function's tangents, as in Kelley's cutting-plane method. The programme is then a relaxation, so a solution
-// at which the envelope meets the function is an optimum, kinks or none.
+// function's tangents, as in Kelley's cutting-plane method. With a subgradient gₖ of f at each point wₖ,
+//
+//	height ≥ f(wₖ) + gₖ·(w − wₖ).
+//
+// The programme is then a relaxation, so a solution at which the height meets f is an optimum, even on a kink.
 type envelope struct {
 	held *portfolio
 	// tangent returns the function's value and sets a subgradient.
@@ -48,7 +51,8 @@ func (held *portfolio) addEnvelope(tangent func(weights, slopes []float64) float
 	for i, weight := range held.weights {
 		alone := make([]float64, len(start))
 		alone[i] = 1
-		e.scale += start[i] * math.Abs(e.cutAt(alone))
+		value := e.cutAt(alone)
+		e.scale += start[i] * math.Abs(value)
 		held.AtMost(weight, cone.Constant(reach))
 		held.AtMost(cone.Constant(-reach), weight)
 	}
@@ -106,7 +110,8 @@ func (d *draft) minimize(cost cone.Expr) (cone.Solution, error) {
 	for range mostRounds {
 		solution, err := d.minimizeRelaxed(cost)
 		// A rough solution proves nothing, but still shows where tangents are missing.
-		rough := errors.Is(err, ErrNotConverged) && solution.Residual < 1e-3 && len(d.envelopes) > 0 && roughLeft > 0
+		nearly := errors.Is(err, ErrNotConverged) && solution.Residual < 1e-3
+		rough := nearly && len(d.envelopes) > 0 && roughLeft > 0
 		gap := 0.0
 		if rough {
 			roughLeft--
@@ -115,7 +120,8 @@ func (d *draft) minimize(cost cone.Expr) (cone.Solution, error) {
 			return solution, err
 		}
 		for _, e := range d.envelopes {
-			gap = max(gap, e.refine(solution))
+			distance := e.refine(solution)
+			gap = max(gap, distance)
 		}
 		d.record(solve.Report{Residual: max(gap, solution.Residual)})
 		switch {
@@ -146,11 +152,13 @@ func (d *draft) minimizeRelaxed(cost cone.Expr) (cone.Solution, error) {
 		d.record(solution.Report)
 		again := false
 		for _, l := range d.shortlists {
+			grew := false
 			if err == nil {
-				again = l.extend(solution) || again
+				grew = l.extend(solution)
 			} else if !errors.Is(err, cone.ErrInfeasible) {
-				again = l.listAll() || again
+				grew = l.listAll()
 			}
+			again = again || grew
 		}
 		if !again {
 			return solution, err

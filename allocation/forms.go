@@ -26,7 +26,8 @@ type form struct {
 
 func diagonalForm(roots, centre []float64, scale float64) form {
 	return form{
-		centre: centre, scale: scale,
+		centre: centre,
+		scale:  scale,
 		at: func(weights []float64) (sum float64) {
 			for i, root := range roots {
 				sum += root * root * weights[i] * weights[i]
@@ -45,7 +46,8 @@ func diagonalForm(roots, centre []float64, scale float64) form {
 // denseForm takes the rows of F.
 func denseForm(root [][]float64, centre []float64, scale float64) form {
 	return form{
-		centre: centre, scale: scale,
+		centre: centre,
+		scale:  scale,
 		at: func(weights []float64) (sum float64) {
 			for _, row := range root {
 				product := kernel.Dot(row, weights)
@@ -80,7 +82,10 @@ func (f form) parts(held *portfolio) []cone.Expr {
 }
 
 func (f form) squares() term {
-	return term{f.value, func(held *portfolio) cone.Expr { return held.Squares(f.scale, f.parts(held), held.one) }}
+	return term{
+		at:    f.value,
+		above: func(held *portfolio) cone.Expr { return held.Squares(f.scale, f.parts(held), held.one) },
+	}
 }
 
 func (f form) norm() term {
@@ -99,8 +104,9 @@ func (p *problem) l2Term() term { return p.weightsForm().squares().times(p.given
 // varianceForm is (w − centre)'(Σ + ridge·I)(w − centre).
 func (p *problem) varianceForm(centre []float64, ridge float64) form {
 	return form{
-		centre: centre, scale: math.Hypot(p.unit(), math.Sqrt(ridge)),
-		at: func(weights []float64) float64 { return p.variance(weights) + ridge*kernel.Dot(weights, weights) },
+		centre: centre,
+		scale:  math.Hypot(p.unit(), math.Sqrt(ridge)),
+		at:     func(weights []float64) float64 { return p.variance(weights) + ridge*kernel.Dot(weights, weights) },
 		rows: func(weights []cone.Expr) (rows []cone.Expr, _ error) {
 			root, err := p.covarianceRoot()
 			for _, row := range root {

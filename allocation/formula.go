@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/ballast/ballast/internal/num/finite"
+	"github.com/ballast/ballast/risk"
 )
 
 // InverseVolatility weighs each asset by one over its standard deviation. Result.Value is the
@@ -54,7 +55,8 @@ func (o HierarchicalRiskParity) solve(p *problem) (Result, error) {
 	}
 	weights := make([]float64, p.n)
 	links := cmp.Or(o.Linkage, SingleLinkage).links(covariance, p.volatility)
-	bisect(weights, covariance, clusterOrder(links, p.volatility), 1)
+	order := clusterOrder(links, p.volatility)
+	bisect(weights, covariance, order, 1)
 	return p.adjust(weights)
 }
 
@@ -70,10 +72,10 @@ func (p *problem) adjust(formula []float64) (Result, error) {
 		if err != nil {
 			return Result{}, err
 		}
-		nearest := distance{centre: weights, stiffness: make([]float64, p.n)}
+		nearest := distance{centre: weights, curvature: make([]float64, p.n)}
 		scale := max(math.Sqrt(p.variance(formula)), 1e-6*p.size(formula))
 		for i, w := range weights {
-			nearest.stiffness[i] = scale / max(w, 1e-9)
+			nearest.curvature[i] = scale / max(w, 1e-9)
 		}
 		if err := p.minimizeDistance(nearest, p.region.cost, x); err != nil {
 			return Result{}, err
@@ -90,5 +92,18 @@ func (p *problem) adjust(formula []float64) (Result, error) {
 		_, err := p.checkedCovariance()
 		return Result{}, err
 	}
+	return result, nil
+}
+
+// settle adjusts a formula's weights, and gives them the measure's value and the found result's notes.
+func (p *problem) settle(formula []float64, m risk.Measure, found Result) (Result, error) {
+	result, err := p.adjust(formula)
+	if err != nil {
+		return Result{}, err
+	}
+	result.Risk = p.riskTerm(m, p.ownReturns(), false).at(result.Weights)
+	result.Value = result.Risk
+	result.Clusters = found.Clusters
+	result.Fallback = found.Fallback
 	return result, nil
 }

@@ -14,13 +14,13 @@ func addOuter(matrix, v []float64, amount float64) {
 	}
 }
 
-// distance is Σ stiffness·(w − centre)²/2.
-type distance struct{ centre, stiffness []float64 }
+// distance is Σ curvature·(w − centre)²/2.
+type distance struct{ centre, curvature []float64 }
 
 func (d distance) Value(weights []float64) (value, size float64) {
 	for i, w := range weights {
-		value += d.stiffness[i] * (w - d.centre[i]) * (w - d.centre[i]) / 2
-		size += d.stiffness[i] * (w*w + d.centre[i]*d.centre[i])
+		value += d.curvature[i] * (w - d.centre[i]) * (w - d.centre[i]) / 2
+		size += d.curvature[i] * (w*w + d.centre[i]*d.centre[i])
 	}
 	return value, size
 }
@@ -28,7 +28,8 @@ func (d distance) Value(weights []float64) (value, size float64) {
 func (d distance) Derivatives(weights, gradient, hessian []float64) {
 	clear(hessian)
 	for i, w := range weights {
-		gradient[i], hessian[i*len(weights)+i] = d.stiffness[i]*(w-d.centre[i]), d.stiffness[i]
+		gradient[i] = d.curvature[i] * (w - d.centre[i])
+		hessian[i*len(weights)+i] = d.curvature[i]
 	}
 }
 
@@ -87,7 +88,8 @@ func (q *quotient) Value(x []float64) (value, size float64) {
 		return math.Inf(1), 1
 	}
 	above, aboveSize := q.numerator.Value(x)
-	q.value, q.below = above/below, below
+	q.value = above / below
+	q.below = below
 	return q.value, (aboveSize + math.Abs(q.value)*belowSize) / below
 }
 

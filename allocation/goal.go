@@ -13,7 +13,7 @@ import (
 	"github.com/ballast/ballast/allocation/internal/solve"
 )
 
-// goal is an objective as terms: the least of loss + smooth, or of loss over minus the shortfall.
+// goal is an objective as terms: minimise loss + smooth, or for a ratio loss/(−shortfall).
 type goal struct {
 	loss term
 	// smooth, if not nil, is a function of the weights that cones cannot state.
@@ -80,7 +80,8 @@ func (p *problem) underCeilings(search func(start []float64, margin float64) err
 	err := attempt(usualMargin)
 	if failsCeilings(err) && len(p.ceilings()) > 0 {
 		margin := 0.0
-		if p.stretchTurnover() {
+		stretched := p.stretchTurnover()
+		if stretched {
 			margin = usualMargin
 		}
 		err = attempt(margin)
@@ -101,10 +102,12 @@ func (p *problem) underCeilings(search func(start []float64, margin float64) err
 	return err
 }
 
+// lowest returns the weights at which a term is least under all the limits.
 func (p *problem) lowest(loss term, margin float64) ([]float64, error) {
 	d := p.newDraft(false, margin)
 	held := d.addPortfolio(p, nil, p.ceilings())
-	solution, err := d.minimize(loss.above(held))
+	cost := loss.above(held)
+	solution, err := d.minimize(cost)
 	if err != nil {
 		return nil, err
 	}
@@ -115,7 +118,8 @@ func (p *problem) lowest(loss term, margin float64) ([]float64, error) {
 func (p *problem) highestRatio(g goal, margin float64) ([]float64, error) {
 	d := p.newDraft(true, margin)
 	held := d.addPortfolio(p, nil, p.ceilings())
-	d.AtMost(g.loss.above(held), cone.Constant(p.unit()))
+	loss := g.loss.above(held)
+	d.AtMost(loss, cone.Constant(p.unit()))
 	shortfall := g.shortfall.above(held)
 	d.enough = func(s cone.Solution) bool { return s.Value(shortfall) > -1e-8*p.unit() }
 	solution, err := d.minimize(shortfall)
@@ -139,11 +143,13 @@ func (p *problem) highestRatio(g goal, margin float64) ([]float64, error) {
 func (p *problem) polish(g goal, weights []float64) ([]float64, error) {
 	raw := g.score(weights)
 	harmless := func(other []float64) bool {
-		return p.violation(other) <= max(p.violation(weights), slack) &&
-			g.score(other) <= raw+1e-8*max(math.Abs(raw), 1e-2*p.unit())
+		feasible := p.violation(other) <= max(p.violation(weights), slack)
+		tolerance := 1e-8 * max(math.Abs(raw), 1e-2*p.unit())
+		return feasible && g.score(other) <= raw+tolerance
 	}
 	for _, near := range []float64{1e-6, 3e-8} {
-		if tidy, err := p.region.tidyWithin(weights, near); err == nil && harmless(tidy) {
+		tidy, err := p.region.tidyWithin(weights, near)
+		if err == nil && harmless(tidy) {
 			weights = tidy
 			break
 		}

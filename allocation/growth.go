@@ -9,7 +9,8 @@ import (
 	"github.com/ballast/ballast/internal/num/kernel"
 )
 
-// Kelly maximises the mean of ln(1 + r) over the scenarios, which is Result.Value. It is CRRA with an aversion of 1.
+// Kelly maximises Kelly's criterion, the mean of ln(1 + r) over the scenarios, which is Result.Value. It is CRRA
+// with an aversion of 1.
 type Kelly struct{}
 
 // CRRA maximises the mean over the scenarios of ((1 + r)^(1−γ) − 1)/(1 − γ), the utility of constant relative
@@ -44,8 +45,11 @@ func (o CRRA) Validate() error { return validateAversion(o.Aversion) }
 
 func (o CRRA) profile() profile {
 	return profile{
-		name: "crra", family: lawUtility, rewarded: true, general: o.solve,
-		goal: func(p *problem) (goal, error) { return o.goal(p, leastWealth), nil },
+		name:     "crra",
+		family:   lawUtility,
+		rewarded: true,
+		general:  o.solve,
+		goal:     func(p *problem) (goal, error) { return o.goal(p, leastWealth), nil },
 	}
 }
 
@@ -54,15 +58,22 @@ const leastWealth = 1e-8
 
 func (o CRRA) goal(p *problem, floor float64) goal {
 	p.warnOfRiskless()
-	f := &disutility{market: p.market, aversion: o.Aversion, floor: floor, odds: p.ownOutcomes().odds()}
-	return goal{loss: sumOf(p.costTerm(), p.l2Term()), smooth: f, describe: func(weights []float64) Result {
+	f := &disutility{
+		market:        p.market,
+		aversion:      o.Aversion,
+		floor:         floor,
+		probabilities: p.ownOutcomes().rowProbabilities(),
+	}
+	describe := func(weights []float64) Result {
+		// The certainty equivalent is the sure return whose utility is −value.
 		value, _ := f.Value(weights)
 		equivalent := math.Expm1(-value)
 		if power := 1 - o.Aversion; power != 0 {
 			equivalent = math.Expm1(math.Log1p(-power*value) / power)
 		}
 		return Result{Weights: weights, Value: -value, Risk: p.variance(weights), CertaintyEquivalent: equivalent}
-	}}
+	}
+	return goal{loss: sumOf(p.costTerm(), p.l2Term()), smooth: f, describe: describe}
 }
 
 // solve lowers the floor of the utility until the optimum stays above it, where the utility is the true one.
@@ -108,8 +119,8 @@ func (o CRRA) solveAbove(p *problem, g goal) (Result, error) {
 // the floor is the true one.
 type disutility struct {
 	*market
-	aversion, floor float64
-	odds, returns   []float64
+	aversion, floor        float64
+	probabilities, returns []float64
 }
 
 var _ solve.Function = (*disutility)(nil)
@@ -132,8 +143,8 @@ func (d *disutility) Value(weights []float64) (value, size float64) {
 	d.returns = d.ownOutcomes().returns(weights)
 	for t, r := range d.returns {
 		utility, _, _ := d.at(r)
-		value -= d.odds[t] * utility
-		size += d.odds[t] * math.Abs(utility)
+		value -= d.probabilities[t] * utility
+		size += d.probabilities[t] * math.Abs(utility)
 	}
 	return value, size + 1e-3*d.size(weights)
 }
@@ -143,8 +154,8 @@ func (d *disutility) Derivatives(_, gradient, hessian []float64) {
 	roots := make([]float64, len(d.returns))
 	for t, r := range d.returns {
 		_, slope, bend := d.at(r)
-		slopes[t] = d.odds[t] * slope
-		roots[t] = math.Sqrt(d.odds[t] * bend)
+		slopes[t] = d.probabilities[t] * slope
+		roots[t] = math.Sqrt(d.probabilities[t] * bend)
 	}
 	onCash := d.RiskFree * kernel.Sum(slopes)
 	for i := range gradient {

@@ -1,7 +1,6 @@
 package allocation
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -116,7 +115,10 @@ func newMarket(in Inputs, o Objective) (*market, error) {
 	if err := errors.Join(m.checkFinite("mean", m.Mean), m.checkFinite("holding", m.Holdings)); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(m.checkPath(), m.readFactors()); err != nil {
+	if err := m.checkPath(); err != nil {
+		return nil, err
+	}
+	if err := m.readFactors(); err != nil {
 		return nil, err
 	}
 	needed := o.NeedsScenarios(m.Moments != nil)
@@ -198,7 +200,7 @@ func (m *market) readScenarios() error {
 		}
 		variance := square - mean*mean
 		if variance < 1e-4*square {
-			variance = risk.Variance{}.Risk(returns)
+			variance = risk.Variance{}.Risk(returns) // the difference has lost too many digits
 		}
 		// The returns of a price that grows at one rate differ only by rounding.
 		if variance > 1e-20*square {
@@ -259,7 +261,7 @@ func gross(weights []float64) float64 {
 
 // unit is the usual size of a return: the geometric mean of the volatilities.
 func (m *market) unit() float64 {
-	logs, count := 0.0, 0.0
+	var logs, count float64
 	for _, volatility := range m.volatility {
 		if volatility > 0 {
 			logs += math.Log(volatility)

@@ -51,7 +51,8 @@ func (l *limits) addRow(label string, byName map[string]float64, r Range, weight
 		if !finite.Is(coefficient) {
 			return fmt.Errorf("%s has the coefficient %v for %s", label, coefficient, asset)
 		}
-		row.coefficients[i], present = coefficient, present || named
+		row.coefficients[i] = coefficient
+		present = present || named
 	}
 	if present {
 		l.rows = append(l.rows, row)
@@ -106,8 +107,7 @@ func (l *limits) enter(weights []float64) (*polytope, []float64, error) {
 	needed := floats.Distance(least, l.holdings, 1)
 	if !l.stretch {
 		return nil, nil, infeasible("reaching the other limits from the holdings takes a turnover of %s, above the "+
-			"limit of %s",
-			percent(needed), percent(l.turnover))
+			"limit of %s", percent(needed), percent(l.turnover))
 	}
 	l.raiseTurnover(needed)
 	region, x, feasible, err = l.try(least)
@@ -146,9 +146,10 @@ func (l *limits) least(cost func(*polytope) []float64) ([]float64, error) {
 
 // explain adds the limits one at a time, and says why the first that cannot be met cannot.
 func (l *limits) explain() error {
-	floors, caps := 0.0, 0.0
+	var floors, caps float64
 	for _, bounds := range l.bounds {
-		floors, caps = floors+bounds.Lower, caps+bounds.Upper
+		floors += bounds.Lower
+		caps += bounds.Upper
 	}
 	switch {
 	case caps < l.budget.Lower-slack:
@@ -238,7 +239,10 @@ func infeasible(format string, arguments ...any) error {
 }
 
 func percent(share float64) string {
-	return strconv.FormatFloat(100*share+0, 'g', 8, 64) + "%"
+	if share == 0 {
+		return "0%" // and not "-0%"
+	}
+	return strconv.FormatFloat(100*share, 'g', 8, 64) + "%"
 }
 
 func counted(count int, noun string) string {

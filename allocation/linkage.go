@@ -40,13 +40,15 @@ func (l Linkage) links(covariance, volatility []float64) []link {
 	return links
 }
 
-// chain follows nearest neighbours until two clusters are each other's, and merges those. That takes O(n²).
+// chain is the nearest-neighbour chain algorithm. It follows nearest neighbours until two clusters are each other's,
+// and merges those. That takes O(n²).
 func (l Linkage) chain(covariance, volatility []float64) (links []link) {
 	n := len(volatility)
 	distances := linalg.Columns(n, n)
 	for i, row := range distances {
 		for j := range row {
-			row[j] = math.Sqrt(max(0, 1-covariance[i*n+j]/(volatility[i]*volatility[j])) / 2)
+			correlation := covariance[i*n+j] / (volatility[i] * volatility[j])
+			row[j] = math.Sqrt(max(0, 1-correlation) / 2)
 		}
 	}
 	// A cluster goes by one of its assets. The others have size 0.
@@ -76,9 +78,9 @@ func (l Linkage) chain(covariance, volatility []float64) (links []link) {
 		links = append(links, link{a, b, 1 - 2*between*between})
 		for other, size := range sizes {
 			if size > 0 && other != a && other != b {
-				distances[a][other] = l.merged(distances[a][other], distances[b][other], between, sizes[a],
-					sizes[b], size)
-				distances[other][a] = distances[a][other]
+				merged := l.merged(distances[a][other], distances[b][other], between, sizes[a], sizes[b], size)
+				distances[a][other] = merged
+				distances[other][a] = merged
 			}
 		}
 		sizes[a] += sizes[b]

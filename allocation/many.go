@@ -1,7 +1,6 @@
 package allocation
 
 import (
-	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -20,8 +19,8 @@ var manyAssets = linalg.Large
 
 func (m *market) many() bool { return m.n >= manyAssets }
 
-// enterFor is enter for a search that minimises a measure. One that works on few of many assets starts
-// with few of them off their bounds.
+// enterFor is enter for a search that minimises a measure. If that search moves only a working set of the
+// assets, it starts with few of them off their bounds.
 func (p *problem) enterFor(m risk.Measure, guess []float64) ([]float64, error) {
 	amongFew := p.many() && isVariance(m) || p.sifts(m)
 	switch {
@@ -58,12 +57,15 @@ func (p *problem) minimizeVariance(q *solve.Quadratic, linear, x []float64) erro
 	})
 }
 
-// minimizeQuadratic tries the fast search, calls check, and if need be goes on with the sure search.
+// minimizeQuadratic tries Pivot, which is fast, calls check, and if need be goes on with Descend, which is sure.
 func (p *problem) minimizeQuadratic(q *solve.Quadratic, linear, x []float64, check func() error) error {
 	copy(x, p.region.split(p.region.weights(x)))
 	report, solved := q.Pivot(p.ctx, linear, x)
 	p.record(report)
-	if err := cmp.Or(p.ctx.Err(), check()); solved || err != nil {
+	if err := p.ctx.Err(); err != nil {
+		return err
+	}
+	if err := check(); solved || err != nil {
 		return err
 	}
 	report, err := q.Descend(p.ctx, linear, x)
@@ -77,10 +79,11 @@ func (p *problem) minimizeDistance(d distance, cost solve.Affine, x []float64) e
 		return p.minimize(p.region.compose(d, cost), x)
 	}
 	roots := make([]float64, p.n)
-	kernel.Sqrt(roots, d.stiffness)
-	linear := p.region.lift(floats.MulTo(make([]float64, p.n), d.stiffness, d.centre), -1)
+	kernel.Sqrt(roots, d.curvature)
+	weighted := floats.MulTo(make([]float64, p.n), d.curvature, d.centre)
+	linear := p.region.lift(weighted, -1)
 	kernel.Axpy(1, cost.Slopes, linear)
-	diagonal := solve.Factored{FactorCovariance: &risk.FactorCovariance{Specific: d.stiffness}}
+	diagonal := solve.Factored{FactorCovariance: &risk.FactorCovariance{Specific: d.curvature}}
 	q := solve.NewQuadratic(p.region.Region, p.region.owner, diagonal, roots)
 	return p.minimizeQuadratic(q, linear, x, func() error { return nil })
 }
@@ -131,27 +134,3 @@ func (p *problem) minimizeDeviation(cost solve.Affine, reward *solve.Affine, x [
 }
 
 const mostSecants = 60
-
-// secant seeks where a function of a positive number turns from positive to negative.
-type secant struct {
-	at, low, high   float64
-	last, lastValue float64
-}
-
-// move takes the function's value and chooses the next place. The first is the one proposed.
-func (s *secant) move(value, proposed float64) {
-	if value > 0 {
-		s.low = s.at
-	} else {
-		s.high = s.at
-	}
-	next := proposed
-	if s.last > 0 {
-		next = s.at - value*(s.at-s.last)/(value-s.lastValue)
-	}
-	if !(s.low < next && next < s.high) {
-		next = min((s.low+s.high)/2, 4*s.low+s.at/2)
-	}
-	s.last, s.lastValue = s.at, value
-	s.at = next
-}

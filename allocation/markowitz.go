@@ -12,14 +12,15 @@ import (
 	"github.com/ballast/ballast/internal/num/kernel"
 )
 
-// Markowitz is the mean-variance frontier in closed form, with no limits on short sales. In each
-// result, Value and Risk are the variance.
+// Markowitz is the mean-variance frontier in Merton's closed form, with no limits on short sales. The least
+// variance at a mean m is (Cm² − 2Bm + A)/D. In each result, Value and Risk are the variance.
 type Markowitz struct {
 	// A, B and C are μ'Ω⁻¹μ, ι'Ω⁻¹μ and ι'Ω⁻¹ι, and D is AC − B².
 	A, B, C, D float64
 
 	market *market
-	// safest is the portfolio of least variance. Tilt is Ω⁻¹(μ − B/C), which sums to 0.
+	// safest is the portfolio of least variance. Tilt is Ω⁻¹(μ − B/C), which sums to 0. Every efficient portfolio
+	// is a combination of the two.
 	safest, tilt []float64
 }
 
@@ -38,7 +39,8 @@ func NewMarkowitz(mean []float64, covariance *mat.SymDense) (*Markowitz, error) 
 	}
 	m.Covariance = mat.NewSymDense(m.n, full)
 	var factor mat.Cholesky
-	if !factor.Factorize(m.Covariance) || factor.Cond() > 1e14 {
+	definite := factor.Factorize(m.Covariance)
+	if !definite || factor.Cond() > 1e14 {
 		return nil, errors.New("the covariance is singular, so the frontier has no closed form; use Frontier with " +
 			"bounds, or shrink the covariance")
 	}

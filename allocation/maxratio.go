@@ -25,8 +25,8 @@ type MaxRatio struct {
 	Measure risk.Measure
 }
 
-// MaxDiversification maximises the diversification ratio, Σ wᵢσᵢ over the portfolio's standard
-// deviation, which is Result.Value. Trading costs are taken from the numerator.
+// MaxDiversification maximises Choueifaty and Coignard's diversification ratio, Σ wᵢσᵢ/√(w'Σw),
+// which is Result.Value. Trading costs are taken from the numerator.
 type MaxDiversification struct{}
 
 var _, _ Objective = MaxRatio{}, MaxDiversification{}
@@ -52,15 +52,16 @@ func (MaxDiversification) NeedsScenarios(bool) bool { return false }
 func (MaxDiversification) Validate() error { return nil }
 
 // widestVolatilities is the greatest ratio of two volatilities at which the solver still resolves the
-// weight of the wilder asset.
+// weight of the more volatile asset.
 const widestVolatilities = 1e9
 
 func (MaxDiversification) solve(p *problem) (Result, error) {
-	calmest := floats.MinIdx(p.volatility)
-	wildest := floats.MaxIdx(p.volatility)
-	if p.volatility[wildest] > widestVolatilities*p.volatility[calmest] {
+	leastVolatile := floats.MinIdx(p.volatility)
+	mostVolatile := floats.MaxIdx(p.volatility)
+	if p.volatility[mostVolatile] > widestVolatilities*p.volatility[leastVolatile] {
 		return Result{}, fmt.Errorf("%w: %s is over a billion times as volatile as %s, so rounding would decide "+
-			"the weights; check its data and its forecast", ErrNotConverged, p.Assets[wildest], p.Assets[calmest])
+			"the weights; check its data and its forecast",
+			ErrNotConverged, p.Assets[mostVolatile], p.Assets[leastVolatile])
 	}
 	return p.maximizeRatio(risk.Variance{}, p.volatility, "weighted volatility")
 }
@@ -110,12 +111,17 @@ func (p *problem) maximizeRatio(m risk.Measure, rewards []float64, rewardName st
 	return result, nil
 }
 
-// seekReward moves x to a clearly positive reward, if there is one. Unit is an asset's largest.
+// seekReward moves x to a clearly positive reward, if there is one. Unit is the largest size of an
+// asset's reward.
 func (p *problem) seekReward(reward solve.Affine, unit float64, x []float64) (bool, error) {
 	best, err := p.highest(reward, x)
-	now, most := reward.At(x), reward.At(best)
-	if rounding := max(1e-10*unit, 1e-14*p.size(p.region.weights(best))); err != nil || most <= rounding {
+	if err != nil {
 		return false, err
+	}
+	now, most := reward.At(x), reward.At(best)
+	rounding := max(1e-10*unit, 1e-14*p.size(p.region.weights(best)))
+	if most <= rounding {
+		return false, nil
 	}
 	if wanted := min(most, unit) / 2; now < wanted {
 		blend(x, best, (wanted-now)/(most-now))
@@ -131,7 +137,8 @@ func (p *problem) bestRatio(model *riskModel, reward solve.Affine, x []float64) 
 	if errors.Is(err, ErrNotConverged) {
 		// With a negative risk the quotient can fall without end as the reward vanishes.
 		p.region.addRow(reward, Range{0, math.Inf(1)})
-		if least, failure := p.leastRisk(model, start); failure != nil || p.riskOf(model, least) >= 0 {
+		least, failure := p.leastRisk(model, start)
+		if failure != nil || p.riskOf(model, least) >= 0 {
 			return nil, err
 		}
 		return nil, errNegativeRisk
@@ -139,7 +146,8 @@ func (p *problem) bestRatio(model *riskModel, reward solve.Affine, x []float64) 
 	if err != nil {
 		return nil, err
 	}
-	if weights := p.region.weights(x); p.riskOf(model, weights) < -1e-9*p.size(weights) {
+	weights := p.region.weights(x)
+	if p.riskOf(model, weights) < -1e-9*p.size(weights) {
 		return nil, errNegativeRisk
 	}
 	return p.finishQuotient(model, x)

@@ -61,8 +61,11 @@ func (p *problem) richestWithinDeviation() []float64 {
 	}
 	if limit.at(p.region.weights(richest)) <= limit.max {
 		x = richest
-	} else if !p.reachDeviation(limit, reward, x) {
-		return nil
+	} else {
+		reached := p.reachDeviation(limit, reward, x)
+		if !reached {
+			return nil
+		}
 	}
 	weights, err := p.finish(p.region.weights(x))
 	if err != nil || !p.meetsLimits(weights) {
@@ -87,7 +90,10 @@ func (p *problem) reachDeviation(limit ceiling, reward solve.Affine, x []float64
 	root := secant{high: math.Inf(1), at: wanted / (ratio * ratio)}
 	for range mostSteps {
 		floats.AddScaledTo(linear, towardsBenchmark, -math.Sqrt(root.at), reward.Slopes)
-		if !(root.at > 0) || !finite.Is(root.at) || p.minimizeVariance(q, linear, x) != nil {
+		if !(root.at > 0) || !finite.Is(root.at) {
+			return false
+		}
+		if err := p.minimizeVariance(q, linear, x); err != nil {
 			return false
 		}
 		weights := p.region.weights(x)

@@ -26,8 +26,11 @@ func (o MeanRisk) Validate() error {
 
 func (o MeanRisk) profile() profile {
 	return profile{
-		name: "mean-risk", family: meanUtility, measure: orVariance(o.Measure), rewarded: true,
-		goal: func(p *problem) (goal, error) { return p.utilityGoal(o.Measure, o.Aversion), nil },
+		name:     "mean-risk",
+		family:   meanUtility,
+		measure:  orVariance(o.Measure),
+		rewarded: true,
+		goal:     func(p *problem) (goal, error) { return p.utilityGoal(o.Measure, o.Aversion), nil },
 	}
 }
 

@@ -44,10 +44,16 @@ func (p *problem) newRiskModel(m risk.Measure, b basis) (*riskModel, error) {
 	r := &riskModel{measure: orVariance(m), on: on, scaleFree: true}
 	count := float64(on.Count)
 	losses := &solve.Losses{
-		Count: on.Count, Returns: on.Returns, Shift: slices.Repeat([]float64{on.shift}, p.n), Offset: -on.offset,
+		Count:   on.Count,
+		Returns: on.Returns,
+		Shift:   slices.Repeat([]float64{on.shift}, p.n),
+		Offset:  -on.offset,
 	}
 	r.losses = losses
-	centre := func() { losses.Shift, losses.Offset = p.centres, 0 }
+	centre := func() {
+		losses.Shift = p.centres
+		losses.Offset = 0
+	}
 	// A tail of one scenario or less is the worst one; any weight above 1 then gives the same risk.
 	tail := func(level float64) solve.Hinge {
 		return solve.Hinge{Losses: losses, Weight: min(2, 1/(level*count)), Tail: true}
@@ -59,7 +65,8 @@ func (p *problem) newRiskModel(m risk.Measure, b basis) (*riskModel, error) {
 		if p.many() {
 			return r, nil // their search seldom needs the whole matrix
 		}
-		return r, d.load(p.market)
+		err := d.load(p.market)
+		return r, err
 	case risk.MAD:
 		centre()
 		r.hinge = solve.Hinge{Losses: losses, Weight: 2 / count}
@@ -130,7 +137,8 @@ func (p *problem) minimizeRisk(r *riskModel, over fraction, x []float64) ([]floa
 		cost = solve.Affine{Slopes: make([]float64, len(x))}
 	}
 	if over.budgets == nil && p.sifts(r.measure) {
-		if solved, err := p.sift(r, cost, over.reward, x); solved || err != nil {
+		solved, err := p.sift(r, cost, over.reward, x)
+		if solved || err != nil {
 			return nil, err
 		}
 	}
@@ -148,8 +156,12 @@ func (p *problem) minimizeHinge(r *riskModel, cost solve.Affine, over fraction, 
 	h := r.hinge
 	attempt := func(scale float64) ([]float64, error) {
 		report, proof, err := p.region.MinimizePiecewise(p.ctx, solve.Piecewise{
-			Hinge: h, Owner: p.region.owner, Scale: max(scale, math.Abs(h.Losses.Offset), cost.At(x)),
-			Cost: cost, Reward: over.reward, Budgets: over.budgets,
+			Hinge:   h,
+			Owner:   p.region.owner,
+			Scale:   max(scale, math.Abs(h.Losses.Offset), cost.At(x)),
+			Cost:    cost,
+			Reward:  over.reward,
+			Budgets: over.budgets,
 		}, x)
 		p.record(report)
 		r.byLoss = proof.ByLoss
@@ -161,11 +173,11 @@ func (p *problem) minimizeHinge(r *riskModel, cost solve.Affine, over fraction, 
 	}
 	// A near-perfect hedge puts the optimum far from the start, in place and in scale. That of a
 	// smooth measure is close to it in both.
-	kin := newPartialMoment(p.market, h.Losses, 2)
-	if _, failure := p.minimizeSmooth(&riskModel{smooth: kin}, cost, over, x); failure != nil {
+	semideviation := newPartialMoment(p.market, h.Losses, 2)
+	if _, failure := p.minimizeSmooth(&riskModel{smooth: semideviation}, cost, over, x); failure != nil {
 		return nil, failure
 	}
-	value, size := kin.Value(p.region.weights(x))
+	value, size := semideviation.Value(p.region.weights(x))
 	gradient, err = attempt(max(2*value, 1e-6*size))
 	if errors.Is(err, ErrNotConverged) && value < 1e-4*size {
 		err = fmt.Errorf("%w on assets that hedge each other almost perfectly (leave out near duplicates, or forbid "+
@@ -177,7 +189,8 @@ func (p *problem) minimizeHinge(r *riskModel, cost solve.Affine, over fraction, 
 func (p *problem) minimizeSmooth(r *riskModel, cost solve.Affine, over fraction, x []float64) ([]float64, error) {
 	if d, ok := r.smooth.(*deviation); ok && p.many() {
 		if over.budgets == nil {
-			if solved, err := p.minimizeDeviation(cost, over.reward, x); solved || err != nil {
+			solved, err := p.minimizeDeviation(cost, over.reward, x)
+			if solved || err != nil {
 				return nil, err
 			}
 		}
@@ -231,7 +244,8 @@ func (p *problem) minimizeSoftened(r smoothRisk, f solve.Function, x []float64) 
 		r.soften(0)
 		exact, _ := f.Value(x)
 		r.soften(width)
-		if bias := (softened - exact) / size; bias <= 1e-11 || share < 2e-10 {
+		bias := (softened - exact) / size
+		if bias <= 1e-11 || share < 2e-10 {
 			p.report.Residual += math.Abs(bias)
 			return nil
 		}

@@ -54,7 +54,8 @@ func (o MinRisk) solve(p *problem) (Result, error) {
 	}
 	value := p.riskOf(model, weights)
 	// Where cash is as good, the search ends among portfolios too small to tell from it.
-	if cash := make([]float64, p.n); p.limits.violation(cash) == 0 {
+	cash := make([]float64, p.n)
+	if p.limits.violation(cash) == 0 {
 		total := func(weights []float64) float64 {
 			return model.rooted(p.riskOf(model, weights)) + p.region.cost.At(p.region.split(weights))
 		}

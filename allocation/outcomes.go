@@ -88,8 +88,8 @@ func (o outcomes) returns(weights []float64) []float64 {
 	return returns
 }
 
-// odds returns the rows' probabilities.
-func (o outcomes) odds() []float64 {
+// rowProbabilities is never nil.
+func (o outcomes) rowProbabilities() []float64 {
 	if o.probabilities != nil {
 		return o.probabilities
 	}

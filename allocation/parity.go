@@ -16,11 +16,14 @@ import (
 	"github.com/ballast/ballast/risk"
 )
 
-// RiskParity gives each asset its budgeted share of the risk, with no short sales. It minimises
-// (risk + trading cost)/∏ wᵢ^budgetᵢ, with the standard deviation for Variance, which meets the
-// budgets exactly unless limits or costs forbid it; Result.Gaps says by how much.
-// Result.Value is the risk. Where the limits leave the portfolio's size open, it is as large as
-// they allow.
+// RiskParity gives each asset its budgeted share bᵢ of the risk ρ, with no short sales:
+//
+//	wᵢ·∂ρ/∂wᵢ = bᵢρ,
+//
+// as Maillard, Roncalli and Teïletche do for equal budgets. Under Variance, ρ is the standard deviation. Those are the
+// first-order conditions of the least (ρ + trading cost)/∏ wᵢ^bᵢ, which is what it solves. So the budgets are met
+// exactly unless limits or costs forbid it; Result.Gaps says by how much. Result.Value is the risk. Where the limits
+// leave the portfolio's size open, it is as large as they allow.
 type RiskParity struct {
 	// Measure is Variance if nil.
 	Measure risk.Measure
@@ -63,8 +66,13 @@ func (o RiskParity) budgets(assets []string) ([]float64, error) {
 
 func (o RiskParity) solve(p *problem) (Result, error) {
 	budgets, err := o.budgets(p.Assets)
-	err = cmp.Or(err, p.refuseConstant(), p.forbidShorts())
 	if err != nil {
+		return Result{}, err
+	}
+	if err := p.refuseConstant(); err != nil {
+		return Result{}, err
+	}
+	if err := p.forbidShorts(); err != nil {
 		return Result{}, err
 	}
 	guess := p.inverseVolatilities(1)
@@ -73,7 +81,8 @@ func (o RiskParity) solve(p *problem) (Result, error) {
 	}
 	floats.Scale(1/kernel.Sum(guess), guess)
 	if isVariance(o.Measure) && !p.limits.costly() {
-		if result, ok := p.freeVolatilityParity(budgets, guess); ok {
+		result, ok := p.freeVolatilityParity(budgets, guess)
+		if ok {
 			if !isSquared(o.Measure) {
 				result.Risk = math.Sqrt(result.Risk)
 				result.Value = result.Risk
@@ -96,7 +105,8 @@ func (o RiskParity) solve(p *problem) (Result, error) {
 	start := slices.Clone(x)
 	gradient, err := p.minimizeRisk(model, fraction{budgets: reachable}, x)
 	if errors.Is(err, ErrNotConverged) {
-		return Result{}, cmp.Or(p.refuseHedged(model, start), err)
+		hedged := p.refuseHedged(model, start)
+		return Result{}, cmp.Or(hedged, err)
 	}
 	if err != nil {
 		return Result{}, err
@@ -200,10 +210,10 @@ func (p *problem) noRiskToShare(model *riskModel) error {
 // gaps returns each share of the risk less its budget. Risk that the gradient does not account for,
 // that of a fixed threshold, is spread in proportion to the weights, as in risk.Contribute.
 func gaps(weights, gradient []float64, rooted float64, budgets []float64) []float64 {
-	unowned := (rooted - kernel.Dot(weights, gradient)) / kernel.Sum(weights)
+	fromThreshold := (rooted - kernel.Dot(weights, gradient)) / kernel.Sum(weights)
 	gaps := make([]float64, len(weights))
 	for i, w := range weights {
-		gaps[i] = w*(gradient[i]+unowned)/rooted - budgets[i]
+		gaps[i] = w*(gradient[i]+fromThreshold)/rooted - budgets[i]
 	}
 	return gaps
 }

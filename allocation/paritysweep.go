@@ -11,16 +11,18 @@ import (
 	"github.com/ballast/ballast/risk"
 )
 
-// freeVolatilityParity finds parity of variance in one pass over the covariance a sweep, as if there were no limits. It
-// gives up if the answer breaks one, or if the sweeps are slow, as they are for strong hedges.
+// freeVolatilityParity finds parity of variance as if there were no limits, by cyclical coordinate descent on
+// y'Σy/2 − Σ bᵢ·log yᵢ, for the budgets b. Each sweep reads the covariance once, and sets each yᵢ in turn to the
+// positive root of
 //
-// Each sweep solves yᵢ·(Σy)ᵢ = budgetᵢ for each yᵢ in turn, which is coordinate descent on
-// y'Σy/2 − Σ budgetᵢ·log yᵢ.
+//	Σᵢᵢyᵢ² + yᵢ·(the sum of Σᵢⱼyⱼ over j ≠ i) = bᵢ.
+//
+// It gives up if the answer breaks a limit, or if the sweeps are slow, as they are for strong hedges.
 func (p *problem) freeVolatilityParity(budgets, guess []float64) (Result, bool) {
 	const settled = 1e-10
 	mostSweeps := max(60, p.n/2) // about the work of Newton's method, which is the alternative
 	if p.Factors == nil {
-		p.covariance()
+		p.covariance() // forms the matrix that sweep reads
 	}
 	y := slices.Clone(guess)
 	variance := p.variance(y)
@@ -30,6 +32,7 @@ func (p *problem) freeVolatilityParity(budgets, guess []float64) (Result, bool) 
 		floats.Scale(1/math.Sqrt(variance), y) // at the optimum y'Σy = Σ budgets = 1
 		change := 0.0                          // in an asset's share of the risk
 		variance = p.sweep(y, earlier, func(i int, own, others float64) float64 {
+			// Of the two forms of the root, each sign takes the one in which nothing cancels.
 			root := math.Sqrt(others*others + 4*own*budgets[i])
 			next := 2 * budgets[i] / (root + others)
 			if others < 0 {
@@ -39,7 +42,8 @@ func (p *problem) freeVolatilityParity(budgets, guess []float64) (Result, bool) 
 			return next
 		})
 		// The changes fall geometrically, so those to come sum to change²/(previous − change).
-		if change <= 1e-15 || change*change <= settled*(previous-change) && change < 100*settled {
+		littleToCome := change*change <= settled*(previous-change) && change < 100*settled
+		if change <= 1e-15 || littleToCome {
 			return p.scaledParity(y, budgets, count)
 		}
 		previous = change
@@ -84,6 +88,7 @@ func sweepFactors(c *risk.FactorCovariance, y []float64, update func(i int, own,
 	return c.Variance(y)
 }
 
+// scaledParity scales the weights to the budget, and returns their result if they then meet the limits.
 func (p *problem) scaledParity(weights, budgets []float64, sweeps int) (Result, bool) {
 	floats.Scale(p.limits.budget.Upper/kernel.Sum(weights), weights)
 	if !(p.limits.violation(weights) <= 1e-13) {

@@ -11,10 +11,13 @@ import (
 	"github.com/ballast/ballast/risk"
 )
 
-// MultiPeriod plans the weights of several periods. It maximises the
-// sum over the periods of mean − Aversion·variance/2, which is Result.Value, less the costs of each period's
-// trades. Every limit holds in each period. Weights do not drift within the plan. Result.Plan holds every
-// period's weights, and Result.Weights the first's, the only ones to be traded.
+// MultiPeriod plans the weights w₁, w₂, … of several periods, as in Boyd et al. (2017). From the holdings w₀ it
+// maximises
+//
+//	Σₕ [ meanₕ(wₕ) − Aversion·wₕ'Σwₕ/2 − the costs of trading from wₕ₋₁ to wₕ and of holding wₕ ].
+//
+// Result.Value is that sum without the costs. Every limit holds in each period. Weights do not drift within the plan.
+// Result.Plan holds every period's weights, and Result.Weights the first's, the only ones to be traded.
 type MultiPeriod struct {
 	// Aversion is positive.
 	Aversion float64
@@ -105,7 +108,8 @@ func (o MultiPeriod) period(p *problem, h int) (*problem, error) {
 	later.Covariance = p.covariance()
 	later.Mean = slices.Clone(p.Mean)
 	if len(o.LaterMeans) > 0 {
-		if err := p.setMeans(later.Mean, o.LaterMeans[min(h, len(o.LaterMeans))-1]); err != nil {
+		means := o.LaterMeans[min(h, len(o.LaterMeans))-1]
+		if err := p.setMeans(later.Mean, means); err != nil {
 			return nil, fmt.Errorf("period %d: %w", h+1, err)
 		}
 	}
@@ -126,7 +130,7 @@ func (o MultiPeriod) period(p *problem, h int) (*problem, error) {
 	for i, weight := range final {
 		later.limits.bounds[i] = Range{weight, weight}
 	}
-	// Limits that constants meet would only be in the solver's way.
+	// The weights are constants that meet the limits, so the solver needs none of them.
 	later.limits.budget = Range{math.Inf(-1), math.Inf(1)}
 	later.limits.rows = nil
 	later.limits.gross = 0
@@ -149,7 +153,9 @@ func (o MultiPeriod) planInCones(periods []*problem, margin float64) ([][]float6
 		period.root = root
 		held = d.addPortfolio(period, held, period.ceilings())
 		portfolios = append(portfolios, held)
-		loss = loss.Plus(1, period.utilityGoal(risk.Variance{}, o.Aversion/2).loss.above(held))
+		g := period.utilityGoal(risk.Variance{}, o.Aversion/2)
+		own := g.loss.above(held)
+		loss = loss.Plus(1, own)
 	}
 	solution, err := d.minimize(loss)
 	if err != nil {
@@ -179,6 +185,11 @@ func (o MultiPeriod) describe(periods []*problem, plan [][]float64) (Result, err
 		}
 		value += g.describe(plan[h]).Value
 	}
-	return Result{Weights: plan[0], Plan: plan, Value: value, CertaintyEquivalent: value,
-		Risk: periods[0].variance(plan[0])}, nil
+	return Result{
+		Weights:             plan[0],
+		Plan:                plan,
+		Value:               value,
+		CertaintyEquivalent: value,
+		Risk:                periods[0].variance(plan[0]),
+	}, nil
 }

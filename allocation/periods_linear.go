@@ -58,7 +58,8 @@ func (p *problem) addRows(program *plan.Program, h int) {
 	for i := range weights {
 		weights[i] = h*p.n + i
 	}
-	for _, row := range append(slices.Clip(p.limits.rows), limitRow{coefficients: p.ones(), Range: p.limits.budget}) {
+	budget := limitRow{coefficients: p.ones(), Range: p.limits.budget}
+	for _, row := range append(slices.Clip(p.limits.rows), budget) {
 		if row.Range != (Range{math.Inf(-1), math.Inf(1)}) {
 			program.Limit(weights, row.coefficients, row.Lower, row.Upper)
 		}

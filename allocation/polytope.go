@@ -35,7 +35,8 @@ func newPolytope(l *limits) *polytope {
 		if l.gross > 0 && lower < 0 && 0 < upper {
 			knots = append(knots, 0)
 		}
-		if h := l.holdings[i]; trading && lower < h && h < upper && !slices.Contains(knots, h) {
+		h := l.holdings[i]
+		if trading && lower < h && h < upper && !slices.Contains(knots, h) {
 			knots = append(knots, h)
 		}
 		slices.Sort(knots)
@@ -59,7 +60,8 @@ func (p *polytope) cut(asset int, knots []float64, holding, cost float64) {
 	anchor := min(max(0, knots[0]), knots[len(knots)-1])
 	anchored := false
 	for k, upper := range knots[1:] {
-		lower, origin := knots[k], 0.0
+		lower := knots[k]
+		origin := 0.0
 		side := math.Copysign(1, lower+upper)
 		trade := math.Copysign(1, (lower+upper)/2-holding)
 		switch {
@@ -176,7 +178,8 @@ func (p *polytope) compose(f solve.Function, plus solve.Affine) *onPieces {
 
 func (c *onPieces) Value(x []float64) (value, size float64) {
 	if c.f != nil {
-		value, size = c.f.Value(c.join(c.point, x))
+		c.join(c.point, x)
+		value, size = c.f.Value(c.point)
 	}
 	for j, slope := range c.plus.Slopes {
 		value += slope * x[j]

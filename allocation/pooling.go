@@ -11,9 +11,9 @@ import (
 	"github.com/ballast/ballast/risk"
 )
 
-// Pooling is entropy pooling. It replaces the scenarios' probabilities p⁰ by the p of least Σp·ln(p/p⁰) under
-// which every view holds, and the means and the covariance by those under p. Each view is on a weighted sum x
-// of the assets' returns.
+// Pooling is Meucci's entropy pooling. It replaces the scenarios' probabilities p⁰ by the p of least Σp·ln(p/p⁰)
+// under which every view holds, and the means and the covariance by those under p. Each view is on a weighted sum
+// x of the assets' returns.
 type Pooling struct {
 	// Means bound E x.
 	Means []RangeView
@@ -62,27 +62,36 @@ func (v Pooling) isSet() bool { return len(v.Means)+len(v.Volatilities)+len(v.CV
 // list puts the volatilities last.
 func (v Pooling) list() (views []pooledView) {
 	for k, view := range v.Means {
-		views = append(views, pooledView{name: label("mean view", "", k), coefficients: view.Coefficients,
-			Range: view.Range})
+		views = append(views, pooledView{
+			name:         label("mean view", "", k),
+			coefficients: view.Coefficients,
+			Range:        view.Range,
+		})
 	}
 	for k, ranking := range v.Ranks {
 		for i := 1; i < len(ranking); i++ {
 			views = append(views, pooledView{
 				name:         fmt.Sprintf("%s (%s above %s)", label("rank view", "", k), ranking[i-1], ranking[i]),
-				coefficients: map[string]float64{ranking[i-1]: 1, ranking[i]: -1}, Range: Range{0, math.Inf(1)},
+				coefficients: map[string]float64{ranking[i-1]: 1, ranking[i]: -1},
+				Range:        Range{0, math.Inf(1)},
 			})
 		}
 	}
 	for k, view := range v.CVaRs {
 		views = append(views, pooledView{
-			name: label("cvar view", "", k), coefficients: view.Coefficients, figure: cvarFigure,
-			Range: Range{view.AtLeast, math.Inf(1)}, level: cmp.Or(view.Level, 0.05),
+			name:         label("cvar view", "", k),
+			coefficients: view.Coefficients,
+			figure:       cvarFigure,
+			Range:        Range{view.AtLeast, math.Inf(1)},
+			level:        cmp.Or(view.Level, 0.05),
 		})
 	}
 	for k, view := range v.Volatilities {
 		views = append(views, pooledView{
-			name: label("volatility view", "", k), coefficients: view.Coefficients, figure: volatilityFigure,
-			Range: view.Range,
+			name:         label("volatility view", "", k),
+			coefficients: view.Coefficients,
+			figure:       volatilityFigure,
+			Range:        view.Range,
 		})
 	}
 	return views
@@ -90,7 +99,8 @@ func (v Pooling) list() (views []pooledView) {
 
 func (v Pooling) validate() error {
 	for k, ranking := range v.Ranks {
-		if distinct := slices.Compact(slices.Sorted(slices.Values(ranking))); len(distinct) < max(len(ranking), 2) {
+		distinct := slices.Compact(slices.Sorted(slices.Values(ranking)))
+		if len(distinct) < max(len(ranking), 2) {
 			return fmt.Errorf("%s must name two or more assets, each once", label("rank view", "", k))
 		}
 	}
@@ -115,12 +125,13 @@ func (p *problem) pool() ([]float64, error) {
 	pooling := p.Beliefs.Pooling
 	pooling.Ranks = p.availableRanks()
 	for _, view := range pooling.list() {
-		if coefficients := p.lookUp(view.name, view.coefficients); coefficients != nil {
+		coefficients := p.lookUp(view.name, view.coefficients)
+		if coefficients != nil {
 			view.x = p.Scenarios.Portfolio(coefficients)
 			views = append(views, view)
 		}
 	}
-	prior := p.ownOutcomes().odds()
+	prior := p.ownOutcomes().rowProbabilities()
 	pooled, err := p.meetViews(prior, views)
 	if err != nil {
 		return nil, p.blameView(prior, views, err)
@@ -190,7 +201,8 @@ func (p *problem) meetViews(prior []float64, views []pooledView) ([]float64, err
 			squares[s] = (x - mean) * (x - mean)
 		}
 		t.demand(view.x, Range{mean, mean})
-		t.demand(squares, Range{view.Lower * math.Abs(view.Lower), view.Upper * view.Upper})
+		least := view.Lower * math.Abs(view.Lower) // a negative floor stays one that always holds
+		t.demand(squares, Range{least, view.Upper * view.Upper})
 	}
 	return p.meetFloors(t, views)
 }
@@ -215,15 +227,15 @@ func (p *problem) meetFloors(t *tilting, views []pooledView) ([]float64, error) 
 				continue
 			}
 			met = false
-			edge := math.Inf(-1)
+			threshold := math.Inf(-1)
 			for s, x := range view.x {
 				if gradient[s] != 0 {
-					edge = max(edge, x)
+					threshold = max(threshold, x)
 				}
 			}
 			bounds := make([]float64, len(view.x))
 			for s, x := range view.x {
-				bounds[s] = max(edge-x, 0)/view.level - edge
+				bounds[s] = max(threshold-x, 0)/view.level - threshold
 			}
 			t.demand(bounds, view.Range)
 		}

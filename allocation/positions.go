@@ -12,7 +12,7 @@ import (
 // defaultNodes is the number of relaxed problems that a search may solve unless it is told otherwise.
 const defaultNodes = 20000
 
-// node is the portfolios within some bounds, for which some assets are chosen: they count as held.
+// node is a subproblem of the branch and bound: narrower bounds, and the assets that are chosen to count as held.
 type node struct {
 	bounds []Range
 	chosen []bool
@@ -70,7 +70,11 @@ func (p *problem) searchPositions(o Objective) (Result, error) {
 		return Result{}, err
 	}
 	s := &positionSearch{
-		problem: p, objective: o, goal: g, most: cmp.Or(p.given.MaxAssets, p.n), smallest: p.given.MinPosition,
+		problem:   p,
+		objective: o,
+		goal:      g,
+		most:      cmp.Or(p.given.MaxAssets, p.n),
+		smallest:  p.given.MinPosition,
 		unsettled: math.Inf(1),
 	}
 	root, err := s.root()
@@ -80,7 +84,8 @@ func (p *problem) searchPositions(o Objective) (Result, error) {
 	s.open = nodes{root}
 	budget := cmp.Or(p.given.MaxNodes, defaultNodes)
 	for len(s.open) > 0 && s.promising(s.open[0].least) && s.solved < budget {
-		for next := heap.Pop(&s.open).(*node); next != nil; {
+		next := heap.Pop(&s.open).(*node)
+		for next != nil {
 			// The first dive runs to its end, so that even a small budget gives a portfolio.
 			if s.solved >= budget && s.best != nil {
 				heap.Push(&s.open, next)
@@ -160,7 +165,11 @@ func (c Constraints) checkLargestCaps(bounds []Range) error {
 	}
 	slices.Sort(caps)
 	total := gross(caps[max(0, len(caps)-c.MaxAssets):])
-	if budget := *cmp.Or(c.Budget, new(1.0)); !c.Cash && total < budget-slack {
+	budget := 1.0
+	if c.Budget != nil {
+		budget = *c.Budget
+	}
+	if !c.Cash && total < budget-slack {
 		return infeasible("the caps of the %s that max_assets allows total %s, short of the budget of %s",
 			counted(c.MaxAssets, "asset"), percent(total), percent(budget))
 	}
@@ -249,8 +258,12 @@ func (s *positionSearch) split(n *node) *node {
 		if side.Lower > side.Upper {
 			continue
 		}
-		child := &node{bounds: slices.Clone(n.bounds), chosen: slices.Clone(n.chosen), least: n.least,
-			relaxed: n.relaxed}
+		child := &node{
+			bounds:  slices.Clone(n.bounds),
+			chosen:  slices.Clone(n.chosen),
+			least:   n.least,
+			relaxed: n.relaxed,
+		}
 		child.bounds[i] = side
 		child.chosen[i] = side != Range{}
 		s.closeIfFull(child)

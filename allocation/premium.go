@@ -13,7 +13,7 @@ import (
 
 // The Derivatives of CARA's premiums and brackets take a nil Hessian, and then give the gradient alone.
 
-// logPremium is log(P)/η, given the bracket (P − 1)/η.
+// logPremium is CARA's risk premium log(P)/η, given the function (P − 1)/η, which is called its bracket.
 type logPremium struct {
 	bracket     solve.Function
 	aversion, p float64
@@ -51,8 +51,12 @@ type scenarioBracket struct {
 
 func newScenarioBracket(m *market, losses *solve.Losses, aversion, fourth float64) *scenarioBracket {
 	return &scenarioBracket{
-		market: m, losses: losses, aversion: aversion, fourth: fourth,
-		loss: make([]float64, losses.Count), work: make([]float64, losses.Count),
+		market:   m,
+		losses:   losses,
+		aversion: aversion,
+		fourth:   fourth,
+		loss:     make([]float64, losses.Count),
+		work:     make([]float64, losses.Count),
 	}
 }
 

@@ -60,7 +60,8 @@ func newProblem(ctx context.Context, in Inputs, o Objective, c Constraints) (*pr
 	if err := p.complete(in, o.profile()); err != nil {
 		return nil, err
 	}
-	if p.fewScenarios() && (!in.hasCovariance() || c.NeedsScenarios() || o.NeedsScenarios(in.Moments != nil)) {
+	usesScenarios := !in.hasCovariance() || c.NeedsScenarios() || o.NeedsScenarios(in.Moments != nil)
+	if usesScenarios && p.fewScenarios() {
 		p.warn(p.countsAdvice())
 	}
 	return p, nil
@@ -111,7 +112,7 @@ func (p *problem) refuseConstant() error {
 	return p.refuseUntrackedConstant(nil)
 }
 
-// refuseUntrackedConstant lets pass a part of the benchmark, if the measure is the tracking error.
+// refuseUntrackedConstant is refuseConstant, but under the tracking error it allows a riskless asset of the benchmark.
 func (p *problem) refuseUntrackedConstant(m risk.Measure) error {
 	for i, asset := range p.Assets {
 		if p.volatility[i] != 0 {
@@ -127,10 +128,10 @@ func (p *problem) refuseUntrackedConstant(m risk.Measure) error {
 }
 
 // inverseVolatilities returns weights in proportion to a power of 1/volatility. An asset without
-// risk counts as the calmest of the others.
+// risk counts as the least volatile of the others.
 func (p *problem) inverseVolatilities(power float64) []float64 {
 	weights := make([]float64, p.n)
-	least := 1e3 * p.size(weights)
+	least := 1e3 * p.size(weights) // the size of no holdings is a thousandth of the least positive volatility
 	for i, volatility := range p.volatility {
 		weights[i] = math.Pow(least/max(volatility, least), power)
 	}
@@ -145,7 +146,8 @@ func (p *problem) enter(guess []float64) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	return x, p.approach(guess, x)
+	err = p.approach(guess, x)
+	return x, err
 }
 
 // spend returns weights that sum to 1 scaled to the budget, if that is positive.
@@ -173,10 +175,10 @@ func (p *problem) approach(guess, x []float64) error {
 	if floats.Distance(p.region.weights(x), guess, 1) < 1e-12 {
 		return nil
 	}
-	nearest := distance{centre: guess, stiffness: make([]float64, p.n)}
+	nearest := distance{centre: guess, curvature: make([]float64, p.n)}
 	size := p.size(guess)
 	for i, volatility := range p.volatility {
-		nearest.stiffness[i] = max(volatility, size)
+		nearest.curvature[i] = max(volatility, size)
 	}
 	defer func(report solve.Report) { p.report = report }(p.report)
 	return p.minimizeDistance(nearest, solve.Affine{}, x)
@@ -185,7 +187,9 @@ func (p *problem) approach(guess, x []float64) error {
 // highest returns a point of the region at which f is largest, starting from x.
 func (p *problem) highest(f solve.Affine, x []float64) ([]float64, error) {
 	best := slices.Clone(x)
-	return best, p.region.MinimizeLinear(floats.ScaleTo(make([]float64, len(x)), -1, f.Slopes), best)
+	cost := floats.ScaleTo(make([]float64, len(x)), -1, f.Slopes)
+	err := p.region.MinimizeLinear(cost, best)
+	return best, err
 }
 
 // minimize moves x to a minimum of a smooth function of the pieces.
@@ -215,7 +219,9 @@ func (p *problem) finish(weights []float64) ([]float64, error) {
 		return nil, err
 	}
 	// A lone holding is the budget itself, not a rounding error away.
-	if i := floats.MaxIdx(weights); gross(weights) == weights[i] && math.Abs(weights[i]-p.limits.budget.Upper) < 1e-12 {
+	i := floats.MaxIdx(weights)
+	alone := gross(weights) == weights[i]
+	if alone && math.Abs(weights[i]-p.limits.budget.Upper) < 1e-12 {
 		weights[i] = min(p.limits.budget.Upper, p.limits.bounds[i].Upper)
 	}
 	return weights, nil

@@ -16,8 +16,13 @@ import (
 // This file states as terms the objectives that also have methods of their own.
 
 func (o MinRisk) profile() profile {
-	own := profile{name: "min-risk", family: leastRisk, measure: orVariance(o.Measure), target: o.TargetReturn,
-		goal: o.goal}
+	own := profile{
+		name:    "min-risk",
+		family:  leastRisk,
+		measure: orVariance(o.Measure),
+		target:  o.TargetReturn,
+		goal:    o.goal,
+	}
 	switch m := pointers.Value(o.Measure).(type) {
 	case risk.TrackingError:
 		own.general = o.leastTrackingError
@@ -92,10 +97,11 @@ func (MaxDiversification) goal(p *problem) (goal, error) {
 // ratioGoal takes minus the reward before costs.
 func (p *problem) ratioGoal(m risk.Measure, shortfall term) goal {
 	rooted := p.riskTerm(m, p.excessReturns(), true)
-	return goal{loss: rooted, shortfall: new(sumOf(shortfall, p.costTerm())), describe: func(weights []float64) Result {
+	describe := func(weights []float64) Result {
 		result := p.describeRisk(m, p.excessReturns())(weights)
 		reward := -shortfall.at(weights)
-		switch size := rooted.at(weights); {
+		size := rooted.at(weights)
+		switch {
 		case size > 3e-7*p.size(weights):
 			result.Value = reward / size
 		case reward > 1e-8*p.size(weights):
@@ -105,7 +111,8 @@ func (p *problem) ratioGoal(m risk.Measure, shortfall term) goal {
 			result.Value = 0
 		}
 		return result
-	}}
+	}
+	return goal{loss: rooted, shortfall: new(sumOf(shortfall, p.costTerm())), describe: describe}
 }
 
 func (o MeanVariance) profile() profile {
@@ -158,7 +165,9 @@ func (o CARA) describe(p *problem, premium solve.Function, weights []float64) Re
 	charge, _ := premium.Value(weights)
 	equivalent := p.meanOf(weights) - charge
 	return Result{
-		Weights: weights, Value: -math.Exp(-o.Aversion * equivalent), Risk: p.variance(weights),
+		Weights:             weights,
+		Value:               -math.Exp(-o.Aversion * equivalent),
+		Risk:                p.variance(weights),
 		CertaintyEquivalent: equivalent,
 	}
 }
@@ -182,7 +191,9 @@ func (o RiskParity) profile() profile {
 func (o RiskParity) solveGeneral(p *problem) (Result, error) {
 	index := slices.Index(p.Assets, p.given.Track.Index)
 	budgets, err := o.budgets(slices.DeleteFunc(slices.Clone(p.Assets), p.isIndex))
-	err = errors.Join(err, p.refuseConstant(), p.forbidShorts())
+	constant := p.refuseConstant()
+	short := p.forbidShorts()
+	err = errors.Join(err, constant, short)
 	if err != nil {
 		return Result{}, err
 	}
@@ -200,10 +211,12 @@ func (o RiskParity) solveGeneral(p *problem) (Result, error) {
 		if err != nil {
 			return err
 		}
-		weights, err = p.polish(goal{loss: sumOf(rooted, p.costTerm()), shortfall: &term{at: func(w []float64) float64 {
-			mean, _ := (&geometricMean{budgets: reachable}).Value(w)
+		product := geometricMean{budgets: reachable}
+		shortfall := term{at: func(w []float64) float64 {
+			mean, _ := product.Value(w)
 			return -mean
-		}}}, weights)
+		}}
+		weights, err = p.polish(goal{loss: sumOf(rooted, p.costTerm()), shortfall: &shortfall}, weights)
 		return err
 	})
 	if errors.Is(err, ErrNoOptimum) || err == nil && rooted.at(weights) <= 3e-7*p.size(weights) {
@@ -228,7 +241,9 @@ func (p *problem) shareRisk(rooted term, budgets []float64, margin float64) (wei
 	floats.Scale(1/kernel.Sum(guess), guess)
 	twin, copies := held.twin()
 	held.holdMeanLog(budgets, guess)
-	solution, err := d.minimize(rooted.above(twin).Plus(1, p.costTerm().above(held)))
+	measure := rooted.above(twin)
+	cost := p.costTerm().above(held)
+	solution, err := d.minimize(measure.Plus(1, cost))
 	if err != nil {
 		// Where no portfolio meets the ceilings, κ = 0 can still hide that.
 		_, unmet := p.lowest(sumOf(), margin)

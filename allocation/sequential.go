@@ -32,6 +32,7 @@ func (p *problem) descendInCones(g goal, weights []float64, margin float64) ([]f
 		if promised <= settled {
 			return next, nil
 		}
+		// The step is halved until Armijo's condition holds.
 		share := 1.0
 		for ; !(g.score(next) <= now-1e-4*share*promised); share /= 2 {
 			if share < 1e-9 {

@@ -8,14 +8,15 @@ import (
 	"github.com/ballast/ballast/allocation/internal/cone"
 )
 
-// shortlist stands in a programme for a tail mean, taken on the scenarios that have been near the tail. Leaving
-// out the others can only lower it, so a solution at which none of them is in the tail is an optimum.
+// shortlist is constraint generation for a tail mean: the programme holds only the scenarios that have been near the
+// tail. Leaving out the others can only lower the tail mean, so a solution at which none of them is in the tail is
+// an optimum.
 type shortlist struct {
 	series
-	level        float64
-	losses       []cone.Expr
-	listed       []bool
-	edge, height cone.Expr
+	level             float64
+	losses            []cone.Expr
+	listed            []bool
+	threshold, height cone.Expr
 }
 
 // worthListing reports whether a tail is thin enough that a few small programmes beat the whole one.
@@ -24,9 +25,13 @@ func worthListing(level float64, scenarios int) bool { return level <= 0.1 && sc
 // listedTail is tail, starting from the scenarios that are worst for some likely portfolio's losses.
 func (s series) listedTail(level float64, likely []float64) cone.Expr {
 	l := &shortlist{
-		series: s, level: level, listed: make([]bool, len(s.odds)), edge: s.Shared(s.scale), height: s.Shared(s.scale),
+		series:    s,
+		level:     level,
+		listed:    make([]bool, len(s.probabilities)),
+		threshold: s.Shared(s.scale),
+		height:    s.Shared(s.scale),
 	}
-	for t := range s.odds {
+	for t := range s.probabilities {
 		l.losses = append(l.losses, s.next(t))
 	}
 	l.listWorst(likely, 2*level)
@@ -43,7 +48,7 @@ func (l *shortlist) listWorst(losses []float64, probability float64) {
 			return
 		}
 		l.listed[t] = true
-		probability -= l.odds[t]
+		probability -= l.probabilities[t]
 	}
 }
 
@@ -51,20 +56,20 @@ func (l *shortlist) addTo(relaxed *cone.Program) {
 	beyond := make([]cone.Expr, len(l.losses))
 	for t, loss := range l.losses {
 		if l.listed[t] {
-			beyond[t] = relaxed.Max(l.scale, loss.Plus(-1, l.edge), cone.Expr{})
+			beyond[t] = relaxed.Max(l.scale, loss.Plus(-1, l.threshold), cone.Expr{})
 		}
 	}
-	relaxed.AtMost(l.edge.Plus(1/l.level, cone.Dot(l.odds, beyond)), l.height)
+	relaxed.AtMost(l.threshold.Plus(1/l.level, cone.Dot(l.probabilities, beyond)), l.height)
 }
 
 // extend lists more scenarios if a solution has one in its tail that was left out, and reports whether it has.
 func (l *shortlist) extend(s cone.Solution) (missed bool) {
-	edge := s.Value(l.edge)
+	threshold := s.Value(l.threshold)
 	losses := make([]float64, len(l.losses))
 	worstMissed := -1
 	for t, loss := range l.losses {
 		losses[t] = s.Value(loss)
-		if !l.listed[t] && losses[t] > edge && (worstMissed < 0 || losses[t] > losses[worstMissed]) {
+		if !l.listed[t] && losses[t] > threshold && (worstMissed < 0 || losses[t] > losses[worstMissed]) {
 			worstMissed = t
 		}
 	}
@@ -76,7 +81,7 @@ func (l *shortlist) extend(s cone.Solution) (missed bool) {
 	return true
 }
 
-// listAll reports whether any scenario was left out.
+// listAll lists every scenario, and reports whether any had been left out.
 func (l *shortlist) listAll() bool {
 	partial := slices.Contains(l.listed, false)
 	l.listed = slices.Repeat([]bool{true}, len(l.listed))

@@ -29,8 +29,8 @@ func (p *problem) sifts(m risk.Measure) bool {
 	return false
 }
 
-// sift minimises among the assets that x holds, and takes in those whose slope says that they would
-// help, until none would. The minimum is then that of all. It leaves x alone, and reports no solution,
+// sift is column generation. It minimises among the assets that x holds, and takes in those of negative reduced
+// cost, until there are none. The minimum is then that of all. It leaves x alone, and reports no solution,
 // if half of the assets are needed or a search fails.
 func (p *problem) sift(r *riskModel, cost solve.Affine, reward *solve.Affine, x []float64) (solved bool, err error) {
 	var assets []int
@@ -44,7 +44,8 @@ func (p *problem) sift(r *riskModel, cost solve.Affine, reward *solve.Affine, x 
 		variables, byLoss, err := p.minimizeAmong(assets, r, cost, reward, point)
 		var entrants []int
 		if err == nil {
-			entrants, err = p.entrants(assets, variables, p.linearise(r, byLoss, cost, reward, point), point)
+			slopes := p.linearise(r, byLoss, cost, reward, point)
+			entrants, err = p.entrants(assets, variables, slopes, point)
 		}
 		if errors.Is(err, ErrNotConverged) {
 			break
@@ -56,7 +57,8 @@ func (p *problem) sift(r *riskModel, cost solve.Affine, reward *solve.Affine, x 
 			copy(x, point)
 			return true, nil
 		}
-		assets = append(assets, entrants[:min(len(entrants), max(fewestSifted, len(assets)/2))]...)
+		room := max(fewestSifted, len(assets)/2)
+		assets = append(assets, entrants[:min(len(entrants), room)]...)
 		slices.Sort(assets)
 	}
 	return false, nil
@@ -79,8 +81,10 @@ func (p *problem) minimizeAmong(
 	part.market = &market{n: len(assets), volatility: lists.Pick(p.volatility, assets)}
 	model := *r
 	model.hinge.Losses = &solve.Losses{
-		Count: r.losses.Count, Returns: r.on.Select(assets).Returns,
-		Shift: lists.Pick(r.losses.Shift, assets), Offset: r.losses.Offset,
+		Count:   r.losses.Count,
+		Returns: r.on.Select(assets).Returns,
+		Shift:   lists.Pick(r.losses.Shift, assets),
+		Offset:  r.losses.Offset,
 	}
 	var moment *partialMoment
 	if whole, smooth := r.smooth.(*partialMoment); smooth {

@@ -84,8 +84,12 @@ type partialMoment struct {
 func newPartialMoment(m *market, losses *solve.Losses, order float64) *partialMoment {
 	count := losses.Count
 	return &partialMoment{
-		market: m, losses: losses, order: order,
-		loss: make([]float64, count), shortfalls: make([]float64, count), powers: make([]float64, count),
+		market:     m,
+		losses:     losses,
+		order:      order,
+		loss:       make([]float64, count),
+		shortfalls: make([]float64, count),
+		powers:     make([]float64, count),
 	}
 }
 
@@ -99,9 +103,11 @@ func (l *partialMoment) Value(weights []float64) (value, size float64) {
 		l.value = 0
 		return 0, size
 	}
-	if shortfalls, scale := l.shortfalls[:len(l.loss)], 0.5/l.worst; l.width == 0 {
+	shortfalls := l.shortfalls[:len(l.loss)]
+	if l.width == 0 {
+		scale := 0.5 / l.worst
 		for t, x := range l.loss {
-			shortfalls[t] = scale * (x + math.Abs(x))
+			shortfalls[t] = scale * (x + math.Abs(x)) // max(x, 0)/worst without a branch
 		}
 	} else {
 		for t, x := range l.loss {
@@ -118,7 +124,9 @@ func (l *partialMoment) shortfall(x float64) float64 {
 	if l.width == 0 {
 		return max(x, 0)
 	}
-	return (x+math.Abs(x))/2 + l.width*l.width/(2*(math.Sqrt(x*x+l.width*l.width)+math.Abs(x)))
+	// (x + r)/2 is max(x, 0) + width²/(2(r + |x|)), in which nothing cancels.
+	r := math.Sqrt(x*x + l.width*l.width)
+	return (x+math.Abs(x))/2 + l.width*l.width/(2*(r+math.Abs(x)))
 }
 
 // Derivatives uses log value = log(Σ hᵖ)/p + constant, for the shortfall h, whose slope is h/r and
@@ -153,7 +161,8 @@ func (l *partialMoment) Derivatives(_, gradient, hessian []float64) {
 
 // byLoss returns the gradient by the scenarios' losses.
 func (l *partialMoment) byLoss(weights []float64) []float64 {
-	if value, _ := l.Value(weights); value == 0 {
+	value, _ := l.Value(weights)
+	if value == 0 {
 		return make([]float64, len(l.loss))
 	}
 	l.Derivatives(weights, make([]float64, l.n), make([]float64, l.n*l.n))
@@ -172,12 +181,18 @@ type foreignRisk struct {
 
 func newForeignRisk(m *market, measure risk.Measure, losses *solve.Losses) *foreignRisk {
 	f := &foreignRisk{
-		market: m, measure: measure, losses: losses, degree: 1,
-		returns: make([]float64, losses.Count), slopes: make([]float64, losses.Count),
+		market:  m,
+		measure: measure,
+		losses:  losses,
+		degree:  1,
+		returns: make([]float64, losses.Count),
+		slopes:  make([]float64, losses.Count),
 	}
+	// A measure of degree k grows by 2ᵏ each time that the returns double.
 	var values [3]float64
 	for k := range values {
-		values[k] = measure.Risk(floats.ScaleTo(f.returns, math.Ldexp(1, k), m.Scenarios.Asset(0)))
+		floats.ScaleTo(f.returns, math.Ldexp(1, k), m.Scenarios.Asset(0))
+		values[k] = measure.Risk(f.returns)
 	}
 	degree := math.Log2(values[1] / values[0])
 	if values[0] > 0 && degree > 1+1e-9 && math.Abs(math.Log2(values[2]/values[1])-degree) < 1e-9 {

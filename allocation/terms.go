@@ -14,7 +14,8 @@ import (
 type term struct {
 	// at is its definition.
 	at func(weights []float64) float64
-	// above adds to a programme an expression that is at least the term, and can be as low.
+	// above writes its epigraph into a programme: it returns an expression that is at least the term, and can
+	// equal it.
 	above func(held *portfolio) cone.Expr
 }
 
@@ -88,7 +89,8 @@ func (p *problem) turnoverTerm() term { return p.tradesTerm(p.ones()) }
 
 func (p *problem) ones() []float64 { return slices.Repeat([]float64{1}, p.n) }
 
-// costTerm is the charges for trading, for its impact and for short positions.
+// costTerm is the charges for trading, for its impact and for short positions, after Boyd et al. (2017). For the
+// trades z = w − holdings it is Σ aᵢ|zᵢ| + bᵢ|zᵢ|^1.5 + sᵢ·max(−wᵢ, 0).
 func (p *problem) costTerm() term {
 	impact := eachTerm(p.impacts(),
 		func(i int, w float64) float64 { return math.Pow(math.Abs(w-p.Holdings[i]), 1.5) },
@@ -128,7 +130,8 @@ func (p *problem) curvedCosts() bool {
 // shortfallTerm is minus the mean excess return, at the worst means that the uncertainty allows.
 func (p *problem) shortfallTerm() term {
 	excess, _ := p.excess() // newProblem has checked that there are means
-	nominal := linearTerm(floats.ScaleTo(excess, -1, excess), 0)
+	floats.Scale(-1, excess)
+	nominal := linearTerm(excess, 0)
 	u := p.Beliefs.Uncertainty
 	if u.Set == "" {
 		return nominal

@@ -97,7 +97,9 @@ func (t *tilting) solve(ctx context.Context) ([]float64, error) {
 	for k := range t.lambda {
 		mean := kernel.Dot(t.feature(k), t.pooled)
 		const tolerance = 1e-7
-		if t.region.Upper[k] > 0 && !(mean >= -tolerance) || t.region.Lower[k] < 0 && !(mean <= tolerance) {
+		tooLow := t.region.Upper[k] > 0 && !(mean >= -tolerance)
+		tooHigh := t.region.Lower[k] < 0 && !(mean <= tolerance)
+		if tooLow || tooHigh {
 			return nil, ErrInfeasible
 		}
 	}

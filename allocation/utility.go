@@ -61,7 +61,8 @@ func (o MeanVariance) search(p *problem, excess []float64) ([]float64, error) {
 		if err != nil {
 			return nil, err
 		}
-		return x, p.minimize(f, x)
+		err = p.minimize(f, x)
+		return x, err
 	}
 	p.warnOfRiskless()
 	x, err := p.enterFor(risk.Variance{}, p.inverseVolatilities(1))
@@ -70,7 +71,8 @@ func (o MeanVariance) search(p *problem, excess []float64) ([]float64, error) {
 	}
 	linear := p.region.net(excess).Slopes
 	floats.Scale(-1/o.Aversion, linear)
-	return x, p.minimizeVariance(p.newQuadratic(), linear, x)
+	err = p.minimizeVariance(p.newQuadratic(), linear, x)
+	return x, err
 }
 
 func (p *problem) warnOfRiskless() {

@@ -8,10 +8,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/config/pointers"
+	"github.com/ballast/ballast/internal/num/finite"
 	"github.com/ballast/ballast/internal/num/kernel"
 )
 
-// Contributions split a portfolio's risk among its assets.
+// Contributions split a portfolio's risk ρ among its assets by Euler's theorem: Σ wᵢ·∂ρ/∂wᵢ = kρ for a measure that
+// is homogeneous of degree k.
 type Contributions struct {
 	Risk float64
 	// Marginal is the derivative of the risk by each weight; at a kink, a subgradient.
@@ -51,7 +53,7 @@ func Contribute(m Measure, s Scenarios, weights []float64) (Contributions, error
 	return split(m.Risk(returns), weights, marginal, fromThreshold)
 }
 
-// ContributeVolatility returns each asset's contribution to a portfolio's standard deviation.
+// ContributeVolatility returns each asset's contribution wᵢ(Σw)ᵢ/σ to a portfolio's standard deviation σ = √(w'Σw).
 func ContributeVolatility(covariance mat.Symmetric, weights []float64) (Contributions, error) {
 	n := len(weights)
 	if n == 0 || covariance.SymmetricDim() != n {
@@ -71,7 +73,8 @@ func ContributeVolatility(covariance mat.Symmetric, weights []float64) (Contribu
 	return split(volatility, weights, marginal.RawVector().Data, 0)
 }
 
-func split(value float64, weights, marginal []float64, unowned float64) (Contributions, error) {
+// split builds the contributions. FromThreshold is the part of the risk that the marginal risks do not account for.
+func split(value float64, weights, marginal []float64, fromThreshold float64) (Contributions, error) {
 	c := Contributions{
 		Risk:     value,
 		Marginal: marginal,
@@ -84,11 +87,11 @@ func split(value float64, weights, marginal []float64, unowned float64) (Contrib
 	}
 	for i, w := range weights {
 		if w != 0 {
-			c.Total[i] = w*marginal[i] + unowned*math.Abs(w)/gross
+			c.Total[i] = w*marginal[i] + fromThreshold*math.Abs(w)/gross
 		}
 	}
 	sum := kernel.Sum(c.Total)
-	if math.IsNaN(sum+value) || math.IsInf(sum+value, 0) {
+	if !finite.Is(sum + value) {
 		return Contributions{}, errors.New("the risk is not finite: a weight or a return is missing or overflows")
 	}
 	if sum != 0 {

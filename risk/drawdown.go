@@ -7,10 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Each measure here summarises the drawdowns Dₜ = max(0, Dₜ₋₁ − rₜ), with D₀ = 0.
 var _ = []Measure{MaxDrawdown{}, AverageDrawdown{}, Ulcer{}}
 
-// MaxDrawdown is the largest of the drawdowns that CDaR defines.
+// MaxDrawdown is max Dₜ, for the drawdowns Dₜ that CDaR defines.
 type MaxDrawdown struct{}
 
 // Risk implements Measure.
@@ -21,7 +20,7 @@ func (MaxDrawdown) Gradient(dst, returns []float64) { throughDrawdowns(dst, retu
 
 func (MaxDrawdown) String() string { return "max-drawdown" }
 
-// AverageDrawdown is the mean of the drawdowns that CDaR defines.
+// AverageDrawdown is mean(Dₜ), for the drawdowns Dₜ that CDaR defines.
 type AverageDrawdown struct{}
 
 // Risk implements Measure.
@@ -34,7 +33,7 @@ func (AverageDrawdown) Gradient(dst, returns []float64) {
 
 func (AverageDrawdown) String() string { return "average-drawdown" }
 
-// Ulcer is the root mean square of the drawdowns that CDaR defines.
+// Ulcer is Martin's ulcer index √mean(Dₜ²), for the drawdowns Dₜ that CDaR defines.
 type Ulcer struct{}
 
 // Risk implements Measure.

@@ -14,7 +14,7 @@ import (
 	"github.com/ballast/ballast/internal/num/kernel"
 )
 
-// Measure turns a portfolio's returns, one for each scenario, into its risk. There is at least one.
+// Measure turns a portfolio's returns, one for each of at least one scenario, into its risk.
 //
 // The optimiser takes any implementation from outside this package to be convex, and smooth unless it
 // is Kinked. It must be safe for concurrent use. It may have a method Validate() error, which is called
@@ -68,7 +68,7 @@ func (MAD) Gradient(dst, returns []float64) {
 
 func (MAD) String() string { return "mad" }
 
-// LPM is the lower partial moment with its root, mean(max(τ − r, 0)^Order)^(1/Order).
+// LPM is Fishburn's lower partial moment with its root, mean(max(τ − r, 0)^Order)^(1/Order).
 type LPM struct {
 	// Order is at least 1.
 	Order float64
@@ -147,7 +147,11 @@ func (l LPM) String() string {
 	return fmt.Sprintf("lpm(%v)", l.Order)
 }
 
-// CVaR is the mean of the Level·T largest of T losses, the last one counted fractionally.
+// CVaR is the conditional value at risk, or expected shortfall, of Rockafellar and Uryasev:
+//
+//	min over z of z + mean(max(−r − z, 0))/Level.
+//
+// That is the mean of the Level·T largest of T losses, the last one counted fractionally.
 type CVaR struct {
 	// Level is the tail's probability, such as 0.05.
 	Level float64
@@ -164,9 +168,12 @@ func (c CVaR) Gradient(dst, returns []float64) { weighLowest(dst, returns, c.Lev
 
 func (c CVaR) String() string { return fmt.Sprintf("cvar(%v)", c.Level) }
 
-// CDaR is the tail mean, as in CVaR, of the drawdowns max(0, c₁…cₜ) − cₜ, where cₜ is the sum of
-// the first t returns. They are read as one path, without compounding, so they must follow each other in time and
-// not overlap.
+// CDaR is the conditional drawdown at risk of Chekhlov, Uryasev and Zabarankin: the tail mean, as in CVaR, of the
+// drawdowns
+//
+//	Dₜ = max(0, Dₜ₋₁ − rₜ),  D₀ = 0.
+//
+// The returns are read as one path, without compounding, so they must follow each other in time and not overlap.
 type CDaR struct {
 	// Level is the tail's probability, such as 0.05.
 	Level float64
@@ -219,12 +226,14 @@ func weighLowest(dst, values []float64, share float64) {
 	dst = dst[:len(values)]
 	copy(dst, values)
 	slices.Sort(dst)
-	edge := dst[max(0, min(int(math.Ceil(size)), len(dst))-1)]
+	inTail := min(int(math.Ceil(size)), len(dst))
+	edge := dst[max(0, inTail-1)]
 	below, _ := slices.BinarySearch(dst, edge)
 	tied := 1
 	for below+tied < len(dst) && dst[below+tied] == edge {
 		tied++
 	}
+	// The weights of a value below the edge, at it and above it, which are looked up without a branch.
 	belowAtAbove := [3]float64{-1 / size, (float64(below)/size - 1) / float64(tied), 0}
 	for t, value := range values {
 		dst[t] = belowAtAbove[1+cmp.Compare(value, edge)]

@@ -117,11 +117,12 @@ func withLevel(build func(level float64) Measure) func([]float64) (Measure, erro
 		case 0:
 			return build(defaultLevel), nil
 		case 1:
-			if level := arguments[0]; level > 0.5 && level < 1 {
+			level := arguments[0]
+			if level > 0.5 && level < 1 {
 				return nil, fmt.Errorf("it takes the tail's probability, not the confidence; write %.6g for the "+
 					"%.6g%% level", 1-level, 100*level)
 			}
-			return build(arguments[0]), nil
+			return build(level), nil
 		}
 		return nil, errors.New("it takes one number, the tail's probability, such as 0.05")
 	}

@@ -15,7 +15,9 @@ type Volatility struct{}
 func (Volatility) Risk(returns []float64) float64 { return math.Sqrt(Variance{}.Risk(returns)) }
 
 // Gradient implements Measure.
-func (v Volatility) Gradient(dst, returns []float64) { v.RiskUnder(dst, returns, equalOdds(returns)) }
+func (v Volatility) Gradient(dst, returns []float64) {
+	v.RiskUnder(dst, returns, equalProbabilities(returns))
+}
 
 // RiskUnder implements Weighted.
 func (Volatility) RiskUnder(gradient, returns, probabilities []float64) float64 {
@@ -45,17 +47,19 @@ func (TrackingError) RiskUnder(gradient, returns, probabilities []float64) float
 
 func (TrackingError) String() string { return "tracking-error" }
 
-// Gini is the mean absolute difference between the returns of two independent draws of the scenarios.
+// Gini is Gini's mean difference ΣₛΣₜ pₛpₜ|rₛ − rₜ|, where p are the scenarios' probabilities. For T equally likely
+// ones it divides by T², not by T(T − 1).
 type Gini struct{}
 
 // Risk implements Measure.
 func (g Gini) Risk(returns []float64) float64 { return riskByGradient(g, returns) }
 
 // Gradient implements Measure.
-func (g Gini) Gradient(dst, returns []float64) { g.RiskUnder(dst, returns, equalOdds(returns)) }
+func (g Gini) Gradient(dst, returns []float64) {
+	g.RiskUnder(dst, returns, equalProbabilities(returns))
+}
 
-// RiskUnder implements Weighted. A return's slope is twice its probability times that of a lower return less
-// that of a higher one, so one sort replaces the pairs.
+// RiskUnder implements Weighted. The derivative by rₜ is 2pₜ(P(r < rₜ) − P(r > rₜ)), so one sort replaces the pairs.
 func (Gini) RiskUnder(gradient, returns, probabilities []float64) float64 {
 	below := 0.0
 	for tied, mass := range ascendingTies(returns, probabilities) {

@@ -52,7 +52,8 @@ func (l LPM) RiskUnder(gradient, returns, probabilities []float64) float64 {
 	if !l.Fixed {
 		threshold = kernel.Dot(returns, probabilities)
 	}
-	worst := max(0, threshold+Minimax{}.RiskUnder(gradient, returns, probabilities))
+	largestLoss := Minimax{}.RiskUnder(gradient, returns, probabilities)
+	worst := max(0, threshold+largestLoss)
 	gradient = gradient[:len(returns)]
 	clear(gradient)
 	if !(worst > 0) {
@@ -60,7 +61,8 @@ func (l LPM) RiskUnder(gradient, returns, probabilities []float64) float64 {
 	}
 	moment := 0.0 // in units of the worst shortfall, no power overflows
 	for t, r := range returns {
-		if shortfall := (threshold - r) / worst; shortfall > 0 && probabilities[t] > 0 {
+		shortfall := (threshold - r) / worst
+		if shortfall > 0 && probabilities[t] > 0 {
 			gradient[t] = -probabilities[t] * math.Pow(shortfall, l.Order-1)
 			moment -= gradient[t] * shortfall
 		}
@@ -107,7 +109,7 @@ func (Minimax) RiskUnder(gradient, returns, probabilities []float64) float64 {
 	return -worst
 }
 
-func equalOdds(returns []float64) []float64 {
+func equalProbabilities(returns []float64) []float64 {
 	return slices.Repeat([]float64{1 / float64(len(returns))}, len(returns))
 }
 
