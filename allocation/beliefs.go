@@ -225,6 +225,7 @@ func (m *market) setCovariance(covariance *mat.SymDense) {
 			m.volatility[i] = 0
 		}
 	}
+	m.deviations = m.volatility
 }
 
 // moveTo gives the forecast and its scenarios new means.

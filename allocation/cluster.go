@@ -2,6 +2,7 @@ package allocation
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 )
@@ -108,6 +109,10 @@ func (p *problem) cutTree(linkage Linkage, count int) (cutTree, error) {
 	if err != nil {
 		return cutTree{}, err
 	}
+	if i := slices.Index(p.deviations, 0); i >= 0 {
+		return cutTree{}, fmt.Errorf("the covariance gives %s no variance, so it has no correlations to cluster by; "+
+			"leave it out", p.Assets[i])
+	}
 	if count > p.n {
 		p.warn("there are fewer assets than clusters, so each asset is its own")
 	}
@@ -127,7 +132,7 @@ func (p *problem) cutTree(linkage Linkage, count int) (cutTree, error) {
 			members[i] = joined
 		}
 	}
-	links := cmp.Or(linkage, WardLinkage).links(covariance, p.volatility)
+	links := cmp.Or(linkage, WardLinkage).links(covariance, p.deviations)
 	for _, l := range links[:p.n-count] {
 		join(l)
 	}

@@ -86,8 +86,11 @@ type market struct {
 	Inputs
 	n int
 	// centres are the scenarios' own means.
-	centres    []float64
+	centres []float64
+	// volatility is that of the scenarios if the objective works on them, and otherwise the same as deviations.
 	volatility []float64
+	// deviations are the roots of the covariance's diagonal. A given covariance need not be the scenarios'.
+	deviations []float64
 	// semidefinite is whether the covariance is known to be one.
 	semidefinite bool
 	// root is set by covarianceRoot.
@@ -135,11 +138,15 @@ func newMarket(in Inputs, o Objective) (*market, error) {
 	case !m.hasCovariance():
 		return nil, errors.New("neither scenarios nor a covariance were given")
 	}
-	if !needed && m.hasCovariance() {
-		m.volatility = make([]float64, n)
-		for i := range m.volatility {
-			m.volatility[i] = math.Sqrt(m.ownVariance(i))
+	m.deviations = m.volatility
+	if m.hasCovariance() {
+		m.deviations = make([]float64, n)
+		for i := range m.deviations {
+			m.deviations[i] = math.Sqrt(m.ownVariance(i))
 		}
+	}
+	if !needed {
+		m.volatility = m.deviations
 	}
 	return m, errors.Join(m.checkFinite("volatility", m.volatility), m.checkFinite("mean", m.Mean))
 }

@@ -139,9 +139,9 @@ func (p *problem) shortfallTerm() term {
 	spread := p.deviationTerm(nil, 0)
 	switch u.Set {
 	case BoxUncertainty:
-		spread = sizesTerm(p.volatility)
+		spread = sizesTerm(p.deviations)
 	case DiagonalUncertainty:
-		spread = diagonalForm(p.volatility, nil, p.unit()).norm()
+		spread = diagonalForm(p.deviations, nil, p.unit()).norm()
 	case EllipsoidUncertainty:
 	}
 	return sumOf(nominal, spread.times(u.Size/math.Sqrt(p.Observations)))
