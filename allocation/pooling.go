@@ -164,14 +164,19 @@ func (p *problem) availableRanks() [][]string {
 // blameView names the first view that cannot be met together with those before it.
 func (p *problem) blameView(prior []float64, views []pooledView, failure error) error {
 	for k, view := range views {
+		_, err := p.meetViews(prior, views[k:k+1])
+		metAlone := err == nil
+		if metAlone && k > 0 {
+			_, err = p.meetViews(prior, views[:k+1])
+		}
 		if p.ctx.Err() != nil {
 			return p.ctx.Err()
 		}
-		if _, err := p.meetViews(prior, views[k:k+1]); err != nil {
+		if !metAlone {
 			return infeasible("no probabilities of the scenarios meet %s; its returns range from %.4g to %.4g",
 				view.name, slices.Min(view.x), slices.Max(view.x))
 		}
-		if _, err := p.meetViews(prior, views[:k+1]); err != nil {
+		if err != nil {
 			return infeasible("no probabilities of the scenarios meet %s together with the views up to %s",
 				view.name, views[k-1].name)
 		}
