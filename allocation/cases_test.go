@@ -177,7 +177,7 @@ func (k testCase) violation(w []float64) float64 {
 	for _, row := range k.c.Rows {
 		total, size := 0.0, 0.0
 		for i, asset := range k.in.Assets {
-			total = total + row.Coefficients[asset]*w[i]
+			total += row.Coefficients[asset] * w[i]
 			size = max(size, math.Abs(row.Coefficients[asset]))
 		}
 		worst = max(worst, outside(row.Range, total)/size)
