@@ -191,6 +191,8 @@ func (m Model) Restore(h models.History, estimates models.Estimates) (models.Fit
 		return nil, margins.ErrEstimates
 	}
 	e := newEstimated(m, set)
-	e.params, e.correlation, e.status = params, values[dcc.ParamCount:], estimates.Status
+	e.params = params
+	e.correlation = values[dcc.ParamCount:]
+	e.status = estimates.Status
 	return e.start(), nil
 }

@@ -68,7 +68,8 @@ func TestMatchesRmgarch(t *testing.T) {
 		own := modelkit.Summary(modelkit.Fit(t, copula.Model{Family: family, Margins: garch.Model{Distribution: dist.Student}}, h))
 		t.Logf("%s: log-likelihood %.4f at the peer's margins, %.4f at our own, peer %.4f", family, got.LogLik, own.LogLik, want.LogLik)
 		// Only the first step is maximised over the margins, so the total may fall on either side.
-		ours, theirs := own.LogLik-modelkit.Value(t, own, "copula_loglik"), got.LogLik-modelkit.Value(t, got, "copula_loglik")
+		ours := own.LogLik - modelkit.Value(t, own, "copula_loglik")
+		theirs := got.LogLik - modelkit.Value(t, got, "copula_loglik")
 		if !(ours >= theirs-0.01) {
 			t.Errorf("%s: our own margins reach %v, below the peer's %v", family, ours, theirs)
 		}
@@ -86,7 +87,8 @@ func TestRecoversItsParameters(t *testing.T) {
 		{copula.Model{Dynamics: copula.DCC}, map[string]float64{"a": 0.01, "b": 0.025, "shape": 2}},
 	} {
 		fit := modelkit.Fit(t, c.model, modeltest.History(3, 2000, 2))
-		want, got := modelkit.Summary(fit), modelkit.Summary(modelkit.Fit(t, c.model, modelkit.Continue(t, fit, 3, 6000, 1)))
+		want := modelkit.Summary(fit)
+		got := modelkit.Summary(modelkit.Fit(t, c.model, modelkit.Continue(t, fit, 3, 6000, 1)))
 		for name, tolerance := range c.tolerances {
 			approx.Check(t, got.Model+": "+name, modelkit.Value(t, got, name), modelkit.Value(t, want, name), tolerance)
 		}
@@ -96,9 +98,11 @@ func TestRecoversItsParameters(t *testing.T) {
 // Whatever the copula, each asset's one-bar scenarios must follow its own margin.
 func TestScenariosKeepTheMargins(t *testing.T) {
 	const count = 100_000
-	h, margin := modeltest.History(2, 1000, 3), garch.Model{AR: 1, Distribution: "sstd"}
+	h := modeltest.History(2, 1000, 3)
+	margin := garch.Model{AR: 1, Distribution: "sstd"}
 	alone := modelkit.Fit(t, margin, h.Select(1)).(models.Margin)
-	next, residuals := alone.Next(), slices.Sorted(slices.Values(alone.Filtered().Z))
+	next := alone.Next()
+	residuals := slices.Sorted(slices.Values(alone.Filtered().Z))
 	for _, model := range []copula.Model{{}, {Family: copula.Normal, Dynamics: copula.DCC}, {Transform: copula.Empirical}} {
 		model.Margins = margin
 		outcomes := modelkit.Forecast(t, modelkit.Fit(t, model, h), models.Request{Scenarios: count}).Scenarios().Asset(1)

@@ -120,7 +120,8 @@ func (e *estimated) dynamicSpec() dcc.Spec {
 // themselves. The two are nearly orthogonal, so a few rounds suffice.
 func (e *estimated) estimateDynamic(ctx context.Context) (models.Status, error) {
 	const rounds, settled = 20, 1e-4
-	l, spec := newLikelihood(e.scores(e.window)), e.dynamicSpec()
+	l := newLikelihood(e.scores(e.window))
+	spec := e.dynamicSpec()
 	ofShape := l
 	if spec.Composite {
 		// Only on the shared bars do the pairs count each asset once, as the separate densities do.
@@ -134,7 +135,8 @@ func (e *estimated) estimateDynamic(ctx context.Context) (models.Status, error) 
 		x, _ := l.scoresAt(e.params.Shape)
 		params, status, err := dcc.NewLikelihood(x, spec).Estimate(ctx, e.params)
 		iterations += status.Iterations
-		if e.params, status.Iterations = params, iterations; err != nil || !status.Converged || e.model.Family == Normal {
+		e.params, status.Iterations = params, iterations
+		if err != nil || !status.Converged || e.model.Family == Normal {
 			return status, err
 		}
 		shape, _ := e.bestShape(ctx, params.Shape, func(shape float64) float64 {

@@ -61,7 +61,8 @@ func (f *fit) latestScores() [][]float64 {
 }
 
 func (e *estimated) toShocks(set margins.Set) []func(x []float64) {
-	law, functions := elliptic.Shock(e.params.Shape), make([]func([]float64), e.assets())
+	law := elliptic.Shock(e.params.Shape)
+	functions := make([]func([]float64), e.assets())
 	for i, margin := range set.Fits {
 		functions[i] = e.transforms[i].toShocks(law, margin)
 	}
@@ -73,7 +74,8 @@ func (f *fit) Status() models.Status { return f.margins.Status(f.status) }
 func (f *fit) Update(h models.History) (models.Fit, error) {
 	next := *f
 	var err error
-	if next.margins, err = f.margins.Update(h); err != nil {
+	next.margins, err = f.margins.Update(h)
+	if err != nil {
 		return nil, err
 	}
 	if f.model.Dynamics != Static {
@@ -129,6 +131,7 @@ func (f *fit) source() margins.Source {
 }
 
 func (f *fit) staticScores(_ int, seed uint64) func(x [][]float64) {
-	noise, root := scenario.NewNoise(f.params.Shape, seed), f.tables.root()
+	noise := scenario.NewNoise(f.params.Shape, seed)
+	root := f.tables.root()
 	return func(x [][]float64) { noise.Fill(x, root) }
 }

@@ -57,7 +57,9 @@ func newRanking(x []float64) ranking {
 // ascending returns the indices of x by ascending value. Residuals spread evenly enough under
 // x/(1+|x|) that dealing them into as many buckets leaves almost nothing to compare.
 func ascending(x []float64) []int32 {
-	order, buckets, ends := make([]int32, len(x)), make([]int32, len(x)), make([]int32, len(x)+1)
+	order := make([]int32, len(x))
+	buckets := make([]int32, len(x))
+	ends := make([]int32, len(x)+1)
 	for t, value := range x {
 		share := 0.5 + math.Copysign(0.5-0.5/(1+math.Abs(value)), value)
 		buckets[t] = min(max(int32(share*float64(len(x))), 0), int32(len(x)-1))
@@ -112,7 +114,8 @@ func (c *inversionCounter) tau(x, y ranking) float64 {
 		stretch, run := c.sequence[tie[0]:tie[1]], 0
 		slices.Sort(stretch)
 		for k := 1; k < len(stretch); k++ {
-			if run++; stretch[k] != stretch[k-1] {
+			run++
+			if stretch[k] != stretch[k-1] {
 				run = 0
 			}
 			tiedInBoth += run

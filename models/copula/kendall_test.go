@@ -24,7 +24,8 @@ func TestKendallMatchesCountingPairs(t *testing.T) {
 				var balance, apartInI, apartInJ int
 				for s := range bars {
 					for u := range s {
-						a, b := cmp.Compare(x[i][s], x[i][u]), cmp.Compare(x[j][s], x[j][u])
+						a := cmp.Compare(x[i][s], x[i][u])
+						b := cmp.Compare(x[j][s], x[j][u])
 						balance, apartInI, apartInJ = balance+a*b, apartInI+a*a, apartInJ+b*b
 					}
 				}
@@ -57,7 +58,8 @@ func TestShockTableErrorBound(t *testing.T) {
 			table := dist.Map(from, to)
 			for score := -5.2; score < 5.2; score += 0.0371 {
 				p := elliptic.Shock(0).CDF(score)
-				x, want := []float64{from.Quantile(p)}, to.Quantile(p)
+				x := []float64{from.Quantile(p)}
+				want := to.Quantile(p)
 				table(x, x)
 				approx.Check(t, string(margin.family), x[0], want, 1e-7*(1+math.Abs(want)))
 			}
@@ -67,7 +69,8 @@ func TestShockTableErrorBound(t *testing.T) {
 
 func TestInversionsAcrossWordsAndRuns(t *testing.T) {
 	const bars = 130*wordBits + 9
-	c, want := newInversionCounter(bars), 0
+	c := newInversionCounter(bars)
+	want := 0
 	for k, rank := range rng.New(1).Perm(bars) {
 		c.sequence[k] = int32(rank)
 		for _, earlier := range c.sequence[:k] {

@@ -34,7 +34,8 @@ func newLikelihood(normal [][]float64) *likelihood {
 // scoresAt returns the scores under a shape, which last until the next call, and their separate
 // log densities' sum.
 func (l *likelihood) scoresAt(shape float64) (x [][]float64, separate float64) {
-	toScores, alone := fromNormal(shape), elliptic.NewRadial(1, shape)
+	toScores := fromNormal(shape)
+	alone := elliptic.NewRadial(1, shape)
 	for i, column := range l.x {
 		toScores(column, l.normal[i])
 		squares := l.scratch[:len(column)]

@@ -11,7 +11,8 @@ func maximize(low, start, high float64, f func(float64) float64) float64 {
 	second, third := best, best
 	var step, earlier float64
 	for max(best.x-low, high-best.x) > 2*tolerance {
-		left, right := (best.x-second.x)*(best.value-third.value), (best.x-third.x)*(best.value-second.value)
+		left := (best.x - second.x) * (best.value - third.value)
+		right := (best.x - third.x) * (best.value - second.value)
 		vertex := ((best.x-second.x)*left - (best.x-third.x)*right) / (2 * (right - left))
 		wider := high - best.x
 		if best.x-low > wider {

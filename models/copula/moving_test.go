@@ -72,9 +72,11 @@ func TestMarginsWhoseLawMoves(t *testing.T) {
 		copula.Model{Margins: margin}, copula.Model{Margins: margin, Dynamics: copula.DCC, Transform: copula.Empirical}, sample.FilteredHistorical{Margins: margin},
 	} {
 		modeltest.Check(t, model, h.Slice(0, 400), modeltest.Options{})
-		fit, alone := modelkit.Fit(t, model, h.Slice(0, 1998)), modelkit.Fit(t, margin, h.Select(0).Slice(0, 1998))
+		fit := modelkit.Fit(t, model, h.Slice(0, 1998))
+		alone := modelkit.Fit(t, margin, h.Select(0).Slice(0, 1998))
 		for bar := 1998; bar < 2000; bar++ {
-			fit, alone = modelkit.Update(t, fit, h.Slice(bar, bar+1)), modelkit.Update(t, alone, h.Select(0).Slice(bar, bar+1))
+			fit = modelkit.Update(t, fit, h.Slice(bar, bar+1))
+			alone = modelkit.Update(t, alone, h.Select(0).Slice(bar, bar+1))
 			outcomes := slices.Sorted(slices.Values(modelkit.Forecast(t, fit, models.Request{Scenarios: 20_000}).Scenarios().Asset(0)))
 			next := alone.(models.Margin).Next()
 			// The two laws' medians lie 0.17 apart.
@@ -96,7 +98,8 @@ func TestACDMarginsKeepTheirOwnLaw(t *testing.T) {
 			request := models.Request{Horizon: horizon, Scenarios: 40_000}
 			got := slices.Sorted(slices.Values(modelkit.Forecast(t, joint, request).Scenarios().Asset(0)))
 			own := modelkit.Forecast(t, alone, request)
-			want, sigma := slices.Sorted(slices.Values(own.Scenarios().Asset(0))), math.Sqrt(own.Covariance().At(0, 0))
+			want := slices.Sorted(slices.Values(own.Scenarios().Asset(0)))
+			sigma := math.Sqrt(own.Covariance().At(0, 0))
 			for _, rank := range []int{2000, 20_000, 38_000} {
 				approx.Check(t, "a quantile in deviations", got[rank]/sigma, want[rank]/sigma, 0.08)
 			}

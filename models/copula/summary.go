@@ -19,7 +19,8 @@ func (f *fit) Summary() models.Summary {
 	if f.model.Nonlinear {
 		name += " with nonlinear shrinkage"
 	}
-	s, l := f.window.Summary(name), newLikelihood(f.scores(f.window))
+	s := f.window.Summary(name)
+	l := newLikelihood(f.scores(f.window))
 	var own []models.Coefficient
 	var logLik float64
 	if f.model.Dynamics == Static {

@@ -64,7 +64,8 @@ func (t transform) toShocks(from dist.Distribution, m models.Margin) func(x []fl
 		table := dist.Map(from, m.Next().Shock)
 		return func(x []float64) { table(x, x) }
 	}
-	fromLevels, last := margins.FromLevels(m, t.moving), len(t.sorted)-1
+	fromLevels := margins.FromLevels(m, t.moving)
+	last := len(t.sorted) - 1
 	return func(x []float64) {
 		dist.CDFs(from, x, x)
 		for s, p := range x {

@@ -58,7 +58,8 @@ func (f *Forecast) comoments(order int, standardised bool) (*mat.Dense, error) {
 
 // rescaled returns the loadings and the covariance, of assets with variance one if standardised.
 func (f *Forecast) rescaled(standardised bool) (loadings, covariance *mat.Dense) {
-	loadings, covariance = mat.DenseCopyOf(f.mixing.loadings), mat.DenseCopyOf(f.Covariance())
+	loadings = mat.DenseCopyOf(f.mixing.loadings)
+	covariance = mat.DenseCopyOf(f.Covariance())
 	if standardised {
 		sigma := func(i int) float64 { return math.Sqrt(f.Covariance().At(i, i)) }
 		loadings.Apply(func(_, i int, v float64) float64 { return v / sigma(i) }, loadings)

@@ -167,11 +167,13 @@ func (m Model) Restore(h models.History, estimates models.Estimates) (models.Fit
 
 // decompose takes the steps that need no search: the mean and the principal components.
 func (m Model) decompose(h models.History) (e *estimated, residuals [][]float64, err error) {
-	if m, err = m.prepare(h); err != nil {
+	m, err = m.prepare(h)
+	if err != nil {
 		return nil, nil, err
 	}
 	e = &estimated{model: m, assets: h.Assets}
-	if e.mean, err = fitMean(h, m.AR, m.VAR); err != nil {
+	e.mean, err = fitMean(h, m.AR, m.VAR)
+	if err != nil {
 		return nil, nil, err
 	}
 	residuals = e.mean.residuals(h.Returns)

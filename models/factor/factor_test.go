@@ -35,7 +35,8 @@ const trueIntercept, trueAlpha, trueBeta, trueShape = 4e-4, 0.08, 0.87, 1.5
 
 // simulated returns a VAR(1) whose residuals mix three GARCH factors with NIG shocks.
 func simulated(bars int, seed uint64) models.History {
-	factors, returns := linalg.Columns(3, bars), linalg.Columns(3, bars)
+	factors := linalg.Columns(3, bars)
+	returns := linalg.Columns(3, bars)
 	for j, factor := range factors {
 		law, _ := dist.NIG.New(trueSkews[j], trueShape, 0)
 		law.Sample(factor, 3*seed+uint64(j))
@@ -99,13 +100,17 @@ func TestRecoversItsParameters(t *testing.T) {
 
 func TestRecoversMovingSkew(t *testing.T) {
 	const bars, reaction, memory = 12_000, 0.4, 0.5
-	factors, returns := linalg.Columns(2, bars), linalg.Columns(2, bars)
+	factors := linalg.Columns(2, bars)
+	returns := linalg.Columns(2, bars)
 	for j, factor := range factors {
 		// A NIG shock is μ + βW + √W·N for an inverse Gaussian W, here with ζ = 2.
-		random, state, variance := rng.New(9, uint64(j)), 0.0, 1.0
+		random := rng.New(9, uint64(j))
+		state := 0.0
+		variance := 1.0
 		for bar := range factor {
 			rho := 0.99 * math.Tanh(state/2)
-			s, chi := 1-rho*rho, math.Abs(random.NormFloat64())
+			s := 1 - rho*rho
+			chi := math.Abs(random.NormFloat64())
 			w := 1 + chi*(chi-math.Sqrt(8+chi*chi))/4
 			if random.Float64() > 1/(1+w) {
 				w = 1 / w
@@ -124,19 +129,24 @@ func TestRecoversMovingSkew(t *testing.T) {
 
 func TestRecoversMovingShape(t *testing.T) {
 	const bars, level, reaction, memory = 12_000, -1.0, 0.6, 0.6
-	factors, returns := linalg.Columns(2, bars), linalg.Columns(2, bars)
+	factors := linalg.Columns(2, bars)
+	returns := linalg.Columns(2, bars)
 	for j, factor := range factors {
 		// A symmetric NIG shock is √W·N for an inverse Gaussian W with mean 1 and shape ζ. Large losses
 		// fatten the first factor's tails, and large gains the second's.
-		random, state, variance := rng.New(9, uint64(j)), level/(1-memory), 1.0
+		random := rng.New(9, uint64(j))
+		state := level / (1 - memory)
+		variance := 1.0
 		for bar := range factor {
-			zeta, chi := 0.1+24.9/(1+math.Exp(-state)), math.Abs(random.NormFloat64())
+			zeta := 0.1 + 24.9/(1+math.Exp(-state))
+			chi := math.Abs(random.NormFloat64())
 			w := 1 + chi*(chi-math.Sqrt(4*zeta+chi*chi))/(2*zeta)
 			if random.Float64() > 1/(1+w) {
 				w = 1 / w
 			}
 			z := math.Sqrt(w) * random.NormFloat64()
-			if state = level + memory*state; []bool{z < -1, z > 1}[j] {
+			state = level + memory*state
+			if []bool{z < -1, z > 1}[j] {
 				state -= reaction * math.Abs(z)
 			}
 			factor[bar] = z * math.Sqrt(variance)
@@ -192,7 +202,8 @@ func TestOneWindowHasOneMixingMatrix(t *testing.T) {
 			returns[bar] /= 128
 		}
 	}
-	if a.Scale(1.0/128, a); !mat.EqualApprox(a, mixingOf(t, Model{AR: 1}, h), 1e-12) {
+	a.Scale(1.0/128, a)
+	if !mat.EqualApprox(a, mixingOf(t, Model{AR: 1}, h), 1e-12) {
 		t.Error("the mixing matrix depends on the units")
 	}
 }

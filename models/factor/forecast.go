@@ -39,7 +39,8 @@ type conditional struct {
 }
 
 func (f *fit) next(r models.Request) *Forecast {
-	forecast, mean := &Forecast{mixing: &f.mixing}, f.mean.next(f.recent)
+	forecast := &Forecast{mixing: &f.mixing}
+	mean := f.mean.next(f.recent)
 	for j, margin := range f.margins.Fits {
 		next := margin.Next()
 		law, variance := next.Shock.(*dist.Law), next.Sigma*next.Sigma
@@ -116,7 +117,9 @@ func (f *Forecast) PortfolioMoments(weights []float64, gradients *risk.MomentGra
 	for j, factor := range f.factors {
 		loadings := f.mixing.loadings.RawRowView(j)
 		b := kernel.Dot(loadings, weights)
-		second, third, fourth := factor.cumulants[0]*b, factor.cumulants[1]*b*b, factor.cumulants[2]*b*b*b
+		second := factor.cumulants[0] * b
+		third := factor.cumulants[1] * b * b
+		fourth := factor.cumulants[2] * b * b * b
 		m.Variance, m.Third, m.Fourth = m.Variance+second*b, m.Third+third*b, m.Fourth+fourth*b
 		if gradients != nil {
 			kernel.Axpy(2*second, loadings, gradients.Variance)

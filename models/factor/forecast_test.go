@@ -23,10 +23,12 @@ import (
 // handMade returns the forecast of assets that are the given shocks, each with mean 0.001.
 func handMade(laws ...*shock.Law) *Forecast {
 	k := len(laws)
-	f, mean := &Forecast{mixing: &mixing{loadings: mat.NewDense(k, k, nil)}}, make([]float64, k)
+	f := &Forecast{mixing: &mixing{loadings: mat.NewDense(k, k, nil)}}
+	mean := make([]float64, k)
 	for j, law := range laws {
 		f.mixing.loadings.Set(j, j, 1)
-		f.factors, mean[j] = append(f.factors, conditional{1, law, [3]float64{1, law.Skewness(), law.ExcessKurtosis()}}), 0.001
+		f.factors = append(f.factors, conditional{1, law, [3]float64{1, law.Skewness(), law.ExcessKurtosis()}})
+		mean[j] = 0.001
 	}
 	f.lazy = scenario.New(scenario.Spec{Mean: mean, Covariance: f.covariance})
 	return f
@@ -41,9 +43,11 @@ func TestInversionMatchesASingleLaw(t *testing.T) {
 			t.Run(fmt.Sprint(exact.Family().Name, exact.Params(), weight), func(t *testing.T) {
 				law := portfolio(t, handMade(exact, newShock(t, dist.NIG, 0.5, 1, 0)), weight, 0)
 				for _, p := range []float64{1e-5, 0.01, 0.05, 0.5, 0.9, 0.999} {
-					z, tailMean := exact.Quantile(p), exact.TailMean(p)
+					z := exact.Quantile(p)
+					tailMean := exact.TailMean(p)
 					if weight < 0 {
-						z, tailMean = exact.Quantile(1-p), -exact.TailMean(1-p)*(1-p)/p
+						z = exact.Quantile(1 - p)
+						tailMean = -exact.TailMean(1-p) * (1 - p) / p
 					}
 					x := weight * (0.001 + z)
 					approx.Check(t, fmt.Sprint("quantile ", p), law.Quantile(p)/weight, x/weight, 1e-8+1e-11/p)
@@ -57,7 +61,8 @@ func TestInversionMatchesASingleLaw(t *testing.T) {
 }
 
 func TestInversionMatchesAConvolution(t *testing.T) {
-	first, second := newShock(t, dist.NIG, -0.5, 0.8, 0), newShock(t, dist.GH, 0.3, 2, 1)
+	first := newShock(t, dist.NIG, -0.5, 0.8, 0)
+	second := newShock(t, dist.GH, 0.3, 2, 1)
 	law := portfolio(t, handMade(first, second), 0.6, -0.3)
 	for _, x := range []float64{-4, -1, 0.2} {
 		want := quad.Fixed(func(z float64) float64 {
@@ -68,8 +73,10 @@ func TestInversionMatchesAConvolution(t *testing.T) {
 }
 
 func TestGridIntegratesToOne(t *testing.T) {
-	f, weights := handMade(newShock(t, dist.NIG, -0.3, 2, 0), newShock(t, dist.NIG, 0.4, 0.7, 0)), []float64{0.01, -0.02}
-	law, want := portfolio(t, f, weights...), f.PortfolioMoments(weights, nil)
+	f := handMade(newShock(t, dist.NIG, -0.3, 2, 0), newShock(t, dist.NIG, 0.4, 0.7, 0))
+	weights := []float64{0.01, -0.02}
+	law := portfolio(t, f, weights...)
+	want := f.PortfolioMoments(weights, nil)
 	x, density, cdf := law.Grid(4096)
 	var moments [5]float64
 	for i := range x {
@@ -88,14 +95,16 @@ func TestGridIntegratesToOne(t *testing.T) {
 
 func TestRemoteTailsStayOrdered(t *testing.T) {
 	exact := newShock(t, dist.NIG, -0.3, 2, 0)
-	law, last := portfolio(t, handMade(exact), 1), 0.0
+	law := portfolio(t, handMade(exact), 1)
+	last := 0.0
 	for x := -100.0; x < 15; x += 0.5 {
 		p := law.CDF(x)
 		if !(p > last && p < 1) {
 			t.Fatalf("the CDF goes from %g to %g at %g", last, p, x)
 		}
 		approx.Check(t, "log CDF", math.Log(p), math.Log(exact.CDF(x-0.001)), 0.06*math.Abs(math.Log(p))+1e-9)
-		if last = p; x < 10 {
+		last = p
+		if x < 10 {
 			approx.Check(t, "quantile", law.Quantile(p), x, 1e-3)
 		}
 	}
@@ -124,7 +133,8 @@ func comoments(t *testing.T, f *Forecast, standardised bool) (third, fourth *mat
 	if err != nil {
 		t.Fatal(err)
 	}
-	if fourth, err = f.Cokurtosis(standardised); err != nil {
+	fourth, err = f.Cokurtosis(standardised)
+	if err != nil {
 		t.Fatal(err)
 	}
 	return third, fourth
@@ -133,7 +143,8 @@ func comoments(t *testing.T, f *Forecast, standardised bool) (third, fourth *mat
 func TestComomentsMatchKroneckerProducts(t *testing.T) {
 	const n = 3
 	f := skewedForecast(t, 0, 0)
-	ofThird, ofFourth := mat.NewDense(n, n*n, nil), mat.NewDense(n, n*n*n, nil)
+	ofThird := mat.NewDense(n, n*n, nil)
+	ofFourth := mat.NewDense(n, n*n*n, nil)
 	for i, factor := range f.factors {
 		for j, other := range f.factors {
 			both := factor.sigma * factor.sigma * other.sigma * other.sigma
@@ -152,7 +163,8 @@ func TestComomentsMatchKroneckerProducts(t *testing.T) {
 	wantFourth.Product(a, ofFourth, cube.T())
 	third, fourth := comoments(t, f, false)
 	for _, pair := range [][2]*mat.Dense{{third, &wantThird}, {fourth, &wantFourth}} {
-		got, want := pair[0].RawMatrix().Data, pair[1].RawMatrix().Data
+		got := pair[0].RawMatrix().Data
+		want := pair[1].RawMatrix().Data
 		approx.Check(t, "relative distance", floats.Distance(got, want, 2)/floats.Norm(want, 2), 0, 1e-14)
 	}
 

@@ -35,13 +35,16 @@ func (f *Forecast) Portfolio(weights []float64) (models.Law, error) {
 		return nil, err
 	}
 	// The weight of each factor's shock keeps its sign, which mirrors the skew.
-	terms, normalVariance, variance := make([]term, 0, len(f.factors)), f.remainderVariance(weights), 0.0
+	terms := make([]term, 0, len(f.factors))
+	normalVariance := f.remainderVariance(weights)
+	variance := 0.0
 	for j, factor := range f.factors {
 		weight := factor.sigma * kernel.Dot(f.mixing.loadings.RawRowView(j), weights)
 		if factor.cumulants[2] == 0 {
 			normalVariance += weight * weight
 		} else if weight != 0 {
-			terms, variance = append(terms, term{weight, factor.shock}), variance+weight*weight
+			terms = append(terms, term{weight, factor.shock})
+			variance = variance + weight*weight
 		}
 	}
 	law := &Law{mean: kernel.Dot(f.Mean(), weights), sigma: math.Sqrt(variance + normalVariance)}
@@ -55,10 +58,12 @@ func (f *Forecast) Portfolio(weights []float64) (models.Law, error) {
 		terms[j].weight /= law.sigma
 	}
 	var err error
-	if law.series, err = newSeries(terms, normalShare); err != nil {
+	law.series, err = newSeries(terms, normalShare)
+	if err != nil {
 		return nil, err
 	}
-	if law.standard = law.series; len(terms) == 0 {
+	law.standard = law.series
+	if len(terms) == 0 {
 		law.standard = elliptic.Shock(0)
 	}
 	return law, nil
@@ -104,7 +109,9 @@ func CornishFisher(m risk.Moments, p float64) float64 {
 	} else if m.Variance == 0 {
 		return m.Mean
 	}
-	z, sigma := mathext.NormalQuantile(p), math.Sqrt(m.Variance)
-	s, k := m.Third/(m.Variance*sigma), m.Fourth/(m.Variance*m.Variance)-3
+	z := mathext.NormalQuantile(p)
+	sigma := math.Sqrt(m.Variance)
+	s := m.Third / (m.Variance * sigma)
+	k := m.Fourth/(m.Variance*m.Variance) - 3
 	return m.Mean + sigma*moments.CornishFisher(z, s, k)
 }

@@ -33,7 +33,8 @@ func (m *mixing) count() int { return m.loadings.RawMatrix().Rows }
 
 // principalComponents returns the mixing whose factors are the leading components, at variance one.
 func (m Model) principalComponents(h models.History, residuals [][]float64) (mixing, error) {
-	n, covariance := len(residuals), linalg.Products(residuals, len(residuals[0]))
+	n := len(residuals)
+	covariance := linalg.Products(residuals, len(residuals[0]))
 	if err := checkPairs(h.Assets, covariance); err != nil {
 		return mixing{}, err
 	}
@@ -71,7 +72,8 @@ func (m Model) keep(values []float64) int {
 	}
 	wanted := m.Explained * floats.Sum(values)
 	for k, value := range values[:most] {
-		if wanted -= value; wanted <= 0 {
+		wanted -= value
+		if wanted <= 0 {
 			return k + 1
 		}
 	}

@@ -92,7 +92,8 @@ func TestAtRmgarchsEstimates(t *testing.T) {
 		return fixed
 	})
 	approx.Check(t, "log-likelihood", f.Summary().LogLik, want.LogLik, 1e-6)
-	forecast, weights := f.next(models.Request{}), slices.Repeat([]float64{0.2}, 5)
+	forecast := f.next(models.Request{})
+	weights := slices.Repeat([]float64{0.2}, 5)
 	betas, err := forecast.Betas(weights)
 	if err != nil {
 		t.Fatal(err)

@@ -59,7 +59,8 @@ func newSeries(terms []term, normalVariance float64) (*series, error) {
 	for first := 0; first < mostFrequencies; first += chunk {
 		for k := range u {
 			u[k] = (float64(first+k) + 0.5) * (math.Pi / s.extent)
-			size[k], phase[k] = -0.5*normalVariance*u[k]*u[k], 0
+			size[k] = -0.5 * normalVariance * u[k] * u[k]
+			phase[k] = 0
 		}
 		for _, t := range terms {
 			kernel.Affine(scaled[:], math.Abs(t.weight), u[:], 0)
@@ -132,7 +133,8 @@ func (s *series) solve(p float64) (z float64, at point) {
 	low, high := -s.extent, s.extent
 	z = mathext.NormalQuantile(p)
 	for range 100 {
-		if at = s.sum(z); at.cdf < p {
+		at = s.sum(z)
+		if at.cdf < p {
 			low = z
 		} else {
 			high = z
@@ -145,7 +147,8 @@ func (s *series) solve(p float64) (z float64, at point) {
 			at.shortfall += step * (at.cdf + p) / 2
 			return z + step, at
 		}
-		if z += step; !(z > low && z < high) {
+		z += step
+		if !(z > low && z < high) {
 			z = (low + high) / 2
 		}
 	}
@@ -188,7 +191,8 @@ func (s *series) TailMean(p float64) float64 {
 // grid evaluates the series at evenly spaced points from -extent on. Frequencies that the grid cannot tell
 // apart are added together, so the values are exact for any number of points.
 func (s *series) grid(points int) (z, density, cdf []float64) {
-	forDensity, forCDF := make([]complex128, points), make([]complex128, points)
+	forDensity := make([]complex128, points)
+	forCDF := make([]complex128, points)
 	for k, c := range s.coefficients {
 		sign := float64(1 - 2*(k%2)) // moves the origin to -extent
 		forDensity[k%points] += complex(sign*c.re, sign*c.im)
@@ -197,7 +201,9 @@ func (s *series) grid(points int) (z, density, cdf []float64) {
 	fft := fourier.NewCmplxFFT(points)
 	fft.Coefficients(forDensity, forDensity)
 	fft.Coefficients(forCDF, forCDF)
-	z, density, cdf = make([]float64, points), make([]float64, points), make([]float64, points)
+	z = make([]float64, points)
+	density = make([]float64, points)
+	cdf = make([]float64, points)
 	for m := range z {
 		share := 2*float64(m)/float64(points) - 1
 		half := cmplx.Rect(1, -0.5*math.Pi*share)

@@ -20,7 +20,8 @@ const blockPaths = 500
 
 // simulate returns the sum of each path's log returns, one asset after another.
 func (f *fit) simulate(r models.Request) []float64 {
-	toShocks, normal := make([]func(dst, z []float64), f.mixing.count()), elliptic.Shock(0)
+	toShocks := make([]func(dst, z []float64), f.mixing.count())
+	normal := elliptic.Shock(0)
 	for j, margin := range f.margins.Fits {
 		toShocks[j] = dist.Map(normal, margin.Next().Shock)
 	}

@@ -15,7 +15,8 @@ import (
 // factors' less T·log|det A|; after a reduction there is none. The properties describe the equally
 // weighted portfolio on the bar after the window.
 func (f *fit) Summary() models.Summary {
-	n, k := len(f.assets), f.mixing.count()
+	n := len(f.assets)
+	k := f.mixing.count()
 	s := f.window.margins.Summary(fmt.Sprintf("%s and %d independent factors", f.meanName(), k))
 	own := f.meanCoefficients()
 	for i, asset := range f.assets {

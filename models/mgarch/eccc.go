@@ -79,7 +79,8 @@ type correlationLink struct {
 func (l *correlationLink) set(own []float64, radial elliptic.Radial) {
 	for i := range l.y {
 		row := l.root.Row(i)
-		own, row[i] = own[copy(row[:i], own):], 1
+		own = own[copy(row[:i], own):]
+		row[i] = 1
 		floats.Scale(1/floats.Norm(row, 2), row)
 	}
 	clear(l.slopes)
@@ -91,7 +92,8 @@ func (l *correlationLink) input(u, z []float64) { kernel.Mul(u, z, z) }
 func (l *correlationLink) term(state, z []float64) elliptic.Term {
 	product := 1.0
 	for i, variance := range state {
-		l.y[i], product = z[i]/math.Sqrt(variance), product*variance
+		l.y[i] = z[i] / math.Sqrt(variance)
+		product = product * variance
 	}
 	copy(l.solved, l.y)
 	term := l.radial.At(l.root.Solve(l.solved))
@@ -116,7 +118,8 @@ func (l *correlationLink) pull(_, _ []float64) {}
 
 func (l *correlationLink) gradient(dst []float64) {
 	for i := range l.y {
-		row, slopes := l.root.Row(i), l.slopes.Row(i)
+		row := l.root.Row(i)
+		slopes := l.slopes.Row(i)
 		along := floats.Dot(row, slopes)
 		for j := range i {
 			dst[j] = (slopes[j] - along*row[j]) * row[i]

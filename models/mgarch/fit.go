@@ -65,7 +65,8 @@ func (f *fit) Forecast(r models.Request) (models.Forecast, error) {
 	var sigma []float64
 	for _, margin := range f.margins.Fits {
 		next := margin.Next()
-		spec.Mean, sigma = append(spec.Mean, next.Mean), append(sigma, next.Sigma)
+		spec.Mean = append(spec.Mean, next.Mean)
+		sigma = append(sigma, next.Sigma)
 	}
 	spec.Covariance = func() *mat.SymDense {
 		next := f.recursion.Next()

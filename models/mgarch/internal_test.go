@@ -24,9 +24,12 @@ func TestGradientsMatchDifferences(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		j, random := made.(vectorJoint), rng.New(1)
+		j := made.(vectorJoint)
+		random := rng.New(1)
 		for k, s := range j.stages {
-			l, x, got := j.likelihood(s), make([]float64, j.size(s)), make([]float64, j.size(s))
+			l := j.likelihood(s)
+			x := make([]float64, j.size(s))
+			got := make([]float64, j.size(s))
 			for p := range x {
 				x[p] = 0.02 + 0.2*random.Float64()
 			}

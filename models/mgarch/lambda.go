@@ -64,8 +64,10 @@ type components struct {
 }
 
 func newRotationFamily(window margins.Set) (family, error) {
-	n, z := len(window.Assets), window.Z()
-	c, products := components{assets: window.Assets, scale: scales(window)}, linalg.Products(z, len(z[0]))
+	n := len(window.Assets)
+	z := window.Z()
+	c := components{assets: window.Assets, scale: scales(window)}
+	products := linalg.Products(z, len(z[0]))
 	covariance := linalg.Build(n, func(i, j int) float64 { return c.scale[i] * c.scale[j] * products.At(i, j) })
 	variances, vectors, ok := linalg.Eigen(covariance)
 	if !ok || variances[0] <= 0 {

@@ -47,7 +47,9 @@ func (l *likelihood) logLik(x, gradient []float64) (sum float64) {
 	if gradient == nil || !(sum > math.Inf(-1)) {
 		return sum
 	}
-	slopes, at, out := l.backward(r), l.split(l.stage, x), l.split(l.stage, gradient)
+	slopes := l.backward(r)
+	at := l.split(l.stage, x)
+	out := l.split(l.stage, gradient)
 	l.link.gradient(out.own)
 	copy(out.tail, []float64{tailSlope})
 	l.c.contract(out.c, slopes.c, at.c)
@@ -80,7 +82,9 @@ func (l *likelihood) backward(r vectorRecursion) coefficients {
 // scores differences each bar's term. They only scale the search and the robust standard errors.
 func (l *likelihood) scores(x []float64) [][]float64 {
 	const step = 1e-8
-	scores, base, moved := linalg.Columns(len(x), len(l.states)), make([]float64, len(l.states)), slices.Clone(x)
+	scores := linalg.Columns(len(x), len(l.states))
+	base := make([]float64, len(l.states))
+	moved := slices.Clone(x)
 	l.terms(base, x)
 	for p, column := range scores {
 		moved[p] += step

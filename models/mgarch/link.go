@@ -36,7 +36,8 @@ type family struct {
 }
 
 func newMatrixFamily(window margins.Set) family {
-	n, scale := len(window.Assets), scales(window)
+	n := len(window.Assets)
+	scale := scales(window)
 	f := family{newLink: func() link {
 		return &matrixLink{elliptic.NewDensity(n), make(linalg.Packed, linalg.Size(n))}
 	}}

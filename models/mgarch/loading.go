@@ -112,7 +112,8 @@ func diagonalVech(n int) loading {
 func fullVech(n int) loading {
 	l := sandwiches(n, linalg.Size(n))
 	l.embed = func(first []float64) []float64 {
-		parameters, random := make([]float64, l.parameters), rng.New(0)
+		parameters := make([]float64, l.parameters)
+		random := rng.New(0)
 		for p := copy(parameters, first); p < len(parameters); p++ {
 			parameters[p] = nudge * (random.Float64() - 0.5)
 		}

@@ -101,10 +101,12 @@ func (d design) search(ctx context.Context, h models.History) (*estimated, model
 		return nil, models.Estimates{}, err
 	}
 	e := &estimated{name: d.name, window: window}
-	if e.joint, err = d.joint(window); err != nil {
+	e.joint, err = d.joint(window)
+	if err != nil {
 		return nil, models.Estimates{}, err
 	}
-	if e.values, e.status, err = e.joint.estimate(ctx); err != nil {
+	e.values, e.status, err = e.joint.estimate(ctx)
+	if err != nil {
 		return nil, models.Estimates{}, err
 	}
 	e.status = margins.Merge(first.Status, d.name, e.status)
@@ -121,7 +123,8 @@ func (d design) restore(h models.History, estimates models.Estimates) (models.Fi
 		return nil, err
 	}
 	e := &estimated{name: d.name, window: window, values: values, status: estimates.Status}
-	if e.joint, err = d.joint(window); err != nil {
+	e.joint, err = d.joint(window)
+	if err != nil {
 		return nil, err
 	}
 	return e.start()

@@ -56,7 +56,8 @@ func TestUnitsDoNotMatter(t *testing.T) {
 		floats.Scale(100, returns)
 	}
 	for _, model := range everyModel {
-		small, large := modelkit.Summary(modelkit.Fit(t, model, h)), modelkit.Summary(modelkit.Fit(t, model, scaled))
+		small := modelkit.Summary(modelkit.Fit(t, model, h))
+		large := modelkit.Summary(modelkit.Fit(t, model, scaled))
 		approx.Check(t, name(model), large.LogLik+800*math.Log(100), small.LogLik, 0.01)
 	}
 }
@@ -121,7 +122,8 @@ func TestNoFitEndsBelowOneItNests(t *testing.T) {
 }
 
 func TestCompositeLikelihoodOnAHundredAssets(t *testing.T) {
-	model, h := mgarch.DCC{Student: true}, modeltest.History(100, 500, 5)
+	model := mgarch.DCC{Student: true}
+	h := modeltest.History(100, 500, 5)
 	fit := modelkit.Fit(t, model, h)
 	covariance := modelkit.Forecast(t, fit, models.Request{Horizon: 3, Scenarios: 300}).Covariance()
 	if !(covariance.At(99, 0) > 0) {

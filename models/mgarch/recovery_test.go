@@ -23,7 +23,9 @@ type process func(h pair, x, y float64) pair
 
 func simulate(next process, student bool) models.History {
 	const bars, warmUp, degrees = 5000, 500, 7
-	random, h, returns := rng.New(1), pair{1, 0.3, 1}, make([][]float64, 2)
+	random := rng.New(1)
+	h := pair{1, 0.3, 1}
+	returns := make([][]float64, 2)
 	for bar := range warmUp + bars {
 		u, v := random.NormFloat64(), random.NormFloat64()
 		if student {
@@ -31,11 +33,13 @@ func simulate(next process, student bool) models.History {
 			for range degrees {
 				chiSquare += math.Pow(random.NormFloat64(), 2)
 			}
-			u, v = u*math.Sqrt((degrees-2)/chiSquare), v*math.Sqrt((degrees-2)/chiSquare)
+			u = u * math.Sqrt((degrees-2)/chiSquare)
+			v = v * math.Sqrt((degrees-2)/chiSquare)
 		}
 		x := math.Sqrt(h.first) * u
 		y := h.cross/h.first*x + math.Sqrt(h.second-h.cross*h.cross/h.first)*v
-		if h = next(h, x, y); bar >= warmUp {
+		h = next(h, x, y)
+		if bar >= warmUp {
 			returns[0], returns[1] = append(returns[0], x), append(returns[1], y)
 		}
 	}
@@ -46,7 +50,8 @@ func dccProcess(a, b, g float64) process {
 	const rho, negativeCross = 0.4, 0.2724 // E[min(u,0)·min(v,0)] of normals with that correlation
 	q := pair{1, rho, 1}
 	return func(h pair, x, y float64) pair {
-		u, v := x/math.Sqrt(h.first), y/math.Sqrt(h.second)
+		u := x / math.Sqrt(h.first)
+		v := y / math.Sqrt(h.second)
 		entry := func(q, level, negative, u, v float64) float64 {
 			return (1-a-b)*level - g*negative + a*u*v + g*min(u, 0)*min(v, 0) + b*q
 		}
@@ -74,7 +79,8 @@ func vechProcess(spillover float64) process {
 }
 
 func ecccProcess(h pair, x, y float64) pair {
-	first, second := 0.05+0.1*x*x+0.85*h.first, 0.2+0.15*x*x+0.1*y*y+0.75*h.second
+	first := 0.05 + 0.1*x*x + 0.85*h.first
+	second := 0.2 + 0.15*x*x + 0.1*y*y + 0.75*h.second
 	return pair{first, 0.5 * math.Sqrt(first*second), second}
 }
 
@@ -135,16 +141,19 @@ func TestPathsFollowTheRecursion(t *testing.T) {
 	}
 	for _, model := range []models.Model{mgarch.BEKK{}, mgarch.BEKK{Form: mgarch.Scalar}} {
 		fit := modelkit.Fit(t, model, h)
-		s, variance := modelkit.Summary(fit), modelkit.Forecast(t, fit, models.Request{}).Covariance().At(0, 0)
+		s := modelkit.Summary(fit)
+		variance := modelkit.Forecast(t, fit, models.Request{}).Covariance().At(0, 0)
 		var intercept, persistence, want float64
 		if model == (mgarch.BEKK{}) {
-			intercept, persistence = modelkit.Value(t, s, "c[A1:A1]"), math.Pow(modelkit.Value(t, s, "A[A1]"), 2)+math.Pow(modelkit.Value(t, s, "B[A1]"), 2)
+			intercept = modelkit.Value(t, s, "c[A1:A1]")
+			persistence = math.Pow(modelkit.Value(t, s, "A[A1]"), 2) + math.Pow(modelkit.Value(t, s, "B[A1]"), 2)
 		} else {
 			persistence = modelkit.Value(t, s, "persistence")
 			intercept = (1 - persistence) * math.Pow(modelkit.Value(t, s, "A1.sigma"), 2)
 		}
 		for range horizon {
-			want, variance = want+variance, intercept+persistence*variance
+			want = want + variance
+			variance = intercept + persistence*variance
 		}
 		got := modelkit.Forecast(t, fit, models.Request{Horizon: horizon, Scenarios: 60_000}).Covariance().At(0, 0)
 		approx.Check(t, s.Model, got, want, 0.03*want)

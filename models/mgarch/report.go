@@ -12,7 +12,8 @@ import (
 // describe carries the parameters' covariance over to the reported coefficients by the delta method.
 func (j vectorJoint) describe(values []float64, s *models.Summary) {
 	const step = 1e-7
-	list, moved := j.report(values), slices.Clone(values)
+	list := j.report(values)
+	moved := slices.Clone(values)
 	gradients := linalg.Columns(len(list), len(values))
 	for p := range values {
 		moved[p] += step
@@ -31,7 +32,8 @@ func (j vectorJoint) describe(values []float64, s *models.Summary) {
 
 // report lists the coefficients in the units of the returns.
 func (j vectorJoint) report(x []float64) []models.Coefficient {
-	r, p := j.recursion(j.last(), x), j.split(j.last(), x)
+	r := j.recursion(j.last(), x)
+	p := j.split(j.last(), x)
 	var list []models.Coefficient
 	for k, name := range j.names {
 		list = append(list, coefficient.Plain("c["+name+"]", r.c[k]*j.units[k]))

@@ -64,7 +64,10 @@ type vectorJoint struct {
 }
 
 func (j vectorJoint) meanInput() []float64 {
-	l, mean, u, row := j.newLink(), make([]float64, len(j.units)), make([]float64, len(j.units)), make([]float64, len(j.z))
+	l := j.newLink()
+	mean := make([]float64, len(j.units))
+	u := make([]float64, len(j.units))
+	row := make([]float64, len(j.z))
 	l.set(j.own, elliptic.Radial{})
 	for t := range j.z[0] {
 		l.input(u, linalg.Gather(row, j.z, t))
@@ -136,7 +139,8 @@ func (j vectorJoint) opening(ctx context.Context) (parts, error) {
 	if j.stages[0].a.bekk {
 		var err error
 		spec := dcc.Spec{Covariance: true, FreeShape: j.student}
-		if scalar, _, err = dcc.NewLikelihood(j.z, spec).Estimate(ctx, dcc.Params{Shape: scalar.Shape}); err != nil {
+		scalar, _, err = dcc.NewLikelihood(j.z, spec).Estimate(ctx, dcc.Params{Shape: scalar.Shape})
+		if err != nil {
 			return p, err
 		}
 		floats.Scale(1-scalar.A-scalar.B, p.c)
@@ -145,7 +149,8 @@ func (j vectorJoint) opening(ctx context.Context) (parts, error) {
 	} else {
 		floats.Scale(1-scalar.A-scalar.B, p.c)
 	}
-	p.a, p.b = slices.Repeat([]float64{scalar.A}, n), slices.Repeat([]float64{scalar.B}, n)
+	p.a = slices.Repeat([]float64{scalar.A}, n)
+	p.b = slices.Repeat([]float64{scalar.B}, n)
 	p.tail = slices.Repeat([]float64{1 / scalar.Shape}, j.tails())
 	return p, nil
 }
@@ -161,10 +166,12 @@ func (j vectorJoint) estimate(ctx context.Context) ([]float64, models.Status, er
 		if k > 0 {
 			at.c, at.a, at.b = s.c.embed(at.c), s.a.embed(at.a), s.b.embed(at.b)
 		}
-		if result, err = mle.Maximize(ctx, j.likelihood(s).problem(), at.join(), mle.Options{Tolerance: 1e-6}); err != nil {
+		result, err = mle.Maximize(ctx, j.likelihood(s).problem(), at.join(), mle.Options{Tolerance: 1e-6})
+		if err != nil {
 			return nil, models.Status{}, err
 		}
-		at, iterations = j.split(s, result.X), iterations+result.Iterations
+		at = j.split(s, result.X)
+		iterations = iterations + result.Iterations
 	}
 	status := fitting.Status(result)
 	status.Iterations = iterations

@@ -142,7 +142,8 @@ func (r vectorRecursion) Next() *mat.SymDense { return r.covariance(r.link(), r.
 
 // Sum steps the state by its expectation: that of each input u is the state itself.
 func (r vectorRecursion) Sum(loadings [][]float64) *mat.SymDense {
-	l, sum := r.link(), mat.NewSymDense(r.assets, nil)
+	l := r.link()
+	sum := mat.NewSymDense(r.assets, nil)
 	state, next := slices.Clone(r.state), make([]float64, len(r.state))
 	for bar := range loadings[0] {
 		covariance := r.covariance(l, state)
@@ -157,7 +158,8 @@ func (r vectorRecursion) Sum(loadings [][]float64) *mat.SymDense {
 
 // covariance sums the outer products of what the link makes of each single error.
 func (r vectorRecursion) covariance(l link, state []float64) *mat.SymDense {
-	sum, e := mat.NewSymDense(r.assets, nil), make([]float64, r.assets)
+	sum := mat.NewSymDense(r.assets, nil)
+	e := make([]float64, r.assets)
 	for i := range e {
 		clear(e)
 		e[i] = 1
@@ -182,9 +184,13 @@ func (r vectorRecursion) Residuals(z [][]float64) (logLik float64, standardised 
 }
 
 func (r vectorRecursion) Source() func(paths int, seed uint64) func(z [][]float64) {
-	l, e, u, next := r.link(), make([]float64, r.assets), make([]float64, len(r.state)), make([]float64, len(r.state))
+	l := r.link()
+	e := make([]float64, r.assets)
+	u := make([]float64, len(r.state))
+	next := make([]float64, len(r.state))
 	return func(paths int, seed uint64) func([][]float64) {
-		noise, states := scenario.NewNoise(r.student, seed), linalg.Split(slices.Repeat(r.state, paths), paths)
+		noise := scenario.NewNoise(r.student, seed)
+		states := linalg.Split(slices.Repeat(r.state, paths), paths)
 		return func(z [][]float64) {
 			noise.Fill(z, nil)
 			for path, state := range states {

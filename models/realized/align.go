@@ -39,7 +39,8 @@ func (s *Series) Align(h models.History, carry bool) (matrices [][]float64, warn
 	if err != nil {
 		return nil, nil, err
 	}
-	if matrices, warnings, err = own.onDates(h, carry); err != nil {
+	matrices, warnings, err = own.onDates(h, carry)
+	if err != nil {
 		return nil, nil, err
 	}
 	for i, asset := range h.Assets {
@@ -86,13 +87,15 @@ func (s *Series) onDates(h models.History, carry bool) (matrices [][]float64, wa
 		}
 		filled := fill(matrix, previous, s.Assets)
 		if asset := unmeasured(h, t, matrix); asset >= 0 {
-			if carried++; !carry || unmeasured(h, t, filled) >= 0 {
+			carried++
+			if !carry || unmeasured(h, t, filled) >= 0 {
 				return nil, nil, fmt.Errorf("%s has a return on %s but no realized measure; those run from %s to %s: "+
 					`cut the dates with from and to, or set the realized gaps to "previous"`, h.Assets[asset],
 					data.FormatDate(date), data.FormatDate(s.Dates[0]), data.FormatDate(s.Dates[len(s.Dates)-1]))
 			}
 		}
-		matrices, previous = append(matrices, filled), filled
+		matrices = append(matrices, filled)
+		previous = filled
 	}
 	switch bars := len(h.Dates); {
 	case 2*added > bars:
@@ -151,7 +154,8 @@ func fill(matrix, previous []float64, assets []string) []float64 {
 	if present == nil {
 		return previous
 	}
-	all, filled := slices.Concat(present, absent), slices.Clone(matrix)
+	all := slices.Concat(present, absent)
+	filled := slices.Clone(matrix)
 	today, errToday := observe(matrix, present, assets)
 	before, errBefore := observe(previous, all, assets)
 	copy(before.Factor, today.Factor)
@@ -225,7 +229,8 @@ func growsAsRoot(squares, measures []float64) bool {
 	var x, y []float64
 	for t := month; t <= len(squares); t += month {
 		if sum := stat.Mean(squares[t-month:t], nil); sum > 0 {
-			x, y = append(x, math.Log(stat.Mean(measures[t-month:t], nil))), append(y, math.Log(sum))
+			x = append(x, math.Log(stat.Mean(measures[t-month:t], nil)))
+			y = append(y, math.Log(sum))
 		}
 	}
 	if len(x) < 6 {
@@ -248,7 +253,8 @@ func timing(squares, variances []float64) string {
 	for t, square := range squares {
 		sizes[t], logs[t] = math.Sqrt(square), math.Log(variances[t])
 	}
-	noise, same := 1/math.Sqrt(float64(n)), stat.Correlation(sizes, logs, nil)
+	noise := 1 / math.Sqrt(float64(n))
+	same := stat.Correlation(sizes, logs, nil)
 	switch {
 	case stat.Correlation(sizes[1:], logs[:n-1], nil) > same+2*noise:
 		return "fit the next day's returns better than their own: they may be dated a day early, which looks ahead"

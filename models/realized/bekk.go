@@ -94,7 +94,8 @@ type exact struct {
 func (m exact) prepare(h models.History) (s shape, err error) {
 	s = m.shape
 	s.trace = s.trace && len(h.Assets) > 1 // for one asset the two score terms are the same
-	if s.family, err = m.distribution.family(); err != nil {
+	s.family, err = m.distribution.family()
+	if err != nil {
 		return s, err
 	}
 	return s, m.link.check(h)
@@ -113,7 +114,8 @@ func (m exact) estimate(ctx context.Context, h models.History) (models.Estimates
 	if m.searchOrder && s.family.Ordered {
 		constant := s
 		constant.moving = false
-		if found, err = searchOrder(ctx, constant, h, w); err == nil {
+		found, err = searchOrder(ctx, constant, h, w)
+		if err == nil {
 			w, err = newWindow(h, found.order)
 		}
 	}
@@ -145,7 +147,8 @@ func (m exact) restore(h models.History, e models.Estimates) (models.Fit, error)
 	if err != nil {
 		return nil, err
 	}
-	l, x := newLikelihood(s, w), slices.Clone(e.Values[p:])
+	l := newLikelihood(s, w)
+	x := slices.Clone(e.Values[p:])
 	if len(x) != l.size() || !l.restart(x) {
 		return nil, margins.ErrEstimates
 	}

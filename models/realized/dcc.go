@@ -70,7 +70,8 @@ func (m DCC) Restore(h models.History, e models.Estimates) (models.Fit, error) {
 	}
 	s := models.Summary{Model: "ccc-caw"}
 	if !m.Constant {
-		s.Model, s.Coefficients = "re-dcc", []models.Coefficient{coefficient.Plain("a", e.Values[0]), coefficient.Plain("b", e.Values[1])}
+		s.Model = "re-dcc"
+		s.Coefficients = []models.Coefficient{coefficient.Plain("a", e.Values[0]), coefficient.Plain("b", e.Values[1])}
 	}
 	for i, x := range linalg.Split(e.Values[2:], len(w.order)) {
 		s.Coefficients = append(s.Coefficients, m.coefficients(x, "["+w.assets[i]+"]")...)
@@ -140,7 +141,8 @@ func (c *correlated) standardised(w *window) *likelihood {
 			kernel.Affine(unit.Factor.Row(i), 1/math.Sqrt(variance.d[0]), unit.Factor.Row(i), 0)
 		}
 		unit.LogDet = unit.Factor.LogDet(len(w.order))
-		scaled.days, drivers = append(scaled.days, unit), append(drivers, driver)
+		scaled.days = append(scaled.days, unit)
+		drivers = append(drivers, driver)
 		c.observe(day)
 	}
 	l := newLikelihood(shape{family: riesz.Wishart}, scaled)

@@ -68,7 +68,8 @@ func (f Family) New(mean *mat.SymDense, n, nu []float64) (*Law, error) {
 	if wantN, wantNu := family.Sizes(p); len(n) != wantN || len(nu) != wantNu {
 		return nil, fmt.Errorf("%s on %d assets takes %d values of n and %d of nu, not %d and %d", family.Name, p, wantN, wantNu, len(n), len(nu))
 	}
-	law, degrees := family.New(p), slices.Concat(n, nu)
+	law := family.New(p)
+	degrees := slices.Concat(n, nu)
 	if !law.Set(degrees) {
 		return nil, fmt.Errorf("the degrees of freedom %v of %s must be finite and exceed %v", degrees, family.Name, family.Floors(p))
 	}

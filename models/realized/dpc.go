@@ -97,7 +97,8 @@ func (m DPC) Restore(h models.History, e models.Estimates) (models.Fit, error) {
 	state := &components{axes: newAxes(w, e.Values[0], e.Values[1]), sigma: make(linalg.Packed, len(w.target))}
 	s := models.Summary{Model: "o-caw"}
 	if !m.Constant {
-		s.Model, s.Coefficients = "dpc-caw", []models.Coefficient{coefficient.Plain("a", e.Values[0]), coefficient.Plain("b", e.Values[1])}
+		s.Model = "dpc-caw"
+		s.Coefficients = []models.Coefficient{coefficient.Plain("a", e.Values[0]), coefficient.Plain("b", e.Values[1])}
 	}
 	for i, x := range linalg.Split(e.Values[2:], p) {
 		suffix := fmt.Sprintf("[%d]", i+1)
@@ -177,7 +178,8 @@ func (x *axes) decomposeLarge() {
 
 // measure writes the variance of a matrix along each axis.
 func (x *axes) measure(g []float64, matrix linalg.Packed) {
-	p, whole := len(g), x.whole.RawSymmetric().Data
+	p := len(g)
+	whole := x.whole.RawSymmetric().Data
 	spread(whole, matrix, p)
 	if p >= linalg.Large {
 		for i, product := range linalg.Inner(x.vectors, linalg.Split(whole, p)) {
@@ -202,7 +204,8 @@ func (x *axes) step(matrix linalg.Packed) {
 
 // measureAll runs through a window and returns each axis's series.
 func (x *axes) measureAll(ctx context.Context, w *window) ([]measured, error) {
-	series, g := make([]measured, len(x.values)), make([]float64, len(x.values))
+	series := make([]measured, len(x.values))
+	g := make([]float64, len(x.values))
 	for i, column := range linalg.Columns(len(g), len(w.days)) {
 		series[i] = measured{g: column, level: x.values[i]}
 	}

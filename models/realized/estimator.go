@@ -89,7 +89,8 @@ func (e Estimator) Measure(prices *data.Panel) (*Series, error) {
 // measure also moves the closes on to those of the day.
 func (e Estimator) measure(day *session, closes []float64) []float64 {
 	n := len(closes)
-	matrix, grids := make([]float64, n*n), [][]int{day.grid(0, e.Interval)}
+	matrix := make([]float64, n*n)
+	grids := [][]int{day.grid(0, e.Interval)}
 	if e.Method == Subsampled {
 		for bar := 1; bar < len(day.times) && day.times[bar].Sub(day.times[0]) < e.Interval; bar++ {
 			grids = append(grids, day.grid(bar, e.Interval))
@@ -108,7 +109,8 @@ func (e Estimator) measure(day *session, closes []float64) []float64 {
 	}
 	gaps := make([][]float64, n)
 	for i, logs := range day.logs {
-		if gaps[i] = []float64{logs[0] - closes[i]}; math.IsNaN(gaps[i][0]) {
+		gaps[i] = []float64{logs[0] - closes[i]}
+		if math.IsNaN(gaps[i][0]) {
 			gaps[i][0] = 0
 		}
 		if !math.IsNaN(logs[0]) {
@@ -156,9 +158,11 @@ func bandwidth(returns [][]float64) int {
 	var sum, count float64
 	for _, r := range returns {
 		if squares := kernel.Dot(r, r); squares > 0 {
-			n, first := float64(len(r)), min(kernel.Dot(r[1:], r), 0)
+			n := float64(len(r))
+			first := min(kernel.Dot(r[1:], r), 0)
 			ratio := -first / n / max(squares+2*first, squares/math.Sqrt(n))
-			sum, count = sum+3.5134*math.Pow(ratio, 0.4)*math.Pow(n, 0.6), count+1
+			sum = sum + 3.5134*math.Pow(ratio, 0.4)*math.Pow(n, 0.6)
+			count = count + 1
 		}
 	}
 	return max(int(math.Ceil(sum/max(count, 1))), 1)
@@ -176,13 +180,17 @@ type session struct {
 func newSession(prices *data.Panel, from, to int) (*session, error) {
 	day := &session{times: prices.Dates[from:to], quotes: make([]int, len(prices.Assets))}
 	for i, asset := range prices.Assets {
-		logs, fresh, last := make([]float64, to-from), make([]bool, to-from), math.NaN()
+		logs := make([]float64, to-from)
+		fresh := make([]bool, to-from)
+		last := math.NaN()
 		for bar := range logs {
 			if price := prices.At(from+bar, i); price <= 0 {
 				return nil, fmt.Errorf("%s has the price %g on %s: leave its cell empty", asset, price, data.FormatDate(day.times[bar]))
 			} else if price > 0 {
-				last, fresh[bar] = math.Log(price), true
-				if day.quotes[i]++; day.quotes[i] == 1 {
+				last = math.Log(price)
+				fresh[bar] = true
+				day.quotes[i]++
+				if day.quotes[i] == 1 {
 					kernel.Affine(logs[:bar], 0, make([]float64, bar), last)
 				}
 			}
@@ -197,7 +205,8 @@ func newSession(prices *data.Panel, from, to int) (*session, error) {
 func (s *session) grid(start int, interval time.Duration) []int {
 	last, bars := len(s.times)-1, []int{0}
 	for bar := max(start, 1); bar < last; bar++ {
-		since, next := s.times[bar].Sub(s.times[start]), s.times[bar+1].Sub(s.times[start])
+		since := s.times[bar].Sub(s.times[start])
+		next := s.times[bar+1].Sub(s.times[start])
 		if interval == 0 || (since+interval-1)/interval*interval < next {
 			bars = append(bars, bar)
 		}

@@ -14,7 +14,8 @@ import (
 
 // This simulates matrices about a mean that follows a scalar BEKK, and estimates it.
 func Example() {
-	random, h := rand.New(rand.NewPCG(1, 2)), models.History{Assets: []string{"A", "B"}}
+	random := rand.New(rand.NewPCG(1, 2))
+	h := models.History{Assets: []string{"A", "B"}}
 	target, mean := []float64{1, 0.5, 0.5, 2}, []float64{1, 0.5, 0.5, 2}
 	for range 5000 {
 		law, err := realized.Wishart.New(mat.NewSymDense(2, mean), []float64{20}, nil)

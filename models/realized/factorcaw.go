@@ -68,7 +68,8 @@ func (m FactorCAW) Estimate(ctx context.Context, h models.History) (models.Estim
 	}
 	point := riesz.NewPoint(k)
 	size := 2*k + linalg.Size(k)
-	lower, upper := slices.Repeat([]float64{-2}, size), slices.Repeat([]float64{2}, size)
+	lower := slices.Repeat([]float64{-2}, size)
+	upper := slices.Repeat([]float64{2}, size)
 	clear(lower[:2*k])
 	for i := range k {
 		lower[2*k+linalg.Index(i, i)] = 1e-4
@@ -128,7 +129,9 @@ func (m FactorCAW) Restore(h models.History, e models.Estimates) (models.Fit, er
 type diagonalCAW struct{ constant, onMeasure, onForecast, now linalg.Packed }
 
 func newDiagonalCAW(x []float64, start linalg.Packed, k int) diagonalCAW {
-	a, b, c := x[:k], x[k:2*k], linalg.Packed(x[2*k:])
+	a := x[:k]
+	b := x[k : 2*k]
+	c := linalg.Packed(x[2*k:])
 	f := diagonalCAW{now: slices.Clone(start)}
 	for i := range k {
 		for j := range i + 1 {

@@ -58,7 +58,9 @@ func TestFactorHEAVYRecoversItsParameters(t *testing.T) {
 func TestFactorCAWRecoversItsParameters(t *testing.T) {
 	random := rng.New(2)
 	axes := mat.NewDense(4, 2, []float64{0.5, 0.7, 0.5, 0.1, 0.5, -0.1, 0.5, -0.7})
-	a, b, constant := []float64{0.6, 0.45}, []float64{0.77, 0.87}, []float64{0.047 * 8, 0.0406 * 2}
+	a := []float64{0.6, 0.45}
+	b := []float64{0.77, 0.87}
+	constant := []float64{0.047 * 8, 0.0406 * 2}
 	factors := mat.NewSymDense(2, []float64{8, 0, 0, 2})
 	// Outside the factors' span every direction has a variance of 0.1.
 	forecast := func() *mat.SymDense {

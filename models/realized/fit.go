@@ -63,7 +63,8 @@ func newFit(h models.History, w *window, state process, link Link, status models
 	var divergence, logDet float64
 	point := riesz.NewPoint(p)
 	for _, day := range w.days {
-		divergence, logDet = divergence+point.Divergence(state.mean(), day), logDet+day.LogDet
+		divergence = divergence + point.Divergence(state.mean(), day)
+		logDet = logDet + day.LogDet
 		if !(divergence < math.Inf(1)) {
 			return nil, errors.New("the estimates give a matrix that is not positive definite: leave out assets that nearly duplicate others")
 		}
@@ -79,7 +80,8 @@ func newFit(h models.History, w *window, state process, link Link, status models
 	}
 	if len(h.Returns) > 0 {
 		var err error
-		if e.returns, err = link.estimate(h, w.order, factors); err != nil {
+		e.returns, err = link.estimate(h, w.order, factors)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -159,7 +161,8 @@ func (f *Fit) Order() []string {
 // properties hold the Link's estimates: overnight[ASSET] and shape.
 func (f *Fit) Summary() models.Summary {
 	s := f.summary()
-	if s.Observations = f.days; f.wishart != nil {
+	s.Observations = f.days
+	if f.wishart != nil {
 		s.LogLik, s.Parameters = f.logLik, s.Parameters+1
 		s.Coefficients = append(s.Coefficients, coefficient.Plain("n", f.wishart.Degrees()[0]))
 	}

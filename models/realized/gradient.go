@@ -40,10 +40,17 @@ func (t *tape) before(day int, d *driven) {
 // differentiate runs the recursion backwards over the tape, at a cost that does not grow with the
 // number of variables.
 func (l *likelihood) differentiate(x, gradient []float64) {
-	p, w, tape, days := len(l.order), l.weights(x), l.tape, len(l.days)
+	p := len(l.order)
+	w := l.weights(x)
+	tape := l.tape
+	days := len(l.days)
 	matrix := func() linalg.Packed { return make(linalg.Packed, len(l.target)) }
-	later, weekSum, monthSum, gap := matrix(), matrix(), matrix(), matrix()
-	slopes, feedback := make([]float64, 3*p), newFeedback(p)
+	later := matrix()
+	weekSum := matrix()
+	monthSum := matrix()
+	gap := matrix()
+	slopes := make([]float64, 3*p)
+	feedback := newFeedback(p)
 	var d weights
 	for t := days - 1; t >= 0; t-- {
 		mean, total := tape.means[t], tape.scores[t]
@@ -80,7 +87,8 @@ func (l *likelihood) differentiate(x, gradient []float64) {
 
 // slide makes sum that of the first rows, given that of as many from the second on.
 func slide(sum []float64, rows [][]float64, length int) {
-	if kernel.Axpy(1, rows[0], sum); length < len(rows) {
+	kernel.Axpy(1, rows[0], sum)
+	if length < len(rows) {
 		kernel.Axpy(-1, rows[length], sum)
 	}
 }
@@ -95,7 +103,8 @@ type feedback struct {
 }
 
 func newFeedback(p int) *feedback {
-	whole, half := linalg.Columns(4, p*p), linalg.Columns(2, linalg.Size(p))
+	whole := linalg.Columns(4, p*p)
+	half := linalg.Columns(2, linalg.Size(p))
 	return &feedback{whole[0], whole[1], whole[2], whole[3], half[0], half[1]}
 }
 
@@ -120,7 +129,8 @@ func (f *feedback) add(l *likelihood, t int, later linalg.Packed, slopes []float
 			f.product[i*p+j] = kernel.ShortDot(row(f.later, i), row(f.mean, j)) // ΛΣ
 		}
 	}
-	level, size := state.a2*riesz.Trace(later, mean, p), 0.0
+	level := state.a2 * riesz.Trace(later, mean, p)
+	size := 0.0
 	for i, k := 0, 0; i < p; i++ {
 		for j := 0; j <= i; j, k = j+1, k+1 {
 			var sandwich float64

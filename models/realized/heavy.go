@@ -154,12 +154,14 @@ func (e *exposure) step(r linalg.Packed) {
 
 // unexplained is the variance, under a matrix, of what the forecast beta leaves of the asset.
 func (e *exposure) unexplained(r linalg.Packed) float64 {
-	row, b := r.Row(e.i), e.beta.x
+	row := r.Row(e.i)
+	b := e.beta.x
 	return row[e.i] - 2*b*row[0] + b*b*r[0]
 }
 
 func estimateExposure(ctx context.Context, w *window, i int) (mle.Result, error) {
-	size, variances := exposureSize(i), make([]float64, len(w.days))
+	size := exposureSize(i)
+	variances := make([]float64, len(w.days))
 	lower := []float64{1e-8, 0, 0, -2, 0, 0}[:size]
 	upper := []float64{2, 1, 1, 2, 1, 1}[:size]
 	problem := mle.Differenced(func(x, terms []float64) bool {

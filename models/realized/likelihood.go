@@ -112,7 +112,8 @@ func (l *likelihood) degrees(x []float64) []float64 {
 func (l *likelihood) restart(x []float64) bool {
 	degrees := l.degrees(x)
 	l.state.restart(l.weights(x))
-	if l.state.motions = nil; l.moving {
+	l.state.motions = nil
+	if l.moving {
 		n, _ := l.family.Sizes(len(l.order))
 		for k, level := range degrees {
 			pair := x[l.first+len(degrees):]
@@ -138,7 +139,8 @@ func (l *likelihood) pass(x, terms []float64, record *tape) bool {
 		return false
 	}
 	for t, day := range l.days {
-		if terms[t] = l.state.evaluate(day, record != nil); !(terms[t] > math.Inf(-1)) {
+		terms[t] = l.state.evaluate(day, record != nil)
+		if !(terms[t] > math.Inf(-1)) {
 			return false
 		}
 		if record != nil {
@@ -168,7 +170,8 @@ func (l *likelihood) problem() mle.Problem {
 		lower, upper = append(lower, slot.least), append(upper, 1)
 	}
 	for range l.floors {
-		lower, upper = append(lower, math.Log(1e-3)), append(upper, math.Log(mostDegrees))
+		lower = append(lower, math.Log(1e-3))
+		upper = append(upper, math.Log(mostDegrees))
 	}
 	for range l.halves() {
 		lower, upper = append(lower, 0, 0), append(upper, 1, 0.9999)
@@ -201,7 +204,8 @@ func (l *likelihood) maximize(ctx context.Context, start []float64) (mle.Result,
 	iterations := 0
 	if start == nil {
 		var err error
-		if start, iterations, err = l.start(ctx); err != nil {
+		start, iterations, err = l.start(ctx)
+		if err != nil {
 			return mle.Result{}, err
 		}
 	}
@@ -224,14 +228,16 @@ func (l *likelihood) start(ctx context.Context) (x []float64, iterations int, er
 	if err != nil {
 		return nil, 0, err
 	}
-	from, degrees := simpler.weights(result.X), nested.degrees(result.X)
+	from := simpler.weights(result.X)
+	degrees := nested.degrees(result.X)
 	w := weights{a1: from.a / (2 * slices.Max(degrees)), b1: min(from.persistence(), 0.99)}
 	if l.har {
 		w.b1, w.b2, w.b3 = 0.85*w.b1, 0.1*w.b1, 0.05*w.b1
 	}
 	// Smaller scores keep the matrices positive definite and the degrees within their domain.
 	for share := 1.0; share > 1e-9; share /= 4 {
-		if x = slices.Clone(result.X); !l.moving {
+		x = slices.Clone(result.X)
+		if !l.moving {
 			x = l.variables(w, degrees, len(l.order))
 			x[0] *= share
 		}

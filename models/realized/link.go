@@ -93,7 +93,8 @@ func (l Link) estimate(h models.History, o order, roots []linalg.Packed) (*retur
 	if l.Normal {
 		return law, nil
 	}
-	distances, z := make([]float64, len(roots)), make([]float64, p)
+	distances := make([]float64, len(roots))
+	z := make([]float64, p)
 	for t, root := range roots {
 		for k, i := range o {
 			z[k] = (h.Returns[i][t] - law.mean[i]) / math.Sqrt(law.factors[i])
@@ -167,7 +168,8 @@ func (f *Fit) sum(bars int) (mean []float64, covariance *mat.SymDense) {
 
 func (f *Fit) draw(r models.Request) []float64 {
 	law, p := f.returns, len(f.assets)
-	sums, step := make([]float64, p*r.Scenarios), make([]float64, p*r.Scenarios)
+	sums := make([]float64, p*r.Scenarios)
+	step := make([]float64, p*r.Scenarios)
 	noise := scenario.NewNoise(law.shape, r.Seed)
 	for _, realized := range f.Ahead(r.Horizon) {
 		noise.Fill(linalg.Split(step, p), linalg.Root(law.covariance(realized)))

@@ -34,9 +34,11 @@ func Loss(forecast, outcome *mat.SymDense) (Losses, error) {
 		return Losses{}, errors.New("the forecast is not positive definite")
 	}
 	var l Losses
-	expected, seen := linalg.Pack(linalg.Correlation(forecast)), linalg.Pack(linalg.Correlation(outcome))
+	expected := linalg.Pack(linalg.Correlation(forecast))
+	seen := linalg.Pack(linalg.Correlation(outcome))
 	r := linalg.Pack(outcome)
-	l.Covariance, l.Correlation = kernel.SquaredDistance(h.Matrix, r), kernel.SquaredDistance(expected, seen)
+	l.Covariance = kernel.SquaredDistance(h.Matrix, r)
+	l.Correlation = kernel.SquaredDistance(expected, seen)
 	for i := range p {
 		gap := forecast.At(i, i) - outcome.At(i, i)
 		l.Variance += gap * gap

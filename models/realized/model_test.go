@@ -41,7 +41,8 @@ func lawOf(d Family, p int) *riesz.Law {
 
 // simulate draws matrices about a process, and normal returns with them.
 func simulate(state process, law *riesz.Law, p, days int, seed uint64) models.History {
-	random, h := rng.New(seed), modelkit.Named(linalg.Columns(p, days))
+	random := rng.New(seed)
+	h := modelkit.Named(linalg.Columns(p, days))
 	z := make([]float64, p)
 	for t := range days {
 		mean, _ := riesz.Observe(state.mean(), p)
@@ -99,8 +100,11 @@ func TestWishartMatchesGonum(t *testing.T) {
 
 func TestFamiliesNest(t *testing.T) {
 	mean := targetOf(3).Unpack(3)
-	n, nu, one := []float64{9, 14, 20}, []float64{22, 17, 13}, []float64{12}
-	same, far := slices.Repeat(one, 3), slices.Repeat([]float64{1e8}, 3)
+	n := []float64{9, 14, 20}
+	nu := []float64{22, 17, 13}
+	one := []float64{12}
+	same := slices.Repeat(one, 3)
+	far := slices.Repeat([]float64{1e8}, 3)
 	r := sure(Riesz.New(mean, n, nil)).Sample(rng.New(1))
 	density := func(d Family, n, nu []float64) float64 { return sure(sure(d.New(mean, n, nu)).LogProb(r)) }
 	for i, pair := range [][2]float64{
@@ -122,8 +126,10 @@ func TestFamiliesNest(t *testing.T) {
 func TestDrawsAverageToTheMeanAndScoresToZero(t *testing.T) {
 	const p, draws = 3, 20000
 	for _, d := range Families() {
-		law, random := sure(newLaw(lawOf(d, p), targetOf(p), identity(p))), rng.New(3)
-		sum, slopes := mat.NewSymDense(p, nil), make([]float64, len(law.law.Degrees()))
+		law := sure(newLaw(lawOf(d, p), targetOf(p), identity(p)))
+		random := rng.New(3)
+		sum := mat.NewSymDense(p, nil)
+		slopes := make([]float64, len(law.law.Degrees()))
 		for range draws {
 			r := law.Sample(random)
 			sum.AddSym(sum, r)
@@ -169,7 +175,8 @@ func TestWishartGASIsBEKK(t *testing.T) {
 	if got, want := gas.Ahead(10)[9], bekk.Ahead(10)[9]; !mat.EqualApprox(got, want, 1e-15) {
 		t.Errorf("GAS forecasts %v and BEKK %v", got, want)
 	}
-	target, ahead := sure(newWindow(h, identity(3))).target[0], bekk.Ahead(10)
+	target := sure(newWindow(h, identity(3))).target[0]
+	ahead := bekk.Ahead(10)
 	approx.Check(t, "the tenth step", ahead[9].At(0, 0), target+math.Pow(0.95, 9)*(ahead[0].At(0, 0)-target), 1e-16)
 }
 
@@ -204,7 +211,8 @@ func TestStepwiseModelsRecoverTheirParameters(t *testing.T) {
 	const p, days = 3, 3000
 	dcc := DCC{}.process(&window{order: identity(p), target: targetOf(p), days: []riesz.Observation{{Matrix: targetOf(p)}}},
 		[]float64{0.05, 0.9, 0.3, 0.6, 0.3, 0.6, 0.3, 0.6})
-	moving, fixed := simulateDPC(p, days, 0.05, 0.9, 0.6), simulateDPC(p, days, 0, 0, 0.6)
+	moving := simulateDPC(p, days, 0.05, 0.9, 0.6)
+	fixed := simulateDPC(p, days, 0, 0, 0.6)
 	for _, c := range []struct {
 		model models.Model
 		h     models.History

@@ -25,12 +25,14 @@ func searchOrder(ctx context.Context, s shape, h models.History, w *window) (bes
 		if err != nil {
 			return best, err
 		}
-		if iterations += found.Iterations; best.order == nil || found.Better(best.Result) {
+		iterations += found.Iterations
+		if best.order == nil || found.Better(best.Result) {
 			best = found
 		}
 	}
 	const few = 6
-	if best.Iterations = iterations; len(w.order) > few {
+	best.Iterations = iterations
+	if len(w.order) > few {
 		return best, nil
 	}
 	return orderSearch{s, h, true}.improve(ctx, best)
@@ -69,7 +71,8 @@ func (s orderSearch) improve(ctx context.Context, start arrangement) (arrangemen
 	p := len(start.order)
 	for asset, unmoved := 0, 0; err == nil && unmoved < p; asset, unmoved = (asset+1)%p, unmoved+1 {
 		var best arrangement
-		if best, err = s.bestPlace(ctx, current, asset); err == nil && !slices.Equal(best.order, current.order) {
+		best, err = s.bestPlace(ctx, current, asset)
+		if err == nil && !slices.Equal(best.order, current.order) {
 			current, err = s.judge(ctx, best, true)
 			unmoved = 0
 		}
@@ -80,10 +83,12 @@ func (s orderSearch) improve(ctx context.Context, start arrangement) (arrangemen
 // judge finds the likelihood of an arrangement, at its estimates or at the maximum near them.
 func (s orderSearch) judge(ctx context.Context, a arrangement, estimate bool) (arrangement, error) {
 	w, err := newWindow(s.h, a.order)
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	err = cmp.Or(err, ctx.Err())
+	if err != nil {
 		return a, err
 	}
-	l, iterations := newLikelihood(s.shape, w), a.Iterations
+	l := newLikelihood(s.shape, w)
+	iterations := a.Iterations
 	if !estimate {
 		a.LogLik = l.logLik(a.X)
 		return a, nil
@@ -96,7 +101,8 @@ func (s orderSearch) judge(ctx context.Context, a arrangement, estimate bool) (a
 // bestPlace returns the arrangement with the asset in its best place.
 func (s orderSearch) bestPlace(ctx context.Context, current arrangement, asset int) (arrangement, error) {
 	const gain = 1e-4
-	from, best := slices.Index(current.order, asset), current
+	from := slices.Index(current.order, asset)
+	best := current
 	for place := range current.order {
 		if place == from {
 			continue

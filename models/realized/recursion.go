@@ -32,7 +32,9 @@ type recursion struct {
 func newRecursion(target linalg.Packed, har bool) *recursion {
 	r := &recursion{target: target, now: slices.Clone(target)}
 	if har {
-		r.past, r.weekSum, r.monthSum = slices.Repeat(target, month), slices.Clone(target), slices.Clone(target)
+		r.past = slices.Repeat(target, month)
+		r.weekSum = slices.Clone(target)
+		r.monthSum = slices.Clone(target)
 	}
 	return r
 }
@@ -58,7 +60,10 @@ func (r *recursion) lagged(lag int) []float64 {
 
 func (r *recursion) clone() *recursion {
 	c := *r
-	c.now, c.past, c.weekSum, c.monthSum = slices.Clone(r.now), slices.Clone(r.past), slices.Clone(r.weekSum), slices.Clone(r.monthSum)
+	c.now = slices.Clone(r.now)
+	c.past = slices.Clone(r.past)
+	c.weekSum = slices.Clone(r.weekSum)
+	c.monthSum = slices.Clone(r.monthSum)
 	return &c
 }
 
@@ -80,7 +85,8 @@ func (r *recursion) push(next linalg.Packed) {
 	if r.past == nil {
 		return
 	}
-	leavesWeek, leavesMonth := r.lagged(week-1), r.lagged(month-1)
+	leavesWeek := r.lagged(week - 1)
+	leavesMonth := r.lagged(month - 1)
 	for i, value := range next {
 		r.weekSum[i] += value - leavesWeek[i]
 		r.monthSum[i] += value - leavesMonth[i]

@@ -143,7 +143,8 @@ func TestBEKKMatchesTheReference(t *testing.T) {
 	for file, fits := range readReference(t).BEKK {
 		h := readMatrices(t, file)
 		for name, want := range fits {
-			model, degrees := BEKK{Distribution: named(name)}, slices.Concat(want.N, want.Nu)
+			model := BEKK{Distribution: named(name)}
+			degrees := slices.Concat(want.N, want.Nu)
 			given := at(model.exact(), h, weights{a: want.A, b1: want.B}, degrees)
 			approx.Check(t, name+" likelihood", given.Summary().LogLik, want.LogLik, 1e-5)
 			modelkit.NearMatrix(t, name+" forecast", given.Ahead(1)[0], want.Next, 1e-7)
@@ -164,7 +165,8 @@ func TestGASMatchesTheReference(t *testing.T) {
 		if name == "about" {
 			continue
 		}
-		want, model := decode[referenceFit](t, text), GAS{Distribution: named(name)}
+		want := decode[referenceFit](t, text)
+		model := GAS{Distribution: named(name)}
 		given := at(model.exact(), h, weights{a1: want.A1, a2: want.A2, b1: want.B1, b2: want.B2, b3: want.B3}, slices.Concat(want.N, want.Nu))
 		approx.Check(t, name+" likelihood", given.summary().LogLik, want.LogLik, 1e-5)
 		modelkit.NearMatrix(t, name+" forecast", given.Ahead(1)[0], want.Next, 1e-7)
@@ -172,7 +174,8 @@ func TestGASMatchesTheReference(t *testing.T) {
 }
 
 func TestDPCMatchesTheReference(t *testing.T) {
-	h, want := readMatrices(t, "rc-banks5.csv"), readReference(t).DPC
+	h := readMatrices(t, "rc-banks5.csv")
+	want := readReference(t).DPC
 	fit := modelkit.Fit(t, DPC{}, h).(*Fit)
 	wanted := map[string]float64{"a": want.A, "b": want.B}
 	for i := range want.Alpha {
@@ -186,9 +189,11 @@ func TestDPCMatchesTheReference(t *testing.T) {
 }
 
 func TestInSampleLossesMatchTheReference(t *testing.T) {
-	h, file := readMatrices(t, "rc-banks5.csv"), readReference(t)
+	h := readMatrices(t, "rc-banks5.csv")
+	file := readReference(t)
 	w := sure(newWindow(h, identity(5)))
-	caw, e := file.BEKK["rc-banks5.csv"]["wishart"], sure(DPC{}.Estimate(t.Context(), h))
+	caw := file.BEKK["rc-banks5.csv"]["wishart"]
+	e := sure(DPC{}.Estimate(t.Context(), h))
 	dpc := &components{axes: newAxes(w, e.Values[0], e.Values[1]), sigma: slices.Clone(w.target)}
 	for i, x := range linalg.Split(e.Values[2:], 5) {
 		dpc.d = append(dpc.d, Lags{}.newScalar(x[1:], dpc.values[i], x[0]))
@@ -214,7 +219,8 @@ func TestInSampleLossesMatchTheReference(t *testing.T) {
 
 func TestIntradayPricesGiveTheReferenceMatrices(t *testing.T) {
 	prices := sure(files.Read([]string{reference.Path(t, "data/intraday-b3-5min.csv")}, files.Options{Kind: data.Prices})).Panel
-	got, want := sure(Estimator{}.Measure(prices)).Table(1e4), reference.CSV(t, "data/rc-b3.csv")
+	got := sure(Estimator{}.Measure(prices)).Table(1e4)
+	want := reference.CSV(t, "data/rc-b3.csv")
 	if !slices.Equal(got.Assets, want.Names) || !slices.Equal(got.Dates, want.Dates) {
 		t.Fatalf("%d days of %v, want %d of %v", len(got.Dates), got.Assets, len(want.Dates), want.Names)
 	}

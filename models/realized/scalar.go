@@ -43,7 +43,8 @@ func (l Lags) names() (names []string) {
 			names = append(names, fmt.Sprint(name, k+1))
 		}
 	}
-	if numbered("alpha", l.Alpha); l.HAR {
+	numbered("alpha", l.Alpha)
+	if l.HAR {
 		names = append(names, "alpha_week", "alpha_month")
 	}
 	numbered("beta", l.Beta)
@@ -66,7 +67,8 @@ func (l Lags) newScalar(x []float64, level, start float64) scalar {
 		kernel.Affine(s.onG[:week], 1, s.onG[:week], x[alphas]/week)
 		kernel.Affine(s.onG, 1, s.onG, x[alphas+1]/month)
 	}
-	s.g, s.d = slices.Repeat([]float64{start}, len(s.onG)), slices.Repeat([]float64{start}, betas)
+	s.g = slices.Repeat([]float64{start}, len(s.onG))
+	s.d = slices.Repeat([]float64{start}, betas)
 	return s
 }
 
@@ -94,7 +96,8 @@ type measured struct {
 
 // estimate minimises the sum of log d + g/d over series that share their coefficients.
 func (l Lags) estimate(ctx context.Context, series ...measured) (mle.Result, error) {
-	size, ratios := len(l.names()), make([]float64, len(series[0].g))
+	size := len(l.names())
+	ratios := make([]float64, len(series[0].g))
 	problem := mle.Differenced(func(x, terms []float64) bool {
 		clear(terms)
 		for _, m := range series {

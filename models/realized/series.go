@@ -36,7 +36,8 @@ func FromTable(table *data.Panel, scale float64) (*Series, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, n := &Series{Dates: table.Dates, Assets: assets}, len(assets)
+	s := &Series{Dates: table.Dates, Assets: assets}
+	n := len(assets)
 	for row, date := range table.Dates {
 		matrix := slices.Repeat([]float64{math.NaN()}, n*n)
 		for column, value := range table.Row(row) {
@@ -44,7 +45,8 @@ func FromTable(table *data.Panel, scale float64) (*Series, error) {
 				continue
 			}
 			i, j := places[column][0], places[column][1]
-			if value *= scale; math.Abs(matrix[i*n+j]-value) > 1e-6*math.Abs(value) {
+			value *= scale
+			if math.Abs(matrix[i*n+j]-value) > 1e-6*math.Abs(value) {
 				return nil, fmt.Errorf("the realized matrix of %s is not symmetric in %s and %s", data.FormatDate(date), assets[i], assets[j])
 			}
 			matrix[i*n+j], matrix[j*n+i] = value, value
@@ -86,7 +88,8 @@ func place(columns, assets []string, separator string) (places [][2]int, err err
 			return nil, fmt.Errorf("the column %q is no pair of the assets %s: remove it, or add the variance of each of its assets",
 				column, strings.Join(assets, ", "))
 		}
-		places, seen[pair] = append(places, pair), true
+		places = append(places, pair)
+		seen[pair] = true
 	}
 	for i := range assets {
 		for j := range i {
@@ -124,7 +127,8 @@ func (s *Series) Select(assets []string, from, to time.Time) (*Series, error) {
 	}
 	var columns []int
 	for _, asset := range assets {
-		if columns = append(columns, slices.Index(s.Assets, asset)); !slices.Contains(s.Assets, asset) {
+		columns = append(columns, slices.Index(s.Assets, asset))
+		if !slices.Contains(s.Assets, asset) {
 			return nil, fmt.Errorf("the realized data lack the asset %q: %s", asset, suggest.Remedy(asset, s.Assets))
 		}
 	}

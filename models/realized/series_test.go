@@ -43,7 +43,8 @@ func TestEstimatorsByHand(t *testing.T) {
 }
 
 func TestTheKernelWithstandsNoise(t *testing.T) {
-	random, days := rng.New(1), make([][]float64, 200)
+	random := rng.New(1)
+	days := make([][]float64, 200)
 	for d := range days {
 		level := 0.0
 		for range 401 {
@@ -139,7 +140,9 @@ func TestAlignJudgesTheMatch(t *testing.T) {
 		{spoil: gap, carry: true, doubt: "filled from the day before"},
 	} {
 		h := modelkit.Named([][]float64{make([]float64, 1500)})
-		s, random, level := &Series{Dates: slices.Clone(h.Dates), Assets: h.Assets}, rng.New(1), 0.0
+		s := &Series{Dates: slices.Clone(h.Dates), Assets: h.Assets}
+		random := rng.New(1)
+		level := 0.0
 		for day := range h.Dates {
 			level = 0.98*level + 0.2*random.NormFloat64()
 			variance := 1e-4 * math.Exp(level+0.8*random.NormFloat64())

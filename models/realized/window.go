@@ -83,7 +83,8 @@ func newWindow(h models.History, o order) (*window, error) {
 	}
 	for t, matrix := range h.Realized {
 		var err error
-		if w.days[t], err = observe(matrix, o, h.Assets); err != nil {
+		w.days[t], err = observe(matrix, o, h.Assets)
+		if err != nil {
 			return nil, fmt.Errorf("the realized matrix of %s %w", check.BarName(h, t), err)
 		}
 		kernel.Axpy(1/float64(len(w.days)), w.days[t].Matrix, w.target)

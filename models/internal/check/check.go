@@ -92,7 +92,8 @@ func Varies(h models.History) error {
 // Distinct refuses a history whose covariance is singular, which a likelihood cannot use. The
 // history has been through History.
 func Distinct(h models.History) error {
-	n, bars := len(h.Assets), ragged.Bars(ragged.Returns(h))
+	n := len(h.Assets)
+	bars := ragged.Bars(ragged.Returns(h))
 	if bars <= n {
 		const text = "%d assets on %d bars have a singular covariance: use a longer window, or a model with shrinkage"
 		return gaps.TooShort(text, n, bars)

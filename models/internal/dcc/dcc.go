@@ -80,7 +80,8 @@ func losses(dst, z []float64) []float64 {
 // process stationary, when a + b + δg < 1.
 func (t targets) asymmetryWeight() float64 {
 	n := t.all.SymmetricDim()
-	root, whitened := linalg.Root(t.all), mat.DenseCopyOf(t.negative())
+	root := linalg.Root(t.all)
+	whitened := mat.DenseCopyOf(t.negative())
 	for range 2 {
 		whitened = mat.DenseCopyOf(whitened.T())
 		root.Divide(linalg.Split(whitened.RawMatrix().Data, n))
@@ -144,7 +145,8 @@ func (f Filter) Advance(z [][]float64) Filter {
 
 func (f Filter) step(z []float64) {
 	for i, x := range z {
-		q, intercept := f.next.Row(i), f.intercept.Row(i)
+		q := f.next.Row(i)
+		intercept := f.intercept.Row(i)
 		for j, y := range z[:len(q)] {
 			q[j] = intercept[j] + f.A*x*y + f.G*min(x, 0)*min(y, 0) + f.B*q[j]
 		}
@@ -174,7 +176,9 @@ func (f Filter) Sum(loadings [][]float64) *mat.SymDense {
 			fading[i][k] = root * row[k]
 		}
 	}
-	whole, faded, next := linalg.Products(loadings, 1), linalg.Products(fading, 1), f.Next()
+	whole := linalg.Products(loadings, 1)
+	faded := linalg.Products(fading, 1)
+	next := f.Next()
 	return linalg.Build(f.order, func(i, j int) float64 {
 		return whole.At(i, j)*level.At(i, j) + faded.At(i, j)*(next.At(i, j)-level.At(i, j))
 	})
@@ -185,7 +189,8 @@ func (f Filter) Sum(loadings [][]float64) *mat.SymDense {
 func (f Filter) Residuals(z [][]float64) (logLik float64, standardised [][]float64) {
 	f.next = slices.Clone(f.next)
 	standardised = linalg.Columns(f.order, len(z[0]))
-	density, row := newDensity(f.order, f.Covariance), make([]float64, f.order)
+	density := newDensity(f.order, f.Covariance)
+	row := make([]float64, f.order)
 	density.Radial = elliptic.NewRadial(f.order, f.Shape)
 	for t := range z[0] {
 		logLik += density.at(f.next, linalg.Gather(row, z, t)).LogProb

@@ -26,7 +26,8 @@ func residuals(assets, bars int) [][]float64 {
 }
 
 func TestGradientMatchesDifferences(t *testing.T) {
-	z, p := residuals(8, 200), Params{A: 0.03, B: 0.9, G: 0.02, Shape: 7}
+	z := residuals(8, 200)
+	p := Params{A: 0.03, B: 0.9, G: 0.02, Shape: 7}
 	for _, spec := range []Spec{{}, {Covariance: true}, {Composite: true}} {
 		spec.Asymmetric, spec.FreeShape = true, true
 		s := NewLikelihood(z, spec).newSearch(p)
@@ -54,12 +55,15 @@ func TestSourceMatchesThePlainRecursion(t *testing.T) {
 			return []float64{cross(0), cross(bars - 1), cross(1) * cross(2), cross(0) * cross(3), math.Tanh(path[0][1]) * cross(2), math.Abs(path[1][4])}
 		}
 		got, want := make([]float64, 6), make([]float64, 6)
-		next, steps := start.Source()(paths, 1), make([][][]float64, bars)
+		next := start.Source()(paths, 1)
+		steps := make([][][]float64, bars)
 		for bar := range steps {
 			steps[bar] = linalg.Columns(2, paths)
 			next(steps[bar])
 		}
-		noise, path, shock := scenario.NewNoise(0, 2), linalg.Columns(2, bars), linalg.Columns(2, 1)
+		noise := scenario.NewNoise(0, 2)
+		path := linalg.Columns(2, bars)
+		shock := linalg.Columns(2, 1)
 		for s := range paths {
 			for bar, step := range steps {
 				path[0][bar], path[1][bar] = step[0][s], step[1][s]

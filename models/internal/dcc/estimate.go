@@ -77,7 +77,8 @@ func (s *search) point(p Params) []float64 { return s.pick(p.A, p.B, p.G, 1/p.Sh
 func (s *search) params(x []float64) Params {
 	values := s.base.Values()
 	for k, slot := range s.free {
-		if values[slot] = x[k]; slot == slotTail {
+		values[slot] = x[k]
+		if slot == slotTail {
 			values[slot] = 1 / x[k]
 		}
 	}

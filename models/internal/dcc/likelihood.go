@@ -101,7 +101,8 @@ func (w *pass) run(g group, p Params, scores [][]float64) (logLik float64) {
 	clear(w.slopeB)
 	for t := range g.z[0] {
 		term := w.at(w.q, linalg.Gather(w.z, g.z, t))
-		if logLik += term.LogProb; math.IsInf(logLik, -1) {
+		logLik += term.LogProb
+		if math.IsInf(logLik, -1) {
 			break
 		}
 		if scores != nil {
@@ -171,7 +172,8 @@ func NewLikelihood(z [][]float64, s Spec) *Likelihood {
 }
 
 func (l *Likelihood) addGroups(z [][]float64) {
-	bars, order := l.targets.bars(), ragged.ByAge(z)
+	bars := l.targets.bars()
+	order := ragged.ByAge(z)
 	for k, i := range order {
 		first, end := bars-len(z[i]), bars
 		if k+1 < len(order) {
@@ -184,7 +186,8 @@ func (l *Likelihood) addGroups(z [][]float64) {
 }
 
 func (l *Likelihood) addPairs(z [][]float64) {
-	n, bars := len(z), l.targets.bars()
+	n := len(z)
+	bars := l.targets.bars()
 	for i := range n {
 		for j := range i {
 			if min(i-j, n-i+j) <= neighbours {

@@ -89,7 +89,9 @@ func discount(dst, x, y []float64, level, b float64) {
 
 // trace writes the path of the pair's entry in row i and column j to the front of e.
 func (w *pairPass) trace(e entry, g pair, i, j int, withSlopes bool) {
-	p, bars, k := w.params, len(g.z[0]), linalg.Index(i, j)
+	p := w.params
+	bars := len(g.z[0])
+	k := linalg.Index(i, j)
 	q, u := e.q[:bars], e.slopes[slotA][:bars]
 	discount(u, g.z[i], g.z[j], g.all[k], p.B)
 	kernel.Affine(q, p.A, u, g.all[k])
@@ -134,7 +136,11 @@ func (w *pairPass) run(g pair, scores [][]float64) float64 {
 	first := w.diagonalOf(g, 0, scores != nil)
 	second := w.diagonalOf(g, 1, scores != nil)
 	w.trace(w.cross, g, 1, 0, scores != nil)
-	scale, r, inverse, product, distance := w.work[0], w.work[1], w.work[2], w.work[3], w.work[4]
+	scale := w.work[0]
+	r := w.work[1]
+	inverse := w.work[2]
+	product := w.work[3]
+	distance := w.work[4]
 	pull, scratch, weights := w.work[5], w.work[6], w.work[7]
 
 	kernel.Mul(scale, first.q[:bars], second.q[:bars])

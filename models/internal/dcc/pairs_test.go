@@ -20,7 +20,8 @@ func uneven() [][]float64 {
 func TestPairsAgreeWithTheGeneralPass(t *testing.T) {
 	for _, p := range []Params{{A: 0.03, B: 0.9}, {A: 0.03, B: 0.9, G: 0.02, Shape: 7}} {
 		l := NewLikelihood(uneven(), Spec{Composite: true, Asymmetric: p.G > 0})
-		got, want := linalg.Columns(ParamCount, 300), linalg.Columns(ParamCount, 300)
+		got := linalg.Columns(ParamCount, 300)
+		want := linalg.Columns(ParamCount, 300)
 		var logLik float64
 		for _, g := range l.pairs {
 			logLik += l.passOf(2, p).run(g.group, p, want)
@@ -49,7 +50,8 @@ func TestJointLikelihoodCountsEachReturnOnce(t *testing.T) {
 func TestEndIsTheRecursion(t *testing.T) {
 	z := residuals(5, 400)
 	for _, p := range []Params{{}, {A: 0.05, B: 0.2}, {A: 0.004, B: 0.993, G: 0.002}} {
-		got, want := End(z, p, Spec{}).next, Start(z, p, Spec{}).Advance(z).next
+		got := End(z, p, Spec{}).next
+		want := Start(z, p, Spec{}).Advance(z).next
 		if !floats.EqualApprox(got, want, 1e-12) {
 			t.Errorf("%+v: %v, want %v", p, got, want)
 		}

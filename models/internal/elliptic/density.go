@@ -47,7 +47,8 @@ func (d *Density) Differentiate() []float64 {
 	d.factor.SolveTransposed(d.solved)
 	d.Slope.Invert(d.factor, d.scratch)
 	for i, value := range d.solved {
-		row, weighted := d.Slope.Row(i), d.weight*value
+		row := d.Slope.Row(i)
+		weighted := d.weight * value
 		for j, other := range d.solved[:len(row)] {
 			row[j] = weighted*other - row[j]
 		}

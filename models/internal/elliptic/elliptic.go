@@ -62,7 +62,8 @@ func (r Radial) At(q float64) Term {
 	if r.shape == 0 {
 		return Term{LogProb: r.constant - q/2, Weight: 1}
 	}
-	logarithm, weight := math.Log(1+q/(r.shape-2)), (r.shape+r.order)/(r.shape-2+q)
+	logarithm := math.Log(1 + q/(r.shape-2))
+	weight := (r.shape + r.order) / (r.shape - 2 + q)
 	return Term{
 		LogProb:   r.constant - (r.shape+r.order)/2*logarithm,
 		Weight:    weight,

@@ -25,7 +25,8 @@ func Levels(m models.Margin) []float64 {
 	if filtered.Shocks == nil {
 		return filtered.Z
 	}
-	scores, normal := make([]float64, len(filtered.Z)), elliptic.Shock(0)
+	scores := make([]float64, len(filtered.Z))
+	normal := elliptic.Shock(0)
 	for t, z := range filtered.Z {
 		scores[t] = normal.Quantile(filtered.Shocks[t].CDF(z))
 	}

@@ -40,7 +40,8 @@ func alone(h models.History, asset int) models.History {
 // Estimate fits the model to each asset, on its uncut history. The estimates hold, for each, the number of its
 // values and then the values. A model that cannot store its estimates has none, and Restore fits it again.
 func Estimate(ctx context.Context, model models.Model, h models.History) (Set, models.Estimates, error) {
-	set, all := Set{Assets: h.Assets}, models.Estimates{Status: models.Status{Converged: true}}
+	set := Set{Assets: h.Assets}
+	all := models.Estimates{Status: models.Status{Converged: true}}
 	for i, asset := range h.Assets {
 		fit, values, err := estimate(ctx, model, alone(h, i))
 		if err := set.add(fit, err); err != nil {

@@ -21,14 +21,17 @@ func (s Set) Simulate(r models.Request, source Source) []float64 {
 		return s.Scale(shocks, shocks)
 	}
 	n := len(s.Fits)
-	sums, buffer := make([]float64, n*r.Scenarios), make([]float64, n*blockPaths)
+	sums := make([]float64, n*r.Scenarios)
+	buffer := make([]float64, n*blockPaths)
 	simulators := make([]models.Simulator, n)
 	for first := 0; first < r.Scenarios; first += blockPaths {
-		paths, seed := min(blockPaths, r.Scenarios-first), rng.Derive(r.Seed, uint64(first))
+		paths := min(blockPaths, r.Scenarios-first)
+		seed := rng.Derive(r.Seed, uint64(first))
 		for i, fit := range s.Fits {
 			simulators[i] = fit.Simulate(paths, rng.Derive(seed, uint64(i)))
 		}
-		next, rows := source(paths, seed), linalg.Split(buffer[:n*paths], n)
+		next := source(paths, seed)
+		rows := linalg.Split(buffer[:n*paths], n)
 		for range r.Horizon {
 			next(rows)
 			for i, row := range rows {

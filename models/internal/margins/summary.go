@@ -33,7 +33,8 @@ func (s Set) Summary(joint string) models.Summary {
 
 // returnsLogLik leaves out whatever else a margin's own likelihood explains, such as realized variance.
 func returnsLogLik(fit Margin) (sum float64) {
-	filtered, law := fit.Filtered(), fit.Next().Shock
+	filtered := fit.Filtered()
+	law := fit.Next().Shock
 	for t, z := range filtered.Z {
 		if filtered.Shocks != nil {
 			law = filtered.Shocks[t]

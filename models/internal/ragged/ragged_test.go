@@ -41,7 +41,8 @@ func TestManyShortSeriesKeepTheirPeersAndPromiseNoFalseHedge(t *testing.T) {
 	for i := range 20 {
 		columns[i] = Last(columns[i], own+5*i)
 	}
-	got, truth := Complete(columns).Covariance(), linalg.Covariance(whole)
+	got := Complete(columns).Covariance()
+	truth := linalg.Covariance(whole)
 	seen := stat.Correlation(columns[0], Last(columns[1], own), nil)
 	approx.Check(t, "the classes' correlation", linalg.Correlation(got).At(0, 1), seen, 0.01)
 	approx.Check(t, "two whole series", got.At(30, 40), truth.At(30, 40), 1e-18)

@@ -25,7 +25,8 @@ func TestLimitMovesOnlyWildOutcomes(t *testing.T) {
 	for s, got := range f.Scenarios().Returns {
 		want, tolerance := logs[s], 1e-15
 		if s < 3 {
-			want, tolerance = []float64{0.5, -0.5, -0.5}[s], 0.02
+			want = []float64{0.5, -0.5, -0.5}[s]
+			tolerance = 0.02
 		}
 		if !approx.Equal(math.Log1p(got), want, tolerance) {
 			t.Fatalf("outcome %d has log return %v, want %v", s, math.Log1p(got), want)

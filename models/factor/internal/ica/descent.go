@@ -49,7 +49,8 @@ func (s *search) descend() bool {
 // direction is the two-loop recursion. It starts from the curvature that independent components would
 // have, with which it is FastICA's own step to first order.
 func (s *search) direction(gradient []float64) []float64 {
-	d, shares := slices.Clone(gradient), make([]float64, len(s.memory))
+	d := slices.Clone(gradient)
+	shares := make([]float64, len(s.memory))
 	for m, c := range slices.Backward(s.memory) {
 		shares[m] = kernel.Dot(c.step, d) / c.product
 		kernel.Axpy(-shares[m], c.gradient, d)
@@ -72,7 +73,8 @@ func (s *search) direction(gradient []float64) []float64 {
 // not matter, and the result is orthogonal to rounding.
 func turn(rotation *mat.Dense, angles []float64) *mat.Dense {
 	turned := mat.DenseCopyOf(rotation)
-	all, pair := rows(turned), 0
+	all := rows(turned)
+	pair := 0
 	for i, row := range all {
 		for _, other := range all[:i] {
 			// A rotation is three shears.

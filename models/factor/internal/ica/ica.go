@@ -109,7 +109,8 @@ func (s *search) move(rotation *mat.Dense) {
 	kernel.Combine(s.y, rotation.RawMatrix().Data, s.white)
 	bars := float64(len(s.scratch))
 	for i, y := range s.y {
-		e, tanh := s.scratch[:len(y)], s.tanh.RawRowView(i)[:len(y)]
+		e := s.scratch[:len(y)]
+		tanh := s.tanh.RawRowView(i)[:len(y)]
 		for t, v := range y {
 			e[t] = -2 * math.Abs(v)
 		}

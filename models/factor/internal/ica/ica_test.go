@@ -18,8 +18,10 @@ import (
 // mixed returns sources, and a whitened mixture of them. The first is uniform, the next ones have fat
 // tails, and the given number at the end are normal.
 func mixed(k, normal, bars int) (sources, white [][]float64) {
-	stream, weights := kernel.NewStream(1), make([]float64, k*k)
-	sources, white = linalg.Columns(k, bars), linalg.Columns(k, bars)
+	stream := kernel.NewStream(1)
+	weights := make([]float64, k*k)
+	sources = linalg.Columns(k, bars)
+	white = linalg.Columns(k, bars)
 	for i, source := range sources {
 		switch {
 		case i == 0:

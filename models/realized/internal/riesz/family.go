@@ -84,7 +84,8 @@ func (f Family) Floors(p int) []float64 {
 		}
 	}
 	for i := range nu {
-		if floors[n+i] = 2; f.hasU() {
+		floors[n+i] = 2
+		if f.hasU() {
 			floors[n+i] = float64(p + 1 - i)
 		}
 	}
@@ -102,7 +103,8 @@ func (f Family) Start(p int, wishart float64) []float64 {
 		if i >= n {
 			multiple = multiples[1]
 		}
-		if degrees[i] = max(multiple*wishart, floor+2); multiple == 0 {
+		degrees[i] = max(multiple*wishart, floor+2)
+		if multiple == 0 {
 			degrees[i] = tail
 		}
 	}

@@ -103,7 +103,9 @@ func (l *Law) setMean() {
 		case inverseF:
 			l.m[i] = (l.n[i]-float64(i))*l.u[i] + sumU
 		}
-		sumU, sumM, l.root[i] = sumU+l.u[i], sumM+l.m[i], math.Sqrt(l.m[i])
+		sumU = sumU + l.u[i]
+		sumM = sumM + l.m[i]
+		l.root[i] = math.Sqrt(l.m[i])
 	}
 }
 
@@ -142,7 +144,8 @@ func (l *Law) setConstants() {
 	var common float64
 	switch l.form {
 	case plain, inverse:
-		l.constant, common = l.constant-l.total/2*math.Ln2, -math.Ln2
+		l.constant = l.constant - l.total/2*math.Ln2
+		common = -math.Ln2
 	case student, inverseT:
 		gamma(-1, l.tail/2, l.tailPlace())
 		gamma(1, l.total/2)

@@ -56,7 +56,8 @@ func NewPoint(p int) *Point {
 // LogProb returns the log density of r given its mean, or -Inf if that is not positive definite.
 func (t *Point) LogProb(l *Law, mean linalg.Packed, r Observation) float64 {
 	p := t.p
-	if t.law = l; t.c.Cholesky(mean, p) < p {
+	t.law = l
+	if t.c.Cholesky(mean, p) < p {
 		return math.Inf(-1)
 	}
 	invert(t.cInverse, t.c, p)
@@ -107,7 +108,8 @@ func (t *Point) reduce() {
 		whole := t.k.Cholesky(t.k, p) == p
 		for i := range p {
 			pivot := t.k[linalg.Index(i, i)]
-			if t.logs[p+i] = pivot * pivot; !whole {
+			t.logs[p+i] = pivot * pivot
+			if !whole {
 				t.logs[p+i] = math.Inf(1)
 			}
 		}
@@ -161,7 +163,8 @@ func (t *Point) Differentiate() {
 func (t *Point) whitenedScore() (weight float64, diagonal []float64, sign float64) {
 	l, p := t.law, t.p
 	clear(t.half)
-	if weight = 1; l.tail > 0 {
+	weight = 1
+	if l.tail > 0 {
 		weight = l.total / (1 + t.trace)
 	}
 	switch l.form {
@@ -174,7 +177,8 @@ func (t *Point) whitenedScore() (weight float64, diagonal []float64, sign float6
 	}
 	invert(t.a, t.k, p)
 	for i := range p {
-		row, scaled := t.a.Row(i), t.scratch.Row(i)
+		row := t.a.Row(i)
+		scaled := t.scratch.Row(i)
 		for j, v := range row {
 			k := j
 			if l.form == fisher {

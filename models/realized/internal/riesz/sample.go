@@ -30,7 +30,9 @@ func (l *Law) Sample(factor linalg.Packed, random *rand.Rand) linalg.Packed {
 		}
 		return b
 	}
-	left, right, x := matrix(), bartlett(l.hasB(), func(i int) float64 { return lo(l.n[i], i) }), matrix()
+	left := matrix()
+	right := bartlett(l.hasB(), func(i int) float64 { return lo(l.n[i], i) })
+	x := matrix()
 	invert(left, bartlett(l.hasU(), func(i int) float64 { return l.up(l.nu[i], i) }), p)
 	scale := 1.0
 	switch l.form {
