@@ -1,6 +1,10 @@
 // Package copula joins a univariate model for each asset with a normal or Student copula, whose
 // correlations are constant or follow the DCC recursion.
 //
+// Each asset's residual z becomes a probability u = F(z), and then a score x = G⁻¹(u), where G is the normal or the
+// unit-variance Student law. The scores are jointly normal or Student with the correlations R, so the copula's log
+// density is log g(x; R) − Σ log g(xᵢ).
+//
 // Estimation has two steps: the margins, then the copula on their transformed residuals. A copula
 // has no closed-form covariance, so a forecast's moments are those of its scenarios.
 package copula
@@ -14,6 +18,7 @@ import (
 
 	"github.com/ballast/ballast/internal/config/suggest"
 	"github.com/ballast/ballast/internal/config/traits"
+	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/dist"
 	"github.com/ballast/ballast/models/garch"
@@ -107,11 +112,14 @@ func (m Model) Validate() error {
 		suggest.Check("correlation", full.Correlation, Kendall, Pearson))
 }
 
+// resolved fills in the defaults.
 func (m Model) resolved() Model {
 	if m.Margins == nil {
 		m.Margins = garch.Model{AR: 1, Distribution: dist.Student}
 	}
-	m.Family, m.Dynamics, m.Transform = cmp.Or(m.Family, Student), cmp.Or(m.Dynamics, Static), cmp.Or(m.Transform, Parametric)
+	m.Family = cmp.Or(m.Family, Student)
+	m.Dynamics = cmp.Or(m.Dynamics, Static)
+	m.Transform = cmp.Or(m.Transform, Parametric)
 	if m.Family == Normal || m.Nonlinear {
 		m.Correlation = cmp.Or(m.Correlation, Pearson)
 	}
@@ -169,7 +177,8 @@ func (m Model) estimate(ctx context.Context, h models.History) (*estimated, mode
 		status.Warnings = append(status.Warnings, shrink.Warnings(len(h.Assets), ragged.Bars(ragged.Returns(h)))...)
 	}
 	e.status = margins.Merge(estimates.Status, "the copula", status)
-	return e, models.Estimates{Values: slices.Concat(estimates.Values, e.params.Values(), e.correlation), Status: e.status}, nil
+	values := slices.Concat(estimates.Values, e.params.Values(), e.correlation)
+	return e, models.Estimates{Values: values, Status: e.status}, nil
 }
 
 // Restore builds the fit from estimates made on the same history.
@@ -182,9 +191,9 @@ func (m Model) Restore(h models.History, estimates models.Estimates) (models.Fit
 	if err != nil {
 		return nil, err
 	}
-	want, n := dcc.ParamCount, len(h.Assets)
+	want := dcc.ParamCount
 	if m.Dynamics == Static {
-		want += n * (n + 1) / 2
+		want += linalg.Size(len(h.Assets))
 	}
 	params, ok := dcc.FromValues(values[:min(len(values), dcc.ParamCount)])
 	if !ok || len(values) != want {

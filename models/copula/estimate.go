@@ -82,7 +82,8 @@ func (e *estimated) kendallCorrelation(ctx context.Context, pearson *mat.SymDens
 	}
 	tau := kendall(ctx, levels)
 	correlation := linalg.Build(e.assets(), func(i, j int) float64 { return math.Sin(math.Pi / 2 * tau.At(i, j)) })
-	if factor := linalg.Pack(correlation); factor.Cholesky(factor, e.assets()) == e.assets() {
+	factor := linalg.Pack(correlation)
+	if row := factor.Cholesky(factor, e.assets()); row == e.assets() {
 		return correlation, nil
 	}
 	floor := 1e-8
@@ -90,7 +91,8 @@ func (e *estimated) kendallCorrelation(ctx context.Context, pearson *mat.SymDens
 		floor = max(floor, values[0])
 	}
 	correlation, _ = linalg.Floor(correlation, floor)
-	return linalg.Correlation(correlation), []string{"Kendall's correlations were not positive definite, so their smallest eigenvalues were raised"}
+	const warning = "Kendall's correlations were not positive definite, so their smallest eigenvalues were raised"
+	return linalg.Correlation(correlation), []string{warning}
 }
 
 // bestShape maximises a likelihood over the shape, and counts its evaluations. It gives up with the context.
@@ -111,12 +113,13 @@ func (e *estimated) bestShape(ctx context.Context, start float64, logLik func(sh
 
 func (e *estimated) dynamicSpec() dcc.Spec {
 	return dcc.Spec{
-		Asymmetric: e.model.Dynamics == AsymmetricDCC, Nonlinear: e.model.Nonlinear,
-		Composite: e.model.Nonlinear || e.assets() > dcc.MostForJoint,
+		Asymmetric: e.model.Dynamics == AsymmetricDCC,
+		Nonlinear:  e.model.Nonlinear,
+		Composite:  e.model.Nonlinear || e.assets() > dcc.MostForJoint,
 	}
 }
 
-// estimateDynamic takes turns between the recursion and the shape, which changes the scores
+// estimateDynamic maximises in turn over the recursion's coefficients and over the shape, which changes the scores
 // themselves. The two are nearly orthogonal, so a few rounds suffice.
 func (e *estimated) estimateDynamic(ctx context.Context) (models.Status, error) {
 	const rounds, settled = 20, 1e-4
@@ -135,7 +138,8 @@ func (e *estimated) estimateDynamic(ctx context.Context) (models.Status, error) 
 		x, _ := l.scoresAt(e.params.Shape)
 		params, status, err := dcc.NewLikelihood(x, spec).Estimate(ctx, e.params)
 		iterations += status.Iterations
-		e.params, status.Iterations = params, iterations
+		e.params = params
+		status.Iterations = iterations
 		if err != nil || !status.Converged || e.model.Family == Normal {
 			return status, err
 		}

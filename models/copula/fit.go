@@ -54,8 +54,9 @@ func (e *estimated) start() *fit {
 // latestScores returns the copula's scores on the bars last taken in.
 func (f *fit) latestScores() [][]float64 {
 	scores := f.scores(f.margins)
+	toScores := f.tables.fromNormal()
 	for _, column := range scores {
-		f.tables.fromNormal()(column, column)
+		toScores(column, column)
 	}
 	return scores
 }
@@ -89,20 +90,24 @@ func (f *fit) Forecast(r models.Request) (models.Forecast, error) {
 	if err != nil {
 		return nil, err
 	}
-	return scenario.New(scenario.Spec{Request: r, Draw: func() []float64 {
-		if r.Horizon > 1 || f.model.Dynamics != Static || f.window.Moving() {
-			return f.margins.Simulate(r, f.source())
-		}
-		shocks := f.sharedShocks(r)
-		return f.margins.Scale(make([]float64, len(shocks)), shocks)
-	}}), nil
+	return scenario.New(scenario.Spec{Request: r, Draw: func() []float64 { return f.draw(r) }}), nil
+}
+
+// draw returns scenarios of the horizon's log returns, asset after asset.
+func (f *fit) draw(r models.Request) []float64 {
+	if r.Horizon > 1 || f.model.Dynamics != Static || f.window.Moving() {
+		return f.margins.Simulate(r, f.source())
+	}
+	shocks := f.sharedShocks(r)
+	return f.margins.Scale(make([]float64, len(shocks)), shocks)
 }
 
 func (f *fit) sharedShocks(r models.Request) []float64 {
 	f.tables.mutex.Lock()
 	defer f.tables.mutex.Unlock()
 	if f.tables.request != r {
-		f.tables.request, f.tables.shocks = r, f.margins.Shocks(r, f.source())
+		f.tables.request = r
+		f.tables.shocks = f.margins.Shocks(r, f.source())
 	}
 	return f.tables.shocks
 }

@@ -12,8 +12,9 @@ import (
 	"github.com/ballast/ballast/internal/num/linalg"
 )
 
-// kendall returns the matrix of Kendall's tau-b. It sorts each series once, and then counts each
-// pair's discordant bars in a few steps a bar. Once the context has ended, the result is incomplete.
+// kendall returns the matrix of Kendall's tau-b: concordant less discordant pairs of bars, over
+// √((pairs not tied in x)·(pairs not tied in y)). It sorts each series once, and then counts each pair's discordant
+// bars in a few steps a bar. Once the context has ended, the result is incomplete.
 func kendall(ctx context.Context, columns [][]float64) *mat.SymDense {
 	rankings := make([]ranking, len(columns))
 	for i, column := range columns {
@@ -48,7 +49,8 @@ func newRanking(x []float64) ranking {
 			r.rank[r.order[end]] = int32(first)
 		}
 		if end-first > 1 {
-			r.ties, r.tiedPairs = append(r.ties, [2]int{first, end}), r.tiedPairs+pairs(end-first)
+			r.ties = append(r.ties, [2]int{first, end})
+			r.tiedPairs += pairs(end - first)
 		}
 	}
 	return r
@@ -106,13 +108,14 @@ func newInversionCounter(bars int) *inversionCounter {
 	return &inversionCounter{make([]int32, bars), make([]int32, bars), make([]rankWord, bars/wordBits+1)}
 }
 
-// tau follows Knight: with the bars sorted by x and then y, the discordant pairs are y's inversions.
+// tau follows Knight's method: with the bars sorted by x and then y, the discordant pairs are y's inversions.
 func (c *inversionCounter) tau(x, y ranking) float64 {
 	gather(c.sequence, y.rank, x.order)
 	var tiedInBoth int
 	for _, tie := range x.ties {
-		stretch, run := c.sequence[tie[0]:tie[1]], 0
+		stretch := c.sequence[tie[0]:tie[1]]
 		slices.Sort(stretch)
+		run := 0
 		for k := 1; k < len(stretch); k++ {
 			run++
 			if stretch[k] != stretch[k-1] {
@@ -165,7 +168,7 @@ func withinWords(words []rankWord, run []int32) (count int) {
 	for _, rank := range run {
 		word := &words[uint32(rank)/wordBits]
 		bit := bitAt[uint32(rank)%wordBits]
-		count += bits.OnesCount64(word.seen & -bit)
+		count += bits.OnesCount64(word.seen & -bit) // -bit has that bit and all above it
 		word.seen |= bit
 		word.places |= place
 		place <<= 1
@@ -195,7 +198,7 @@ func withinRun(words []rankWord, run []int32) (count int) {
 	var earlier uint64
 	for _, rank := range run {
 		count += bits.OnesCount64(words[uint32(rank)/wordBits].higher & earlier)
-		earlier = 2*earlier + 1
+		earlier = earlier<<1 | 1
 	}
 	return count
 }

@@ -56,11 +56,14 @@ func (l *likelihood) static(correlation *mat.SymDense) func(shape float64) float
 		}
 		x, separate := l.scoresAt(shape)
 		root.Divide(l.padded)
-		logLik, distances := -separate, l.scratch
+		logLik := -separate
+		distances := l.scratch
 		clear(distances)
 		for k, i := range l.order {
 			kernel.AddProduct(distances, 1, l.padded[k], l.padded[k])
-			first, end := bars-len(x[i]), bars
+			// On the bars from first to end, only the k+1 oldest assets were listed.
+			first := bars - len(x[i])
+			end := bars
 			if k+1 < n {
 				end -= len(x[l.order[k+1]])
 			}

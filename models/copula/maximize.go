@@ -2,7 +2,7 @@ package copula
 
 import "math"
 
-// maximize is Brent's search for the top of f between low and high, to within 2e-5 or so: parabolas
+// maximize is Brent's search for the maximum of f between low and high, to within 2e-5 or so: parabolas
 // through the three best points while they shrink fast, and golden sections otherwise.
 func maximize(low, start, high float64, f func(float64) float64) float64 {
 	const tolerance, golden = 1e-5, 0.3819660112501051
@@ -18,7 +18,9 @@ func maximize(low, start, high float64, f func(float64) float64) float64 {
 		if best.x-low > wider {
 			wider = low - best.x
 		}
-		if x := best.x + vertex; math.Abs(vertex) < math.Abs(earlier)/2 && x > low+tolerance && x < high-tolerance {
+		shrinksFast := math.Abs(vertex) < math.Abs(earlier)/2
+		inside := best.x+vertex > low+tolerance && best.x+vertex < high-tolerance
+		if shrinksFast && inside {
 			earlier, step = step, vertex
 		} else {
 			earlier, step = wider, golden*wider
@@ -27,10 +29,11 @@ func maximize(low, start, high float64, f func(float64) float64) float64 {
 			step = math.Copysign(tolerance, wider)
 		}
 		trial := point{best.x + step, f(best.x + step)}
-		outer := trial
+		outer := trial // the worse of trial and best, which becomes an end of the bracket
 		switch {
 		case trial.value > best.value:
-			outer, best, second, third = best, trial, best, second
+			outer = best
+			best, second, third = trial, best, second
 		case trial.value > second.value || second == best:
 			second, third = trial, second
 		case trial.value > third.value || third == best || third == second:

@@ -24,8 +24,9 @@ func (f *fit) Summary() models.Summary {
 	var own []models.Coefficient
 	var logLik float64
 	if f.model.Dynamics == Static {
-		own = coefficient.Correlations(f.window.Assets, f.correlation.Unpack(f.assets()))
-		logLik = l.static(f.correlation.Unpack(f.assets()))(f.params.Shape)
+		correlation := f.correlation.Unpack(f.assets())
+		own = coefficient.Correlations(f.window.Assets, correlation)
+		logLik = l.static(correlation)(f.params.Shape)
 	} else {
 		x, _ := l.scoresAt(f.params.Shape)
 		dynamics := dcc.NewLikelihood(x, f.dynamicSpec())
@@ -38,7 +39,9 @@ func (f *fit) Summary() models.Summary {
 	if f.model.Family == Student && f.assets() > 1 {
 		own = append(own, coefficient.Plain("shape", f.params.Shape))
 	}
-	s.Coefficients, s.Parameters, s.LogLik = append(s.Coefficients, own...), s.Parameters+len(own), s.LogLik+logLik
+	s.Coefficients = append(s.Coefficients, own...)
+	s.Parameters += len(own)
+	s.LogLik += logLik
 	s.Properties = append(s.Properties, models.Property{Name: "copula_loglik", Value: logLik})
 	return s
 }

@@ -69,6 +69,7 @@ func (t transform) toShocks(from dist.Distribution, m models.Margin) func(x []fl
 	return func(x []float64) {
 		dist.CDFs(from, x, x)
 		for s, p := range x {
+			// The k-th sorted level, counted from 0, has the probability (k+1)/(T+1).
 			position := min(max(p*float64(last+2)-1, 0), float64(last))
 			k := min(int(position), last-1)
 			x[s] = t.sorted[k] + (position-float64(k))*(t.sorted[k+1]-t.sorted[k])

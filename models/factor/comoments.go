@@ -31,13 +31,15 @@ func (f *Forecast) comoments(order int, standardised bool) (*mat.Dense, error) {
 	n := len(f.Mean())
 	entries := math.Pow(float64(n), float64(order))
 	if entries > mostEntries {
-		return nil, fmt.Errorf("the co-moments of order %d of %d assets would take %.1f GB: use PortfolioMoments or Betas, which do without them",
+		return nil, fmt.Errorf("the co-moments of order %d of %d assets would take %.1f GB: "+
+			"use PortfolioMoments or Betas, which do without them",
 			order, n, 8*entries/1e9)
 	}
 	loadings, covariance := f.rescaled(standardised)
 	values := make([]float64, int(entries))
 	for index := range len(values) / n {
 		line := values[index*n : (index+1)*n]
+		// The line runs over the last asset. At order 3 there is no i.
 		i, j, k := index/(n*n), index/n%n, index%n
 		for m, factor := range f.factors {
 			a := loadings.RawRowView(m)

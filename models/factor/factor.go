@@ -1,4 +1,5 @@
-// Package factor holds the independent factor models: GO-GARCH, CHICAGO and IFACD.
+// Package factor holds the independent factor models: GO-GARCH, CHICAGO and IFACD, after Ghalanos, Rossi and
+// Urga (2015).
 //
 // Returns are r = m + A·f. The mean m is constant, autoregressive or a vector autoregression. The
 // mixing matrix A comes from principal components and FastICA on its residuals. Each factor f then gets
@@ -72,7 +73,7 @@ func (m Model) Validate() error {
 	if moving, ok := pointers.Value(m.Margins).(acd.Model); ok {
 		g = moving.GARCH
 	}
-	if g.FHS || g.Distribution != "" && !invertible(g.Distribution) {
+	if g.FHS || !invertible(cmp.Or(g.Distribution, dist.Normal)) {
 		return errShocks
 	}
 	return nil
@@ -80,6 +81,7 @@ func (m Model) Validate() error {
 
 var errShocks = errors.New("the factors' shocks must be norm, nig or ghyp, which have characteristic functions")
 
+// invertible reports whether a family has a characteristic function, from which a portfolio's law is found.
 func invertible(f dist.Family) bool { return f == dist.Normal || f == dist.NIG || f == dist.GH }
 
 func (m Model) prepare(h models.History) (Model, error) {
@@ -100,7 +102,8 @@ func (m Model) prepare(h models.History) (Model, error) {
 	const longRun, mostInterest = 30, 0.02
 	for i, returns := range h.Returns {
 		if len(returns) >= longRun && slices.Min(returns) > 0 && linalg.Mean(returns) > mostInterest {
-			return m, fmt.Errorf("%s looks like prices, since every value is positive: declare it as prices, or difference its logs", h.Assets[i])
+			return m, fmt.Errorf("%s looks like prices, since every value is positive: "+
+				"declare it as prices, or difference its logs", h.Assets[i])
 		}
 	}
 	return m, nil
@@ -155,7 +158,8 @@ func (m Model) Restore(h models.History, estimates models.Estimates) (models.Fit
 	set, rest, err := margins.Restore(e.model.Margins, e.factors(h, residuals), estimates.Values[:split])
 	if err != nil {
 		return nil, err
-	} else if len(rest) > 0 {
+	}
+	if len(rest) > 0 {
 		return nil, margins.ErrEstimates
 	}
 	f, err := e.start(h, set, estimates.Status)

@@ -50,11 +50,14 @@ func (e *estimated) factors(h models.History, residuals [][]float64) models.Hist
 	return factors
 }
 
+// start returns the fit at the end of the window.
 func (e *estimated) start(h models.History, set margins.Set, status models.Status) (*fit, error) {
-	if law, ok := set.Fits[0].Next().Shock.(*dist.Law); !ok || !invertible(law.Family()) {
+	law, ok := set.Fits[0].Next().Shock.(*dist.Law)
+	if !ok || !invertible(law.Family()) {
 		return nil, errShocks
 	}
-	e.status, e.window = status, &fit{e, set, e.mean.recent(h.Returns)}
+	e.status = status
+	e.window = &fit{e, set, e.mean.recent(h.Returns)}
 	return e.window, nil
 }
 
@@ -63,7 +66,8 @@ func (f *fit) Status() models.Status { return f.margins.Status(f.status) }
 func (f *fit) Update(h models.History) (models.Fit, error) {
 	if err := check.Update(f.assets, h); err != nil {
 		return nil, err
-	} else if h.Len() == 0 {
+	}
+	if h.Len() == 0 {
 		return f, nil
 	}
 	returns := make([][]float64, len(h.Returns))

@@ -38,14 +38,21 @@ type conditional struct {
 	cumulants [3]float64
 }
 
+func newConditional(next models.Conditional) conditional {
+	law := next.Shock.(*dist.Law)
+	variance := next.Sigma * next.Sigma
+	third := law.Skewness() * variance * next.Sigma
+	fourth := law.ExcessKurtosis() * variance * variance
+	return conditional{sigma: next.Sigma, shock: (*shock.Law)(law), cumulants: [3]float64{variance, third, fourth}}
+}
+
+// next returns the forecast of one bar.
 func (f *fit) next(r models.Request) *Forecast {
 	forecast := &Forecast{mixing: &f.mixing}
 	mean := f.mean.next(f.recent)
 	for j, margin := range f.margins.Fits {
 		next := margin.Next()
-		law, variance := next.Shock.(*dist.Law), next.Sigma*next.Sigma
-		forecast.factors = append(forecast.factors, conditional{next.Sigma, (*shock.Law)(law),
-			[3]float64{variance, law.Skewness() * variance * next.Sigma, law.ExcessKurtosis() * variance * variance}})
+		forecast.factors = append(forecast.factors, newConditional(next))
 		kernel.Axpy(next.Mean, f.mixing.loadings.RawRowView(j), mean)
 	}
 	forecast.lazy = scenario.New(scenario.Spec{
@@ -55,7 +62,7 @@ func (f *fit) next(r models.Request) *Forecast {
 	return forecast
 }
 
-// InLogs is true: see models.Simple.
+// InLogs reports that Mean and Covariance describe log returns, which models.Simple converts.
 func (f *Forecast) InLogs() bool { return f.lazy.InLogs() }
 
 // Mean returns the expected log returns.
@@ -102,7 +109,8 @@ func (f *Forecast) remainderVariance(weights []float64) (variance float64) {
 	return variance
 }
 
-// PortfolioMoments implements risk.MomentSource, in time proportional to assets times factors.
+// PortfolioMoments implements risk.MomentSource, in time proportional to assets times factors. With b = A'w, the
+// portfolio's cumulant of order k is Σⱼ bⱼᵏ·κₖ(fⱼ), and its fourth moment is κ₄ + 3κ₂².
 func (f *Forecast) PortfolioMoments(weights []float64, gradients *risk.MomentGradients) risk.Moments {
 	m := risk.Moments{Mean: kernel.Dot(f.Mean(), weights), Variance: f.remainderVariance(weights)}
 	if gradients != nil {
@@ -120,7 +128,9 @@ func (f *Forecast) PortfolioMoments(weights []float64, gradients *risk.MomentGra
 		second := factor.cumulants[0] * b
 		third := factor.cumulants[1] * b * b
 		fourth := factor.cumulants[2] * b * b * b
-		m.Variance, m.Third, m.Fourth = m.Variance+second*b, m.Third+third*b, m.Fourth+fourth*b
+		m.Variance += second * b
+		m.Third += third * b
+		m.Fourth += fourth * b
 		if gradients != nil {
 			kernel.Axpy(2*second, loadings, gradients.Variance)
 			kernel.Axpy(3*third, loadings, gradients.Third)
@@ -147,7 +157,9 @@ func (f *Forecast) Betas(weights []float64) (Betas, error) {
 		return Betas{}, err
 	}
 	slopes := linalg.Columns(4, len(weights))
-	m := f.PortfolioMoments(weights, &risk.MomentGradients{Mean: slopes[0], Variance: slopes[1], Third: slopes[2], Fourth: slopes[3]})
+	gradients := risk.MomentGradients{Mean: slopes[0], Variance: slopes[1], Third: slopes[2], Fourth: slopes[3]}
+	m := f.PortfolioMoments(weights, &gradients)
+	// The gradient of E[pᵏ] in the weights is k·E[e·pᵏ⁻¹].
 	for i, moment := range []float64{m.Variance, m.Third, m.Fourth} {
 		if moment == 0 {
 			moment = math.NaN()

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/ballast/ballast/internal/num/kernel"
-	moments "github.com/ballast/ballast/internal/num/moments"
+	"github.com/ballast/ballast/internal/num/moments"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/internal/check"
 	"github.com/ballast/ballast/models/internal/elliptic"
@@ -44,7 +44,7 @@ func (f *Forecast) Portfolio(weights []float64) (models.Law, error) {
 			normalVariance += weight * weight
 		} else if weight != 0 {
 			terms = append(terms, term{weight, factor.shock})
-			variance = variance + weight*weight
+			variance += weight * weight
 		}
 	}
 	law := &Law{mean: kernel.Dot(f.Mean(), weights), sigma: math.Sqrt(variance + normalVariance)}
@@ -106,7 +106,8 @@ func (l *Law) Grid(points int) (x, density, cdf []float64) {
 func CornishFisher(m risk.Moments, p float64) float64 {
 	if !(p > 0 && p < 1) {
 		return math.NaN()
-	} else if m.Variance == 0 {
+	}
+	if m.Variance == 0 {
 		return m.Mean
 	}
 	z := mathext.NormalQuantile(p)

@@ -2,6 +2,7 @@ package factor
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/num/kernel"
@@ -28,9 +29,11 @@ type mean struct {
 
 // fitMean is least squares on the bars after the first lags.
 func fitMean(h models.History, lags int, joint bool) (mean, error) {
-	m, n := mean{lags: lags}, len(h.Assets)
+	m := mean{lags: lags}
+	n := len(h.Assets)
 	if joint && h.Len()-lags <= 2*n*lags {
-		return m, gaps.TooShort("a VAR(%d) mean of %d assets needs more than %d bars and has %d: use a longer window or an AR mean",
+		return m, gaps.TooShort("a VAR(%d) mean of %d assets needs more than %d bars and has %d: "+
+			"use a longer window or an AR mean",
 			lags, n, (2*n+1)*lags, h.Len())
 	}
 	var d design
@@ -74,11 +77,13 @@ func newDesign(h models.History, lags, first, last int) (design, error) {
 	d.root = linalg.Pack(products)
 	solved := d.root.Cholesky(d.root, len(d.columns))
 	for i, r := range d.regressors {
-		if pivot := d.root[linalg.Index(i, i)]; i == solved || !(pivot*pivot > 1e-10*products.At(i, i)) {
+		pivot := d.root[linalg.Index(i, i)]
+		if i == solved || !(pivot*pivot > 1e-10*products.At(i, i)) {
 			if err := check.Distinct(h); err != nil {
 				return d, err
 			}
-			return d, fmt.Errorf("lag %d of %s adds nothing to the other terms of the mean: use fewer lags", r.lag, h.Assets[r.asset])
+			return d, fmt.Errorf("lag %d of %s adds nothing to the other terms of the mean: use fewer lags",
+				r.lag, h.Assets[r.asset])
 		}
 	}
 	return d, nil
@@ -123,7 +128,7 @@ func (m mean) next(recent [][]float64) []float64 {
 func (m mean) recent(returns [][]float64) [][]float64 {
 	recent := make([][]float64, len(returns))
 	for i, series := range returns {
-		recent[i] = append(recent[i], series[len(series)-m.lags:]...)
+		recent[i] = slices.Clone(series[len(series)-m.lags:])
 	}
 	return recent
 }

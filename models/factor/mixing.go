@@ -14,6 +14,7 @@ import (
 	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/num/kernel"
 	"github.com/ballast/ballast/internal/num/linalg"
+	"github.com/ballast/ballast/internal/render/lists"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/factor/internal/ica"
 	"github.com/ballast/ballast/models/internal/check"
@@ -31,7 +32,8 @@ type mixing struct {
 
 func (m *mixing) count() int { return m.loadings.RawMatrix().Rows }
 
-// principalComponents returns the mixing whose factors are the leading components, at variance one.
+// principalComponents returns the mixing whose factors are the leading components, at variance one. With the
+// residuals' covariance EΛE', that is A = EΛ^½ and f = Λ^(−½)E'ε.
 func (m Model) principalComponents(h models.History, residuals [][]float64) (mixing, error) {
 	n := len(residuals)
 	covariance := linalg.Products(residuals, len(residuals[0]))
@@ -40,7 +42,8 @@ func (m Model) principalComponents(h models.History, residuals [][]float64) (mix
 	}
 	values, vectors, ok := linalg.Eigen(covariance)
 	if !ok {
-		return mixing{}, errors.New("the covariance of the returns has no principal components: check that they are fractions")
+		return mixing{}, errors.New("the covariance of the returns has no principal components: " +
+			"check that they are fractions")
 	}
 	slices.Reverse(values)
 	slices.Reverse(vectors)
@@ -48,7 +51,11 @@ func (m Model) principalComponents(h models.History, residuals [][]float64) (mix
 	if err := checkRank(h, values, k); err != nil {
 		return mixing{}, err
 	}
-	mix := mixing{loadings: mat.NewDense(k, n, nil), unmixing: mat.NewDense(k, n, nil), explained: floats.Sum(values[:k]) / floats.Sum(values)}
+	mix := mixing{
+		loadings:  mat.NewDense(k, n, nil),
+		unmixing:  mat.NewDense(k, n, nil),
+		explained: floats.Sum(values[:k]) / floats.Sum(values),
+	}
 	for j, value := range values[:k] {
 		floats.ScaleTo(mix.loadings.RawRowView(j), math.Sqrt(value), vectors[j])
 		floats.ScaleTo(mix.unmixing.RawRowView(j), 1/math.Sqrt(value), vectors[j])
@@ -99,13 +106,15 @@ func checkRank(h models.History, values []float64, k int) error {
 		return nil
 	}
 	if len(h.Assets) >= h.Len() {
-		return gaps.TooShort("%d assets on %d bars cannot have %d factors: use a longer window, or set factors well below %d",
+		return gaps.TooShort("%d assets on %d bars cannot have %d factors: "+
+			"use a longer window, or set factors well below %d",
 			len(h.Assets), h.Len(), k, rank)
 	}
 	if err := check.Distinct(h); err != nil {
 		return fmt.Errorf("%w, or set factors to at most %d", err, rank)
 	}
-	return gaps.TooShort("the residuals of %d assets on %d bars vary in only %d directions: set factors to at most that",
+	return gaps.TooShort("the residuals of %d assets on %d bars vary in only %d directions: "+
+		"set factors to at most that",
 		len(h.Assets), h.Len(), rank)
 }
 
@@ -125,13 +134,11 @@ func (m *mixing) search(ctx context.Context, residuals [][]float64, iterations i
 	}
 	status := models.Status{Converged: true, Iterations: result.Iterations}
 	if !result.Converged {
-		status.Warnings = []string{"ICA: no convergence, so the last rotation was used, whose factors are uncorrelated but may be less independent"}
+		status.Warnings = []string{"ICA: no convergence, so the last rotation was used, " +
+			"whose factors are uncorrelated but may be less independent"}
 	}
 	loadings := ica.Multiply(result.Rotation, m.loadings)
-	order := make([]int, m.count())
-	for j := range order {
-		order[j] = j
-	}
+	order := lists.Indices(m.count())
 	explained := func(j int) float64 { return kernel.Dot(loadings.RawRowView(j), loadings.RawRowView(j)) }
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(explained(b), explained(a)) })
 	var rotation []float64
@@ -145,5 +152,6 @@ func (m *mixing) search(ctx context.Context, residuals [][]float64, iterations i
 
 func (m *mixing) rotate(rotation []float64) {
 	u := mat.NewDense(m.count(), m.count(), rotation)
-	m.loadings, m.unmixing = ica.Multiply(u, m.loadings), ica.Multiply(u, m.unmixing)
+	m.loadings = ica.Multiply(u, m.loadings)
+	m.unmixing = ica.Multiply(u, m.unmixing)
 }

@@ -68,6 +68,7 @@ func newSeries(terms []term, normalVariance float64) (*series, error) {
 			kernel.Axpy(1, re[:], size[:])
 			kernel.Axpy(math.Copysign(0.5/math.Pi, t.weight), im[:], phase[:])
 		}
+		// size is log|φ|, and phase its argument in turns. Cartesian leaves Re φ in re, and Im φ in phase.
 		kernel.Exp(re[:], size[:])
 		kernel.Cartesian(re[:], phase[:])
 		for k := range u {
@@ -90,6 +91,7 @@ type point struct {
 // sum evaluates the series within its extent.
 func (s *series) sum(z float64) point {
 	sin, cos := math.Sincos(-0.5 * math.Pi * z / s.extent)
+	// From one frequency to the next, exp(-iuz) turns by twice the first one's angle.
 	stepCos, stepSin := (cos-sin)*(cos+sin), 2*sin*cos
 	var density, cdf, distance float64
 	for _, c := range s.coefficients {
@@ -163,7 +165,8 @@ func (s *series) quantile(p float64) (z, shortfall float64) {
 	tail := min(p, 1-p)
 	if !(tail >= 0) {
 		return math.NaN(), math.NaN()
-	} else if tail >= remote {
+	}
+	if tail >= remote {
 		z, at := s.solve(p)
 		return z, at.shortfall
 	}
@@ -194,7 +197,7 @@ func (s *series) grid(points int) (z, density, cdf []float64) {
 	forDensity := make([]complex128, points)
 	forCDF := make([]complex128, points)
 	for k, c := range s.coefficients {
-		sign := float64(1 - 2*(k%2)) // moves the origin to -extent
+		sign := float64(1 - 2*(k%2)) // (-1)ᵏ moves the origin to -extent
 		forDensity[k%points] += complex(sign*c.re, sign*c.im)
 		forCDF[k%points] += complex(sign*c.re*c.weight, sign*c.im*c.weight)
 	}
@@ -207,7 +210,8 @@ func (s *series) grid(points int) (z, density, cdf []float64) {
 	for m := range z {
 		share := 2*float64(m)/float64(points) - 1
 		half := cmplx.Rect(1, -0.5*math.Pi*share)
-		z[m], density[m] = share*s.extent, max(real(half*forDensity[m])/s.extent, 0)
+		z[m] = share * s.extent
+		density[m] = max(real(half*forDensity[m])/s.extent, 0)
 		cdf[m] = min(max(0.5-imag(half*forCDF[m]), 0), 1)
 	}
 	return z, density, cdf

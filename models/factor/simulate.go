@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/num/kernel"
@@ -30,7 +31,8 @@ func (f *fit) simulate(r models.Request) []float64 {
 	for first := 0; first < r.Scenarios; first += blockPaths {
 		p := f.newPaths(min(blockPaths, r.Scenarios-first), rng.Derive(r.Seed, uint64(first)))
 		for range r.Horizon {
-			for i, returns := range p.step(a, toShocks) {
+			bar := p.step(a, toShocks)
+			for i, returns := range bar {
 				kernel.Axpy(1, returns, sums[i*r.Scenarios+first:])
 			}
 		}
@@ -49,17 +51,22 @@ type paths struct {
 }
 
 func (f *fit) newPaths(count int, seed uint64) *paths {
-	p := &paths{estimated: f.estimated, noise: scenario.NewNoise(0, seed), factors: linalg.Columns(f.mixing.count(), count)}
+	p := &paths{
+		estimated: f.estimated,
+		noise:     scenario.NewNoise(0, seed),
+		factors:   linalg.Columns(f.mixing.count(), count),
+	}
 	for j, margin := range f.margins.Fits {
 		p.simulators = append(p.simulators, margin.Simulate(count, rng.Derive(seed, uint64(j))))
 	}
 	if f.mixing.remainder != nil {
 		p.remainder = linalg.Columns(len(f.assets), count)
 	}
-	for lag := range f.mean.lags + 1 {
+	p.bars = append(p.bars, linalg.Columns(len(f.assets), count))
+	for lag := 1; lag <= f.mean.lags; lag++ {
 		bar := linalg.Columns(len(f.assets), count)
-		for i := 0; lag > 0 && i < len(bar); i++ {
-			kernel.Affine(bar[i], 0, bar[i], f.recent[i][f.mean.lags-lag])
+		for i, row := range bar {
+			floats.AddConst(f.recent[i][f.mean.lags-lag], row)
 		}
 		p.bars = append(p.bars, bar)
 	}

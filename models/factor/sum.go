@@ -43,6 +43,7 @@ func (f *fit) sumWithoutLags(outlooks []margins.Outlook) *mat.SymDense {
 	return f.mixing.covariance(sigmas, float64(len(outlooks[0].Sigmas)))
 }
 
+// sumWithLags adds up what each factor, and each asset's remainder, gives the sums through the lags of the mean.
 func (f *fit) sumWithLags(outlooks []margins.Outlook) *mat.SymDense {
 	n, bars := len(f.assets), len(outlooks[0].Sigmas)
 	covariance := mat.NewSymDense(n, nil)

@@ -25,8 +25,12 @@ func (f *fit) Summary() models.Summary {
 		}
 	}
 	// The scale of each column of A is that of its factor, which has been counted.
-	s.Coefficients, s.Parameters = append(s.Coefficients, own...), s.Parameters+len(own)-k+len(f.mixing.remainder)
-	s.Properties = []models.Property{{Name: "factor_loglik", Value: s.LogLik}, {Name: "explained", Value: f.mixing.explained}}
+	s.Parameters += len(own) - k + len(f.mixing.remainder)
+	s.Coefficients = append(s.Coefficients, own...)
+	s.Properties = []models.Property{
+		{Name: "factor_loglik", Value: s.LogLik},
+		{Name: "explained", Value: f.mixing.explained},
+	}
 	if k == n {
 		logDet, _ := mat.LogDet(f.mixing.loadings)
 		s.LogLik -= float64(s.Observations) * logDet

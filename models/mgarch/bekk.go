@@ -9,8 +9,11 @@ import (
 	"github.com/ballast/ballast/models/internal/margins"
 )
 
-// BEKK is Hₜ = C + A εₜ₋₁εₜ₋₁' A' + B Hₜ₋₁ B', with H₁ the sample covariance. It is stationary if
-// the spectral radius of A⊗A + B⊗B is below one.
+// BEKK is the model of Baba, Engle, Kraft and Kroner,
+//
+//	Hₜ = C + A εₜ₋₁εₜ₋₁' A' + B Hₜ₋₁ B',
+//
+// with H₁ the sample covariance. It is stationary if the spectral radius of A⊗A + B⊗B is below one.
 type BEKK struct {
 	// Form restricts A and B. Zero selects Diagonal.
 	Form Form
@@ -75,5 +78,6 @@ func matrixDesign(l limit, student bool, forms ...func(n int) loading) design {
 		}
 		return list
 	}
-	return vectorDesign(l, student, stages, func(window margins.Set) (family, error) { return newMatrixFamily(window), nil })
+	newFamily := func(window margins.Set) (family, error) { return newMatrixFamily(window), nil }
+	return vectorDesign(l, student, stages, newFamily)
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/ballast/ballast/models/internal/dcc"
 )
 
-// CCC is constant conditional correlation: Hₜ = DₜRDₜ, where Dₜ holds the margins' deviations and
+// CCC is Bollerslev's constant conditional correlation: Hₜ = DₜRDₜ, where Dₜ holds the margins' deviations and
 // R is the sample correlation of their standardised residuals.
 type CCC struct {
 	// Margins is the model of each single asset. Nil selects garch(1,1)-norm. The law of its

@@ -21,7 +21,8 @@ type constant struct{}
 func (constant) Fit(_ context.Context, h models.History) (models.Fit, error) {
 	centred, mean := linalg.Centre(h.Returns)
 	sigma := math.Sqrt(kernel.Dot(centred[0], centred[0]) / float64(h.Len()))
-	return (&constantFit{law: models.Conditional{Mean: mean[0], Sigma: sigma, Shock: elliptic.Shock(0)}}).Update(h)
+	law := models.Conditional{Mean: mean[0], Sigma: sigma, Shock: elliptic.Shock(0)}
+	return (&constantFit{law: law}).Update(h)
 }
 
 type constantFit struct {
@@ -62,7 +63,9 @@ func (f *constantFit) Expect(bars int, _ bool) (means, sigmas, responses []float
 
 func (f *constantFit) Filtered() models.Filtered {
 	return models.Filtered{
-		Mean: slices.Repeat([]float64{f.law.Mean}, len(f.z)), Sigma: slices.Repeat([]float64{f.law.Sigma}, len(f.z)), Z: f.z,
+		Mean:  slices.Repeat([]float64{f.law.Mean}, len(f.z)),
+		Sigma: slices.Repeat([]float64{f.law.Sigma}, len(f.z)),
+		Z:     f.z,
 	}
 }
 

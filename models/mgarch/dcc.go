@@ -8,7 +8,7 @@ import (
 	"github.com/ballast/ballast/models/internal/dcc"
 )
 
-// DCC is dynamic conditional correlation: Hₜ = DₜRₜDₜ, where Dₜ holds the margins' deviations and
+// DCC is Engle's dynamic conditional correlation: Hₜ = DₜRₜDₜ, where Dₜ holds the margins' deviations and
 // Rₜ is, scaled to a unit diagonal,
 //
 //	Qₜ = (1 − a − b)Q̄ − gN̄ + a zₜ₋₁zₜ₋₁' + g nₜ₋₁nₜ₋₁' + b Qₜ₋₁,  Q₁ = Q̄.

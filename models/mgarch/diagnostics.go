@@ -21,7 +21,9 @@ type Test struct {
 
 func (t Test) properties(name string) []models.Property {
 	return []models.Property{
-		{Name: name, Value: t.Statistic}, {Name: name + "_df", Value: float64(t.DegreesOfFreedom)}, {Name: name + "_p", Value: t.PValue},
+		{Name: name, Value: t.Statistic},
+		{Name: name + "_df", Value: float64(t.DegreesOfFreedom)},
+		{Name: name + "_p", Value: t.PValue},
 	}
 }
 
@@ -36,10 +38,12 @@ func Portmanteau(series [][]float64, lags int) (Test, error) {
 		return Test{}, err
 	}
 	n, bars := len(series), len(series[0])
+	// Whitened series have C₀ = I, so the trace is the sum of the squared entries of Cₖ.
 	white, _ := linalg.Centre(series)
 	root := linalg.Pack(linalg.Products(white, bars))
 	if row := root.Cholesky(root, n); row < n {
-		return Test{}, fmt.Errorf("series %d is constant, is not finite or is a linear combination of those before it", row+1)
+		return Test{}, fmt.Errorf("series %d is constant, is not finite "+
+			"or is a linear combination of those before it", row+1)
 	}
 	root.Divide(white)
 	test := Test{DegreesOfFreedom: n * n * lags}
@@ -65,9 +69,10 @@ func ARCH(series [][]float64, lags int) (Test, error) {
 	}
 	centred, _ := linalg.Centre(series)
 	bars := len(series[0])
+	crossProducts := barsPerProduct*linalg.Size(len(series)) <= bars
 	var products [][]float64
 	eachPair(len(series), func(_, i, j int) {
-		if i == j || barsPerProduct*linalg.Size(len(series)) <= bars {
+		if i == j || crossProducts {
 			product := make([]float64, bars)
 			kernel.Mul(product, centred[i], centred[j])
 			products = append(products, product)
@@ -86,7 +91,8 @@ func checkSeries(series [][]float64, lags int) error {
 		}
 	}
 	if bars := len(series[0]); bars <= len(series)+lags {
-		return fmt.Errorf("a test of %d series at %d lags needs more than %d bars and has %d", len(series), lags, len(series)+lags, bars)
+		return fmt.Errorf("a test of %d series at %d lags needs more than %d bars and has %d",
+			len(series), lags, len(series)+lags, bars)
 	}
 	return nil
 }

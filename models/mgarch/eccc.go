@@ -45,18 +45,24 @@ func (m ExtendedCCC) Restore(h models.History, e models.Estimates) (models.Fit, 
 }
 
 func (m ExtendedCCC) design() design {
-	return vectorDesign(limit{"extended ccc", 12, "ccc or dcc"}, m.Student, spillovers(m.DiagonalB), newCorrelationFamily)
+	l := limit{"extended ccc", 12, "ccc or dcc"}
+	return vectorDesign(l, m.Student, spillovers(m.DiagonalB), newCorrelationFamily)
 }
 
 func newCorrelationFamily(window margins.Set) (family, error) {
 	n := len(window.Assets)
-	f := family{names: window.Assets, units: scales(window), newLink: func() link {
+	f := family{names: window.Assets, units: scales(window)}
+	floats.Mul(f.units, f.units)
+	f.newLink = func() link {
 		matrices := linalg.Columns(2, linalg.Size(n))
 		return &correlationLink{
-			assets: window.Assets, root: matrices[0], slopes: matrices[1], y: make([]float64, n), solved: make([]float64, n),
+			assets: window.Assets,
+			root:   matrices[0],
+			slopes: matrices[1],
+			y:      make([]float64, n),
+			solved: make([]float64, n),
 		}
-	}}
-	floats.Mul(f.units, f.units)
+	}
 	root := linalg.Root(linalg.Correlation(linalg.Covariance(window.Z())))
 	for i := range n {
 		for _, entry := range root.Row(i)[:i] {
@@ -73,18 +79,21 @@ type correlationLink struct {
 	radial       elliptic.Radial
 	root, slopes linalg.Packed
 	logDet       float64
-	y, solved    []float64
+	// y is the last bar's residuals over their deviations, and solved is root⁻¹y.
+	y, solved []float64
 }
 
 func (l *correlationLink) set(own []float64, radial elliptic.Radial) {
 	for i := range l.y {
 		row := l.root.Row(i)
-		own = own[copy(row[:i], own):]
+		copied := copy(row[:i], own)
+		own = own[copied:]
 		row[i] = 1
 		floats.Scale(1/floats.Norm(row, 2), row)
 	}
 	clear(l.slopes)
-	l.radial, l.logDet = radial, l.root.LogDet(len(l.y))
+	l.radial = radial
+	l.logDet = l.root.LogDet(len(l.y))
 }
 
 func (l *correlationLink) input(u, z []float64) { kernel.Mul(u, z, z) }
@@ -93,10 +102,11 @@ func (l *correlationLink) term(state, z []float64) elliptic.Term {
 	product := 1.0
 	for i, variance := range state {
 		l.y[i] = z[i] / math.Sqrt(variance)
-		product = product * variance
+		product *= variance
 	}
 	copy(l.solved, l.y)
-	term := l.radial.At(l.root.Solve(l.solved))
+	distance := l.root.Solve(l.solved)
+	term := l.radial.At(distance)
 	term.LogProb -= (l.logDet + math.Log(product)) / 2
 	return term
 }
@@ -114,7 +124,7 @@ func (l *correlationLink) differentiate(slope, state, _ []float64, weight float6
 	}
 }
 
-func (l *correlationLink) pull(_, _ []float64) {}
+func (l *correlationLink) addInputSlope(_, _ []float64) {}
 
 func (l *correlationLink) gradient(dst []float64) {
 	for i := range l.y {

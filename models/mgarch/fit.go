@@ -32,6 +32,7 @@ func (e *estimated) start() (models.Fit, error) {
 	return &fit{e, e.window, last}, nil
 }
 
+// fit is an estimated model that has seen the data up to some bar.
 type fit struct {
 	*estimated
 	margins   margins.Set

@@ -50,7 +50,8 @@ func (m LambdaGARCH) Restore(h models.History, e models.Estimates) (models.Fit, 
 }
 
 func (m LambdaGARCH) design() design {
-	return vectorDesign(limit{"lambda-garch", 12, "a factor model or dcc"}, m.Student, spillovers(m.DiagonalB), newRotationFamily)
+	l := limit{"lambda-garch", 12, "a factor model or dcc"}
+	return vectorDesign(l, m.Student, spillovers(m.DiagonalB), newRotationFamily)
 }
 
 // components are the principal components of the returns.
@@ -71,23 +72,26 @@ func newRotationFamily(window margins.Set) (family, error) {
 	covariance := linalg.Build(n, func(i, j int) float64 { return c.scale[i] * c.scale[j] * products.At(i, j) })
 	variances, vectors, ok := linalg.Eigen(covariance)
 	if !ok || variances[0] <= 0 {
-		return family{}, errors.New("the covariance of the returns is too near singular for its eigenvalues: leave out the calmest asset")
+		return family{}, errors.New("the covariance of the returns is too near singular for its eigenvalues: " +
+			"leave out the calmest asset")
 	}
 	f := family{own: make([]float64, n*(n-1)/2)}
 	for k, variance := range slices.Backward(variances) {
 		vector := vectors[k]
 		floats.Scale(math.Copysign(1, floats.Sum(vector)), vector)
-		c.vectors, c.variances = append(c.vectors, vector), append(c.variances, variance)
+		c.vectors = append(c.vectors, vector)
+		c.variances = append(c.variances, variance)
 		f.names = append(f.names, strconv.Itoa(n-k))
 	}
 	c.logJacobian = kernel.SumLog(c.scale) - kernel.SumLog(c.variances)/2
-	f.units, f.newLink = c.variances, func() link {
+	f.units = c.variances
+	f.newLink = func() link {
 		return &rotationLink{components: c, slopes: linalg.Columns(n, n), y: make([]float64, n)}
 	}
 	return f, nil
 }
 
-// rotate returns the rows of V', after turning each pair of components by its angle.
+// rotate returns the rows of V', after a Givens rotation of each pair of components by its angle.
 func (c components) rotate(angles []float64) [][]float64 {
 	rows := linalg.Split(slices.Concat(c.vectors...), len(c.vectors))
 	for k, first := range rows {
@@ -102,7 +106,7 @@ func (c components) rotate(angles []float64) [][]float64 {
 	return rows
 }
 
-// unmix returns the matrix that takes z to the rotated components, each over its first deviation.
+// unmix returns the matrix that takes z to the rotated components, each over its deviation before the rotation.
 func (c components) unmix(angles []float64) [][]float64 {
 	rows := c.rotate(angles)
 	for k, row := range rows {
@@ -121,7 +125,9 @@ type rotationLink struct {
 }
 
 func (l *rotationLink) set(own []float64, radial elliptic.Radial) {
-	l.radial, l.angles, l.unmixing = radial, own, l.unmix(own)
+	l.radial = radial
+	l.angles = own
+	l.unmixing = l.unmix(own)
 	for _, row := range l.slopes {
 		clear(row)
 	}
@@ -142,7 +148,8 @@ func (l *rotationLink) term(state, z []float64) elliptic.Term {
 	l.project(z)
 	distance, product := 0.0, 1.0
 	for k, y := range l.y {
-		distance, product = distance+y*y/state[k], product*state[k]
+		distance += y * y / state[k]
+		product *= state[k]
 	}
 	term := l.radial.At(distance)
 	term.LogProb += l.logJacobian - math.Log(product)/2
@@ -156,7 +163,7 @@ func (l *rotationLink) differentiate(slope, state, z []float64, weight float64) 
 	}
 }
 
-func (l *rotationLink) pull(slope, z []float64) {
+func (l *rotationLink) addInputSlope(slope, z []float64) {
 	l.project(z)
 	for k, y := range l.y {
 		kernel.Axpy(2*y*slope[k], z, l.slopes[k])

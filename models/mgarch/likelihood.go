@@ -10,8 +10,8 @@ import (
 	"github.com/ballast/ballast/models/internal/elliptic"
 )
 
-// parts is a vector of parameters, or of derivatives in them, cut into its pieces. The tail holds
-// 1/ν for Student errors, and is empty otherwise.
+// parts is a vector of parameters, or of derivatives in them, cut into its pieces: the link's own, 1/ν for Student
+// errors or else nothing, and those that build c, A and B.
 type parts struct{ own, tail, c, a, b []float64 }
 
 func (p parts) join() []float64 { return slices.Concat(p.own, p.tail, p.c, p.a, p.b) }
@@ -38,7 +38,8 @@ func (l *likelihood) logLik(x, gradient []float64) (sum float64) {
 	var tailSlope float64
 	r.walk(l.link, l.z, func(t int, state, z []float64) {
 		term := l.link.term(state, z)
-		sum, tailSlope = sum+term.LogProb, tailSlope+term.TailSlope
+		sum += term.LogProb
+		tailSlope += term.TailSlope
 		if gradient != nil && sum > math.Inf(-1) {
 			copy(l.states[t], state)
 			l.link.differentiate(l.slopes[t], state, z, term.Weight)
@@ -51,21 +52,23 @@ func (l *likelihood) logLik(x, gradient []float64) (sum float64) {
 	at := l.split(l.stage, x)
 	out := l.split(l.stage, gradient)
 	l.link.gradient(out.own)
-	copy(out.tail, []float64{tailSlope})
+	fill(out.tail, tailSlope)
 	l.c.contract(out.c, slopes.c, at.c)
 	l.a.contract(out.a, slopes.a, at.a)
 	l.b.contract(out.b, slopes.b, at.b)
 	return sum
 }
 
-// backward returns the derivatives in c, A and B. It adds to each bar's slope that of all later bars.
+// backward returns the derivatives in c, A and B. With gₜ the derivative of bar t's term in its state, that of the
+// whole likelihood is λₜ = gₜ + B'λₜ₊₁, which replaces gₜ in slopes. The results are Σλₜ, Σλₜuₜ₋₁' and Σλₜsₜ₋₁'.
 func (l *likelihood) backward(r vectorRecursion) coefficients {
 	size := len(r.c)
 	sums := coefficients{make([]float64, size), make(operator, len(r.a)), make(operator, len(r.b))}
 	u, z := make([]float64, size), make([]float64, r.assets)
 	for t := len(l.slopes) - 1; t > 0; t-- {
 		slope := l.slopes[t]
-		l.link.input(u, linalg.Gather(z, l.z, t-1))
+		linalg.Gather(z, l.z, t-1)
+		l.link.input(u, z)
 		kernel.Axpy(1, slope, sums.c)
 		sums.a.addOuter(slope, u)
 		sums.b.addOuter(slope, l.states[t-1])
@@ -73,7 +76,7 @@ func (l *likelihood) backward(r vectorRecursion) coefficients {
 		if len(r.own) > 0 {
 			clear(u)
 			r.a.addTransposedProduct(u, slope)
-			l.link.pull(u, z)
+			l.link.addInputSlope(u, z)
 		}
 	}
 	return sums
@@ -106,12 +109,15 @@ func (l *likelihood) terms(dst, x []float64) {
 func (l *likelihood) problem() mle.Problem {
 	size := l.size(l.stage)
 	p := mle.Problem{
-		LogLik: l.logLik, Scores: l.scores,
-		Lower: slices.Repeat([]float64{math.Inf(-1)}, size), Upper: slices.Repeat([]float64{math.Inf(1)}, size),
+		LogLik: l.logLik,
+		Scores: l.scores,
+		Lower:  slices.Repeat([]float64{math.Inf(-1)}, size),
+		Upper:  slices.Repeat([]float64{math.Inf(1)}, size),
 	}
 	lower := l.split(l.stage, p.Lower)
+	upper := l.split(l.stage, p.Upper)
 	fill(lower.tail, 1/elliptic.MostShape)
-	fill(l.split(l.stage, p.Upper).tail, 1/elliptic.LeastShape)
+	fill(upper.tail, 1/elliptic.LeastShape)
 	fill(lower.c, l.c.lower)
 	fill(lower.a, l.a.lower)
 	fill(lower.b, l.b.lower)

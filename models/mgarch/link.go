@@ -10,6 +10,7 @@ import (
 // A link says what the state and input of the recursion s ← c + Au + Bs mean. It is a workspace, and
 // may have parameters of its own, in which it gathers derivatives from set until gradient.
 type link interface {
+	// set takes the link's parameters and the law of the errors, and clears the derivatives.
 	set(own []float64, radial elliptic.Radial)
 	// input writes the u of a bar's residuals.
 	input(u, z []float64)
@@ -17,11 +18,13 @@ type link interface {
 	term(state, z []float64) elliptic.Term
 	// differentiate writes the derivatives in the state of the term last evaluated.
 	differentiate(slope, state, z []float64, weight float64)
-	// pull takes in the derivatives in a bar's input.
-	pull(slope, z []float64)
+	// addInputSlope takes in the derivatives in a bar's input.
+	addInputSlope(slope, z []float64)
+	// gradient writes the derivatives in the link's parameters.
 	gradient(dst []float64)
 	// colour turns uncorrelated errors into residuals, in place.
 	colour(e, state []float64)
+	// report lists the coefficients that the link's parameters stand for.
 	report() []models.Coefficient
 }
 
@@ -42,7 +45,8 @@ func newMatrixFamily(window margins.Set) family {
 		return &matrixLink{elliptic.NewDensity(n), make(linalg.Packed, linalg.Size(n))}
 	}}
 	eachPair(n, func(_, i, j int) {
-		f.names, f.units = append(f.names, window.Assets[j]+":"+window.Assets[i]), append(f.units, scale[i]*scale[j])
+		f.names = append(f.names, window.Assets[j]+":"+window.Assets[i])
+		f.units = append(f.units, scale[i]*scale[j])
 	})
 	return f
 }
@@ -55,7 +59,7 @@ type matrixLink struct {
 
 func (l *matrixLink) set(_ []float64, radial elliptic.Radial) { l.density.Radial = radial }
 func (l *matrixLink) term(state, z []float64) elliptic.Term   { return l.density.At(state, z) }
-func (l *matrixLink) pull(_, _ []float64)                     {}
+func (l *matrixLink) addInputSlope(_, _ []float64)            {}
 func (l *matrixLink) gradient([]float64)                      {}
 func (l *matrixLink) report() []models.Coefficient            { return nil }
 
@@ -75,7 +79,7 @@ func (l *matrixLink) differentiate(slope, _, _ []float64, _ float64) {
 
 func (l *matrixLink) colour(e, state []float64) {
 	root := l.root
-	if root.Cholesky(state, len(e)) < len(e) {
+	if row := root.Cholesky(state, len(e)); row < len(e) {
 		root = linalg.Root(linalg.Packed(state).Unpack(len(e))) // singular by rounding, after a huge shock
 	}
 	root.MultiplyVector(e)

@@ -80,21 +80,25 @@ func gram(n int) loading {
 	return l
 }
 
+// diagonalBEKK is vech(aa'), by which AXA' multiplies the entries of X when A = diag(a).
 func diagonalBEKK(n int) loading {
 	l := loading{parameters: n, entries: linalg.Size(n), lower: math.Inf(-1), bekk: true}
 	eachPair(n, func(entry, i, j int) { l.products = append(l.products, product{entry, i, j}) })
 	return l
 }
 
+// fullBEKK takes vech(X) to vech(AXA').
 func fullBEKK(n int) loading {
 	l := sandwiches(n, 1)
-	l.bekk, l.embed = true, spread
+	l.bekk = true
+	l.embed = spread
 	return l
 }
 
 // nudge moves a start off the saddle at which a further square root is zero.
 const nudge = 0.01
 
+// diagonalVech multiplies the entries of X by those of LL'. Diagonal BEKK is the case of an L with one column.
 func diagonalVech(n int) loading {
 	l := gram(n)
 	l.embed = func(diagonal []float64) []float64 {
@@ -114,7 +118,8 @@ func fullVech(n int) loading {
 	l.embed = func(first []float64) []float64 {
 		parameters := make([]float64, l.parameters)
 		random := rng.New(0)
-		for p := copy(parameters, first); p < len(parameters); p++ {
+		copy(parameters, first)
+		for p := len(first); p < len(parameters); p++ {
 			parameters[p] = nudge * (random.Float64() - 0.5)
 		}
 		return parameters

@@ -5,7 +5,8 @@
 // and estimate the rest jointly. Every covariance is positive definite by construction. A forecast
 // gives its mean and covariance by formula at any horizon, and one bar ahead a portfolio's law too.
 //
-// Notation follows the usual: ε is a bar's log returns less their mean, and H its covariance.
+// The models and the tests follow Nielsen and Rahbek (2021). Throughout, ε is a bar's log returns less their mean,
+// H is their covariance, and vech stacks the lower triangle of a matrix.
 package mgarch
 
 import (
@@ -19,7 +20,7 @@ import (
 	"github.com/ballast/ballast/models/internal/margins"
 )
 
-// design is any of the models: margins that turn returns into residuals z, and a law for those.
+// design is the form that all the models take: margins that turn returns into residuals z, and a law for those.
 type design struct {
 	name    string
 	margins models.Model

@@ -26,7 +26,8 @@ func (j vectorJoint) describe(values []float64, s *models.Summary) {
 	for k := range list {
 		list[k].StdErr, list[k].RobustStdErr = covariance.Delta(gradients[k])
 	}
-	s.Coefficients, s.Parameters = append(s.Coefficients, list...), s.Parameters+min(len(values), len(list))
+	s.Coefficients = append(s.Coefficients, list...)
+	s.Parameters += min(len(values), len(list))
 	s.Properties = append(s.Properties, stationarity(j.recursion(j.last(), values).persistence())...)
 }
 
@@ -38,9 +39,12 @@ func (j vectorJoint) report(x []float64) []models.Coefficient {
 	for k, name := range j.names {
 		list = append(list, coefficient.Plain("c["+name+"]", r.c[k]*j.units[k]))
 	}
-	a, b, names, units := r.a, r.b, j.names, j.units
+	a, b := r.a, r.b
+	names, units := j.names, j.units
 	if j.last().a.bekk {
-		a, b, names, units = p.a, p.b, j.window.Assets, scales(j.window)
+		a, b = p.a, p.b
+		names = j.window.Assets
+		units = scales(j.window)
 	}
 	list = slices.Concat(list, a.report("A", names, units), b.report("B", names, units), r.link().report())
 	if j.student {
@@ -55,7 +59,8 @@ func (o operator) report(symbol string, names []string, units []float64) (list [
 		if len(o) == n {
 			list = append(list, coefficient.Plain(symbol+"["+names[k]+"]", value))
 		} else {
-			list = append(list, coefficient.Plain(symbol+"["+names[k/n]+","+names[k%n]+"]", value*units[k/n]/units[k%n]))
+			i, j := k/n, k%n
+			list = append(list, coefficient.Plain(symbol+"["+names[i]+","+names[j]+"]", value*units[i]/units[j]))
 		}
 	}
 	return list

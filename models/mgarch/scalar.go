@@ -30,23 +30,26 @@ func scalarDesign(name string, margin models.Model, spec dcc.Spec, likelihood Li
 			return err
 		}
 		if spec.Covariance && bars < fewestBars {
-			return gaps.TooShort("%s needs at least %d bars and has %d: use a longer window, or ewma", name, fewestBars, bars)
+			return gaps.TooShort("%s needs at least %d bars and has %d: use a longer window, or ewma",
+				name, fewestBars, bars)
 		}
 		return nil
 	}
 	d := design{name: name, margins: margin, check: check, uncut: !spec.Covariance, shrunk: spec.Nonlinear}
 	d.joint = func(window margins.Set) (joint, error) {
 		if window.Moving() {
-			return nil, errors.New(name + " replaces the law of the margins' shocks, so it cannot move: use a copula for such margins")
+			return nil, errors.New(name + " replaces the law of the margins' shocks, so it cannot move: " +
+				"use a copula for such margins")
 		}
 		j := scalarJoint{window, spec}
 		large := spec.Nonlinear || len(window.Assets) > dcc.MostForJoint
-		j.spec.Composite = likelihood == Composite || likelihood == "" && large
+		j.spec.Composite = likelihood == Composite || (likelihood == "" && large)
 		return j, nil
 	}
 	return d
 }
 
+// scalarJoint is the joint law of CCC, DCC and scalar BEKK.
 type scalarJoint struct {
 	window margins.Set
 	spec   dcc.Spec
@@ -85,7 +88,8 @@ func (j scalarJoint) describe(values []float64, s *models.Summary) {
 			own = append(own, coefficient.Plain(j.window.Assets[i]+".sigma", sigma))
 		}
 	}
-	s.Coefficients, s.Parameters = append(s.Coefficients, own...), s.Parameters+len(own)
+	s.Coefficients = append(s.Coefficients, own...)
+	s.Parameters += len(own)
 	if j.spec.Nonlinear {
 		s.Model += ", with nonlinear shrinkage"
 	}
@@ -96,8 +100,9 @@ func (j scalarJoint) describe(values []float64, s *models.Summary) {
 	if !j.spec.Constant && !j.spec.Covariance {
 		s.Properties = append(s.Properties, models.Property{Name: "correlation_persistence", Value: persistence})
 	}
-	if own, known := j.window.Persistence(); known || j.spec.Covariance {
-		s.Properties = append(s.Properties, stationarity(max(persistence, own))...)
+	ofMargins, known := j.window.Persistence()
+	if known || j.spec.Covariance {
+		s.Properties = append(s.Properties, stationarity(max(persistence, ofMargins))...)
 	}
 }
 

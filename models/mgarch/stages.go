@@ -30,15 +30,20 @@ type limit struct {
 const returnsPerParameter = 10
 
 // vectorDesign is a model of the form s ← c + Au + Bs.
-func vectorDesign(l limit, student bool, stages func(n int) []stage, newFamily func(margins.Set) (family, error)) design {
+func vectorDesign(
+	l limit, student bool, stages func(n int) []stage, newFamily func(margins.Set) (family, error),
+) design {
 	check := func(n, bars int) error {
 		if n > l.assets {
 			return fmt.Errorf("%s fits at most %d assets, not %d: use %s", l.name, l.assets, n, l.instead)
 		}
 		list := stages(n)
 		last := list[len(list)-1]
-		if least := max(fewestBars, returnsPerParameter*(last.c.parameters+last.a.parameters+last.b.parameters)/n); bars < least {
-			return gaps.TooShort("%s of %d assets needs at least %d bars and has %d: use a longer window, or %s", l.name, n, least, bars, l.instead)
+		parameters := last.c.parameters + last.a.parameters + last.b.parameters
+		least := max(fewestBars, returnsPerParameter*parameters/n)
+		if bars < least {
+			return gaps.TooShort("%s of %d assets needs at least %d bars and has %d: use a longer window, or %s",
+				l.name, n, least, bars, l.instead)
 		}
 		return nil
 	}
@@ -53,6 +58,7 @@ func vectorDesign(l limit, student bool, stages func(n int) []stage, newFamily f
 	}}
 }
 
+// vectorJoint is the joint law of a model of the form s ← c + Au + Bs.
 type vectorJoint struct {
 	family
 	window  margins.Set
@@ -63,6 +69,7 @@ type vectorJoint struct {
 	first []float64
 }
 
+// meanInput is the mean of u over the window, at which the state starts.
 func (j vectorJoint) meanInput() []float64 {
 	l := j.newLink()
 	mean := make([]float64, len(j.units))
@@ -70,7 +77,8 @@ func (j vectorJoint) meanInput() []float64 {
 	row := make([]float64, len(j.z))
 	l.set(j.own, elliptic.Radial{})
 	for t := range j.z[0] {
-		l.input(u, linalg.Gather(row, j.z, t))
+		linalg.Gather(row, j.z, t)
+		l.input(u, row)
 		kernel.Axpy(1/float64(len(j.z[0])), u, mean)
 	}
 	return mean
@@ -78,6 +86,7 @@ func (j vectorJoint) meanInput() []float64 {
 
 func (j vectorJoint) last() stage { return j.stages[len(j.stages)-1] }
 
+// tails is the number of parameters of the errors' law.
 func (j vectorJoint) tails() int {
 	if j.student {
 		return 1
@@ -94,15 +103,28 @@ func (j vectorJoint) split(s stage, x []float64) parts {
 		part, x = x[:count], x[count:]
 		return part
 	}
-	return parts{take(len(j.own)), take(j.tails()), take(s.c.parameters), take(s.a.parameters), take(s.b.parameters)}
+	var p parts
+	p.own = take(len(j.own))
+	p.tail = take(j.tails())
+	p.c = take(s.c.parameters)
+	p.a = take(s.a.parameters)
+	p.b = take(s.b.parameters)
+	return p
 }
 
 // recursion returns the recursion before the first bar.
 func (j vectorJoint) recursion(s stage, x []float64) vectorRecursion {
 	p := j.split(s, x)
 	r := vectorRecursion{
-		coefficients: coefficients{make([]float64, s.c.entries), make(operator, s.a.entries), make(operator, s.b.entries)},
-		assets:       len(j.z), newLink: j.newLink, own: p.own, state: j.first,
+		coefficients: coefficients{
+			c: make([]float64, s.c.entries),
+			a: make(operator, s.a.entries),
+			b: make(operator, s.b.entries),
+		},
+		assets:  len(j.z),
+		newLink: j.newLink,
+		own:     p.own,
+		state:   j.first,
 	}
 	s.c.expand(r.c, p.c)
 	s.a.expand(r.a, p.a)
@@ -129,9 +151,11 @@ func (j vectorJoint) end(values []float64) (recursion, bool) {
 	return first.advance(j.z), true
 }
 
-// opening returns the first stage's start: every entry moves alike about its sample mean.
+// opening returns the first stage's start, a scalar model about the sample mean. For BEKK and vech that is the
+// estimated scalar BEKK, whose square roots are the diagonals of A and B; for the others it has usual coefficients.
 func (j vectorJoint) opening(ctx context.Context) (parts, error) {
-	n, scalar := len(j.z), dcc.Params{A: 0.06, B: 0.92}
+	n := len(j.z)
+	scalar := dcc.Params{A: 0.06, B: 0.92}
 	if j.student {
 		scalar.Shape = elliptic.StartShape
 	}
@@ -145,7 +169,8 @@ func (j vectorJoint) opening(ctx context.Context) (parts, error) {
 		}
 		floats.Scale(1-scalar.A-scalar.B, p.c)
 		p.c = linalg.Root(linalg.Packed(p.c).Unpack(n))
-		scalar.A, scalar.B = max(math.Sqrt(scalar.A), nudge), max(math.Sqrt(scalar.B), nudge)
+		scalar.A = max(math.Sqrt(scalar.A), nudge)
+		scalar.B = max(math.Sqrt(scalar.B), nudge)
 	} else {
 		floats.Scale(1-scalar.A-scalar.B, p.c)
 	}
@@ -164,14 +189,16 @@ func (j vectorJoint) estimate(ctx context.Context) ([]float64, models.Status, er
 	var iterations int
 	for k, s := range j.stages {
 		if k > 0 {
-			at.c, at.a, at.b = s.c.embed(at.c), s.a.embed(at.a), s.b.embed(at.b)
+			at.c = s.c.embed(at.c)
+			at.a = s.a.embed(at.a)
+			at.b = s.b.embed(at.b)
 		}
 		result, err = mle.Maximize(ctx, j.likelihood(s).problem(), at.join(), mle.Options{Tolerance: 1e-6})
 		if err != nil {
 			return nil, models.Status{}, err
 		}
 		at = j.split(s, result.X)
-		iterations = iterations + result.Iterations
+		iterations += result.Iterations
 	}
 	status := fitting.Status(result)
 	status.Iterations = iterations

@@ -41,9 +41,11 @@ func (m Vech) Restore(h models.History, e models.Estimates) (models.Fit, error) 
 func (m Vech) design() design {
 	switch m.Form {
 	case Diagonal, "":
-		return matrixDesign(limit{"diagonal vech", 12, "diagonal bekk or dcc"}, m.Student, diagonalBEKK, diagonalVech)
+		l := limit{"diagonal vech", 12, "diagonal bekk or dcc"}
+		return matrixDesign(l, m.Student, diagonalBEKK, diagonalVech)
 	case Full:
-		return matrixDesign(limit{"full vech", 3, "diagonal vech, bekk or dcc"}, m.Student, diagonalBEKK, fullBEKK, fullVech)
+		l := limit{"full vech", 3, "diagonal vech, bekk or dcc"}
+		return matrixDesign(l, m.Student, diagonalBEKK, fullBEKK, fullVech)
 	}
 	return unknownForm(m.Form, Diagonal, Full)
 }

@@ -28,7 +28,8 @@ func (k coefficients) step(next, state, u []float64) {
 
 // persistence is the spectral radius of A + B.
 func (k coefficients) persistence() float64 {
-	n, radius := len(k.c), 0.0
+	n := len(k.c)
+	var radius float64
 	if len(k.a) == n && len(k.b) == n {
 		for i := range n {
 			radius = max(radius, math.Abs(k.a[i]+k.b[i]))
@@ -38,7 +39,7 @@ func (k coefficients) persistence() float64 {
 	sum := mat.NewDense(n, n, nil)
 	sum.Add(k.a.dense(n), k.b.dense(n))
 	var eigen mat.Eigen
-	if !eigen.Factorize(sum, mat.EigenNone) {
+	if ok := eigen.Factorize(sum, mat.EigenNone); !ok {
 		return math.NaN()
 	}
 	for _, value := range eigen.Values(nil) {
@@ -106,7 +107,8 @@ type vectorRecursion struct {
 	assets     int
 	newLink    func() link
 	own, state []float64
-	student    float64
+	// student is the shape ν of the errors, or 0 for normal ones.
+	student float64
 }
 
 func (r vectorRecursion) shape() float64 { return r.student }
@@ -119,7 +121,9 @@ func (r vectorRecursion) link() link {
 
 // walk calls visit, unless it is nil, with the state before each bar, and returns that after the last.
 func (r vectorRecursion) walk(l link, z [][]float64, visit func(t int, state, z []float64)) []float64 {
-	state, next, u := slices.Clone(r.state), make([]float64, len(r.state)), make([]float64, len(r.state))
+	state := slices.Clone(r.state)
+	next := make([]float64, len(r.state))
+	u := make([]float64, len(r.state))
 	row := make([]float64, r.assets)
 	for t := range z[0] {
 		linalg.Gather(row, z, t)
@@ -144,7 +148,8 @@ func (r vectorRecursion) Next() *mat.SymDense { return r.covariance(r.link(), r.
 func (r vectorRecursion) Sum(loadings [][]float64) *mat.SymDense {
 	l := r.link()
 	sum := mat.NewSymDense(r.assets, nil)
-	state, next := slices.Clone(r.state), make([]float64, len(r.state))
+	state := slices.Clone(r.state)
+	next := make([]float64, len(r.state))
 	for bar := range loadings[0] {
 		covariance := r.covariance(l, state)
 		sum.AddSym(sum, linalg.Build(r.assets, func(i, j int) float64 {
@@ -194,7 +199,8 @@ func (r vectorRecursion) Source() func(paths int, seed uint64) func(z [][]float6
 		return func(z [][]float64) {
 			noise.Fill(z, nil)
 			for path, state := range states {
-				l.colour(linalg.Gather(e, z, path), state)
+				linalg.Gather(e, z, path)
+				l.colour(e, state)
 				for i, x := range e {
 					z[i][path] = x
 				}

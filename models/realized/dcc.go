@@ -16,7 +16,7 @@ import (
 
 // DCC is the Re-DCC model, Σ = VρV. Each variance follows its Lags, driven by its realized variance, and
 // ρ[t+1] = (1-a-b)·(mean of P) + a·P + b·ρ, with P the realized correlations. The variances are estimated
-// first, and then a and b, by Wishart quasi-likelihood.
+// first, and then a and b, by Wishart quasi-likelihood (Stollenwerk 2023, chapter 4).
 type DCC struct {
 	Lags
 	// Constant sets a and b to zero: CCC-CAW.
@@ -48,7 +48,8 @@ func (m DCC) Estimate(ctx context.Context, h models.History) (models.Estimates, 
 		if err != nil {
 			return e, err
 		}
-		e.Values, e.Status = append(e.Values, result.X...), margins.Merge(e.Status, asset, fitting.Status(result))
+		e.Values = append(e.Values, result.X...)
+		e.Status = margins.Merge(e.Status, asset, fitting.Status(result))
 	}
 	if m.Constant || len(w.order) == 1 {
 		return e, nil
@@ -115,6 +116,7 @@ func rescale(dst, matrix linalg.Packed, scales []float64) {
 	}
 }
 
+// correlate writes the correlations of a matrix.
 func (c *correlated) correlate(dst, matrix linalg.Packed) {
 	for i := range c.scales {
 		c.scales[i] = 1 / math.Sqrt(matrix[linalg.Index(i, i)])
@@ -122,6 +124,7 @@ func (c *correlated) correlate(dst, matrix linalg.Packed) {
 	rescale(dst, matrix, c.scales)
 }
 
+// compose sets Σ = VρV.
 func (c *correlated) compose() {
 	for i, variance := range c.variances {
 		c.scales[i] = math.Sqrt(variance.d[0])

@@ -66,12 +66,14 @@ func (f Family) New(mean *mat.SymDense, n, nu []float64) (*Law, error) {
 	}
 	p := mean.SymmetricDim()
 	if wantN, wantNu := family.Sizes(p); len(n) != wantN || len(nu) != wantNu {
-		return nil, fmt.Errorf("%s on %d assets takes %d values of n and %d of nu, not %d and %d", family.Name, p, wantN, wantNu, len(n), len(nu))
+		return nil, fmt.Errorf("%s on %d assets takes %d values of n and %d of nu, not %d and %d",
+			family.Name, p, wantN, wantNu, len(n), len(nu))
 	}
 	law := family.New(p)
 	degrees := slices.Concat(n, nu)
-	if !law.Set(degrees) {
-		return nil, fmt.Errorf("the degrees of freedom %v of %s must be finite and exceed %v", degrees, family.Name, family.Floors(p))
+	if exists := law.Set(degrees); !exists {
+		return nil, fmt.Errorf("the degrees of freedom %v of %s must be finite and exceed %v",
+			degrees, family.Name, family.Floors(p))
 	}
 	return newLaw(law, linalg.Pack(mean), identity(p))
 }
@@ -115,7 +117,8 @@ func (l *Law) evaluate(r *mat.SymDense) (*riesz.Point, float64, error) {
 		return nil, 0, errors.New("the matrix is not positive definite")
 	}
 	point := riesz.NewPoint(p)
-	return point, point.LogProb(l.law, l.mean, observed), nil
+	logProb := point.LogProb(l.law, l.mean, observed)
+	return point, logProb, nil
 }
 
 // Sample returns a draw.

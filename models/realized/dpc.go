@@ -1,7 +1,6 @@
 package realized
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -23,7 +22,7 @@ import (
 // eigenvalue of Ξ, driven by that entry of the diagonal of L'RL.
 //
 // It is estimated in three steps: Ξ, then a and b as a scalar CAW, then each d. That is fast for many
-// assets but not consistent.
+// assets but not consistent (Stollenwerk 2023, chapter 4).
 type DPC struct {
 	Lags
 	// Pooled gives all d the same coefficients: DPC-CAW 0f.
@@ -38,14 +37,6 @@ func init() { declare[DPC]() }
 // Fit estimates the model. The result is a *Fit.
 func (m DPC) Fit(ctx context.Context, h models.History) (models.Fit, error) {
 	return fitting.Fit(ctx, m, h)
-}
-
-// stepwise returns the window of a model that is estimated in steps.
-func stepwise(h models.History, lags Lags, link Link) (*window, error) {
-	if err := cmp.Or(lags.Validate(), link.check(h)); err != nil {
-		return nil, err
-	}
-	return newWindow(h, identity(len(h.Assets)))
 }
 
 // Estimate does the search of Fit. The values are a and b, and for each d its start and its coefficients.
@@ -69,7 +60,8 @@ func (m DPC) Estimate(ctx context.Context, h models.History) (models.Estimates, 
 	}
 	var x []float64
 	for i, own := range series {
-		if group := series[i : i+1]; i == 0 || !m.Pooled {
+		if i == 0 || !m.Pooled {
+			group := series[i : i+1]
 			if m.Pooled {
 				group = series
 			}
@@ -77,9 +69,11 @@ func (m DPC) Estimate(ctx context.Context, h models.History) (models.Estimates, 
 			if err != nil {
 				return e, err
 			}
-			x, e.Status = result.X, margins.Merge(e.Status, fmt.Sprint("eigenvalue ", i+1), fitting.Status(result))
+			x = result.X
+			e.Status = margins.Merge(e.Status, fmt.Sprint("eigenvalue ", i+1), fitting.Status(result))
 		}
-		e.Values = append(append(e.Values, own.start), x...)
+		e.Values = append(e.Values, own.start)
+		e.Values = append(e.Values, x...)
 	}
 	return e, nil
 }
@@ -107,20 +101,12 @@ func (m DPC) Restore(h models.History, e models.Estimates) (models.Fit, error) {
 		if !m.Pooled {
 			s.Coefficients = append(s.Coefficients, m.coefficients(x[1:], suffix)...)
 		} else if i == 0 {
-			s.Model, s.Coefficients = s.Model+"-0f", append(s.Coefficients, m.coefficients(x[1:], "")...)
+			s.Model += "-0f"
+			s.Coefficients = append(s.Coefficients, m.coefficients(x[1:], "")...)
 		}
 	}
 	state.compose()
 	return newFit(h, w, state, m.Link, e.Status, stepSummary(s))
-}
-
-// stepSummary returns copies of the summary of a model whose coefficients are all free.
-func stepSummary(s models.Summary) func() models.Summary {
-	return func() models.Summary {
-		return models.Summary{
-			Model: s.Model, Parameters: len(s.Coefficients), Coefficients: slices.Clone(s.Coefficients), Properties: slices.Clone(s.Properties),
-		}
-	}
 }
 
 // axes follows Q and its eigenvectors.
@@ -130,6 +116,7 @@ type axes struct {
 	vectors [][]float64
 	values  []float64
 
+	// The rest is workspace.
 	whole    *mat.SymDense
 	solver   mat.EigenSym
 	columns  mat.Dense
@@ -143,9 +130,16 @@ func newAxes(w *window, a, b float64) *axes {
 }
 
 func emptyAxes(q *recursion, p int) *axes {
-	return &axes{q: q, vectors: linalg.Columns(p, p), values: make([]float64, p), whole: mat.NewSymDense(p, nil), products: linalg.Columns(p, p)}
+	return &axes{
+		q:        q,
+		vectors:  linalg.Columns(p, p),
+		values:   make([]float64, p),
+		whole:    mat.NewSymDense(p, nil),
+		products: linalg.Columns(p, p),
+	}
 }
 
+// decompose finds the eigenvalues and eigenvectors of the current Q.
 func (x *axes) decompose() {
 	p := len(x.values)
 	spread(x.whole.RawSymmetric().Data, x.q.now, p)
@@ -153,12 +147,13 @@ func (x *axes) decompose() {
 		x.decomposeLarge()
 		return
 	}
-	if !x.solver.Factorize(x.whole, true) { // the NaN makes the next matrix fail its check
+	if ok := x.solver.Factorize(x.whole, true); !ok { // the NaN makes the next matrix fail its check
 		x.vectors[0][0] = math.NaN()
 		return
 	}
 	x.solver.VectorsTo(&x.columns)
-	slices.Reverse(x.solver.Values(x.values))
+	x.solver.Values(x.values)
+	slices.Reverse(x.values)
 	for i, vector := range x.vectors {
 		mat.Col(vector, p-1-i, &x.columns)
 	}
@@ -215,7 +210,8 @@ func (x *axes) measureAll(ctx context.Context, w *window) ([]measured, error) {
 		}
 		x.measure(g, day.Matrix)
 		for i, value := range g {
-			series[i].g[t], series[i].start = value, series[i].start+value/float64(len(w.days))
+			series[i].g[t] = value
+			series[i].start += value / float64(len(w.days))
 		}
 		x.step(day.Matrix)
 	}
@@ -243,6 +239,7 @@ func (c *components) take(matrix linalg.Packed) {
 	c.compose()
 }
 
+// compose sets Σ = L·diag(d)·L'.
 func (c *components) compose() {
 	for k, vector := range c.vectors {
 		root := math.Sqrt(c.d[k].d[0])

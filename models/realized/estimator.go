@@ -3,7 +3,6 @@ package realized
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -45,9 +44,10 @@ type Estimator struct {
 
 // Validate returns an error unless the options fit together.
 func (e Estimator) Validate() error {
-	switch err := suggest.Check("estimator", cmp.Or(e.Method, Standard), Standard, Subsampled, Kernel); {
-	case err != nil:
+	if err := suggest.Check("estimator", cmp.Or(e.Method, Standard), Standard, Subsampled, Kernel); err != nil {
 		return err
+	}
+	switch {
 	case e.Interval < 0 || e.Bandwidth < 0:
 		return errors.New("neither the interval nor the bandwidth may be negative")
 	case e.Method == Subsampled && e.Interval == 0:
@@ -61,7 +61,10 @@ func (e Estimator) Validate() error {
 // Measure returns each day's matrix in squared fractions. An asset with fewer than two prices on a day
 // has NaN there. The matrices may be singular: Series.Validate tells.
 func (e Estimator) Measure(prices *data.Panel) (*Series, error) {
-	if err := cmp.Or(e.Validate(), prices.Validate()); err != nil {
+	if err := e.Validate(); err != nil {
+		return nil, err
+	}
+	if err := prices.Validate(); err != nil {
 		return nil, err
 	}
 	if prices.Kind == data.Returns || prices.Kind == data.LogReturns {
@@ -78,15 +81,19 @@ func (e Estimator) Measure(prices *data.Panel) (*Series, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.Dates, s.Matrices = append(s.Dates, date), append(s.Matrices, e.measure(day, closes))
+		matrix := e.measure(day, closes)
+		day.updateCloses(closes)
+		s.Dates = append(s.Dates, date)
+		s.Matrices = append(s.Matrices, matrix)
 	}
 	if 2*len(s.Dates) > len(prices.Dates) || len(s.Dates) == 0 {
-		return nil, errors.New("the prices have about one bar a day: a realized covariance needs intraday prices, with their times")
+		return nil, errors.New("the prices have about one bar a day: " +
+			"a realized covariance needs intraday prices, with their times")
 	}
 	return s, nil
 }
 
-// measure also moves the closes on to those of the day.
+// measure returns a day's matrix. closes holds each asset's last log price before that day, or NaN.
 func (e Estimator) measure(day *session, closes []float64) []float64 {
 	n := len(closes)
 	matrix := make([]float64, n*n)
@@ -107,18 +114,8 @@ func (e Estimator) measure(day *session, closes []float64) []float64 {
 		}
 		addProducts(matrix, returns, lags, 1/float64(len(grids)))
 	}
-	gaps := make([][]float64, n)
-	for i, logs := range day.logs {
-		gaps[i] = []float64{logs[0] - closes[i]}
-		if math.IsNaN(gaps[i][0]) {
-			gaps[i][0] = 0
-		}
-		if !math.IsNaN(logs[0]) {
-			closes[i] = logs[len(logs)-1]
-		}
-	}
 	if e.AddOvernight {
-		addProducts(matrix, gaps, 0, 1)
+		addProducts(matrix, day.overnight(closes), 0, 1)
 	}
 	for k := range matrix {
 		if min(day.quotes[k/n], day.quotes[k%n]) < 2 {
@@ -146,6 +143,7 @@ func addProducts(matrix []float64, returns [][]float64, lags int, share float64)
 	}
 }
 
+// parzen is the Parzen kernel, for x within [0, 1].
 func parzen(x float64) float64 {
 	if x <= 0.5 {
 		return 1 - 6*x*x*(1-x)
@@ -153,89 +151,19 @@ func parzen(x float64) float64 {
 	return 2 * (1 - x) * (1 - x) * (1 - x)
 }
 
-// bandwidth is at least 1.
+// bandwidth is the rule of Barndorff-Nielsen, Hansen, Lunde and Shephard that Estimator.Bandwidth states, and at
+// least 1. Noise of variance ω² gives n returns a first autocovariance of −nω², and adds 2nω² to their squares.
 func bandwidth(returns [][]float64) int {
 	var sum, count float64
 	for _, r := range returns {
 		if squares := kernel.Dot(r, r); squares > 0 {
 			n := float64(len(r))
 			first := min(kernel.Dot(r[1:], r), 0)
-			ratio := -first / n / max(squares+2*first, squares/math.Sqrt(n))
-			sum = sum + 3.5134*math.Pow(ratio, 0.4)*math.Pow(n, 0.6)
-			count = count + 1
+			noise := -first / n
+			signal := max(squares+2*first, squares/math.Sqrt(n))
+			sum += 3.5134 * math.Pow(noise/signal, 0.4) * math.Pow(n, 0.6)
+			count++
 		}
 	}
 	return max(int(math.Ceil(sum/max(count, 1))), 1)
-}
-
-// session is one day's prices.
-type session struct {
-	times []time.Time
-	// logs holds each asset's log prices without gaps, and fresh whether each is a new one.
-	logs   [][]float64
-	fresh  [][]bool
-	quotes []int
-}
-
-func newSession(prices *data.Panel, from, to int) (*session, error) {
-	day := &session{times: prices.Dates[from:to], quotes: make([]int, len(prices.Assets))}
-	for i, asset := range prices.Assets {
-		logs := make([]float64, to-from)
-		fresh := make([]bool, to-from)
-		last := math.NaN()
-		for bar := range logs {
-			if price := prices.At(from+bar, i); price <= 0 {
-				return nil, fmt.Errorf("%s has the price %g on %s: leave its cell empty", asset, price, data.FormatDate(day.times[bar]))
-			} else if price > 0 {
-				last = math.Log(price)
-				fresh[bar] = true
-				day.quotes[i]++
-				if day.quotes[i] == 1 {
-					kernel.Affine(logs[:bar], 0, make([]float64, bar), last)
-				}
-			}
-			logs[bar] = last
-		}
-		day.logs, day.fresh = append(day.logs, logs), append(day.fresh, fresh)
-	}
-	return day, nil
-}
-
-// grid returns the first bar, the last one at or before each multiple of the interval after start, and the last.
-func (s *session) grid(start int, interval time.Duration) []int {
-	last, bars := len(s.times)-1, []int{0}
-	for bar := max(start, 1); bar < last; bar++ {
-		since := s.times[bar].Sub(s.times[start])
-		next := s.times[bar+1].Sub(s.times[start])
-		if interval == 0 || (since+interval-1)/interval*interval < next {
-			bars = append(bars, bar)
-		}
-	}
-	return append(bars, last)
-}
-
-// refreshed keeps the ends of a grid, and each bar by which all the day's assets have a new price.
-func (s *session) refreshed(grid []int) []int {
-	kept := grid[:1:1]
-	for k, bar := range grid[1:] {
-		all := true
-		for i, fresh := range s.fresh {
-			all = all && (s.quotes[i] < 2 || slices.Contains(fresh[kept[len(kept)-1]+1:bar+1], true))
-		}
-		if all || k == len(grid)-2 {
-			kept = append(kept, bar)
-		}
-	}
-	return kept
-}
-
-func (s *session) returns(grid []int) [][]float64 {
-	returns := make([][]float64, len(s.logs))
-	for i, logs := range s.logs {
-		returns[i] = make([]float64, len(grid)-1)
-		for k := range returns[i] {
-			returns[i][k] = logs[grid[k+1]] - logs[grid[k]]
-		}
-	}
-	return returns
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/ballast/ballast/models/realized/internal/riesz"
 )
 
-// EWMA is Σ[t+1] = λ·Σ + (1-λ)·R from Σ[1] = Ξ.
+// EWMA is the exponentially weighted moving average Σ[t+1] = λ·Σ + (1-λ)·R from Σ[1] = Ξ.
 type EWMA struct {
 	// Lambda is given, not estimated. Zero means 0.94.
 	Lambda float64

@@ -93,8 +93,9 @@ func (m FactorCAW) Estimate(ctx context.Context, h models.History) (models.Estim
 	const onMeasure, onForecast = 0.3, 0.65
 	root := linalg.Root(space.level.Unpack(k))
 	floats.Scale(math.Sqrt(1-onMeasure-onForecast), root)
-	start := slices.Concat(
-		slices.Repeat([]float64{math.Sqrt(onMeasure)}, k), slices.Repeat([]float64{math.Sqrt(onForecast)}, k), root)
+	startA := slices.Repeat([]float64{math.Sqrt(onMeasure)}, k)
+	startB := slices.Repeat([]float64{math.Sqrt(onForecast)}, k)
+	start := slices.Concat(startA, startB, root)
 	result, err := mle.Maximize(ctx, problem, start, mle.Options{Tolerance: 1e-6})
 	return models.Estimates{Values: result.X, Status: fitting.Status(result)}, err
 }
@@ -212,7 +213,7 @@ type factorState struct {
 	*subspace
 	factors diagonalCAW
 	sigma   linalg.Packed
-	// mended is true once a forecast was not positive definite.
+	// mended is true once a forecast was not positive definite, and took apart in place of rest.
 	mended bool
 }
 

@@ -56,17 +56,20 @@ type estimate struct {
 }
 
 // newFit runs a process through its window.
-func newFit(h models.History, w *window, state process, link Link, status models.Status, summary func() models.Summary) (models.Fit, error) {
+func newFit(
+	h models.History, w *window, state process, link Link, status models.Status, summary func() models.Summary,
+) (models.Fit, error) {
 	p := len(w.order)
 	e := &estimate{assets: slices.Clone(h.Assets), order: w.order, days: len(w.days), status: status, summary: summary}
 	var factors []linalg.Packed
 	var divergence, logDet float64
 	point := riesz.NewPoint(p)
 	for _, day := range w.days {
-		divergence = divergence + point.Divergence(state.mean(), day)
-		logDet = logDet + day.LogDet
+		divergence += point.Divergence(state.mean(), day)
+		logDet += day.LogDet
 		if !(divergence < math.Inf(1)) {
-			return nil, errors.New("the estimates give a matrix that is not positive definite: leave out assets that nearly duplicate others")
+			return nil, errors.New("the estimates give a matrix that is not positive definite: " +
+				"leave out assets that nearly duplicate others")
 		}
 		if len(h.Returns) > 0 {
 			factors = append(factors, slices.Clone(point.Factor()))
@@ -112,7 +115,8 @@ func (f *Fit) Status() models.Status {
 	status := f.status
 	status.Warnings = slices.Clone(status.Warnings)
 	if d, ok := f.state.(*driven); ok && d.held {
-		status.Warnings = append(status.Warnings, "a score would have taken the mean or the degrees of freedom out of their domain, and was left out")
+		const text = "a score would have taken the mean or the degrees of freedom out of their domain, and was left out"
+		status.Warnings = append(status.Warnings, text)
 	}
 	if s, ok := f.state.(*factorState); ok && s.mended {
 		const text = "a forecast was not positive definite, so the factors' covariances with the rest were left out"
@@ -124,14 +128,16 @@ func (f *Fit) Status() models.Status {
 // Ahead forecasts the realized matrix of each of the next bars, in its own units. Beyond the first,
 // each unknown matrix is replaced by its forecast and each score by zero.
 func (f *Fit) Ahead(bars int) []*mat.SymDense {
-	var means []*mat.SymDense
-	for state := f.state; len(means) < bars; {
-		if len(means) == 1 {
-			state = state.fork()
-		}
-		if len(means) > 0 {
-			state.expect()
-		}
+	if bars < 1 {
+		return nil
+	}
+	means := []*mat.SymDense{f.order.restore(f.state.mean())}
+	if bars == 1 {
+		return means
+	}
+	state := f.state.fork()
+	for range bars - 1 {
+		state.expect()
 		means = append(means, f.order.restore(state.mean()))
 	}
 	return means
@@ -163,7 +169,8 @@ func (f *Fit) Summary() models.Summary {
 	s := f.summary()
 	s.Observations = f.days
 	if f.wishart != nil {
-		s.LogLik, s.Parameters = f.logLik, s.Parameters+1
+		s.LogLik = f.logLik
+		s.Parameters++
 		s.Coefficients = append(s.Coefficients, coefficient.Plain("n", f.wishart.Degrees()[0]))
 	}
 	if f.returns != nil {
@@ -175,4 +182,16 @@ func (f *Fit) Summary() models.Summary {
 // declare tells commands and studies that models of this type need realized matrices.
 func declare[M models.Model]() {
 	traits.Declare(traits.Models, func(M) traits.Model { return traits.Model{Matrices: true} })
+}
+
+// stepSummary returns copies of the summary of a model whose coefficients are all free.
+func stepSummary(s models.Summary) func() models.Summary {
+	return func() models.Summary {
+		return models.Summary{
+			Model:        s.Model,
+			Parameters:   len(s.Coefficients),
+			Coefficients: slices.Clone(s.Coefficients),
+			Properties:   slices.Clone(s.Properties),
+		}
+	}
 }

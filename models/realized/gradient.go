@@ -12,9 +12,13 @@ import (
 
 // tape holds, for each day, what the backward pass needs.
 type tape struct {
+	// means holds Σ, and scaled 2ΣGΣ if the score moves the mean.
+	means, scaled [][]float64
 	// scores holds G, until the backward pass makes it Λ, the whole likelihood's derivative in that Σ.
-	means, scores, scaled, slopes [][]float64
-	traces                        []float64
+	scores [][]float64
+	// slopes holds riesz.Point.Slopes, and traces tr(ΣG).
+	slopes [][]float64
+	traces []float64
 }
 
 func newTape(days, p int, scored bool) *tape {
@@ -37,8 +41,12 @@ func (t *tape) before(day int, d *driven) {
 	t.traces[day] = d.point.Trace
 }
 
-// differentiate runs the recursion backwards over the tape, at a cost that does not grow with the
-// number of variables.
+// differentiate writes the gradient by reverse-mode differentiation, at a cost that does not grow with the number
+// of variables. From the last day back, the derivative of the whole likelihood in Σ[t] is
+//
+//	Λ[t] = G[t] + b1·Λ[t+1] + b2/5·(Λ[t+1] + … + Λ[t+5]) + b3/22·(Λ[t+1] + … + Λ[t+22]) + feedback.
+//
+// The derivative in a weight is the sum of tr(Λ[t+1]·X[t]), where X is the matrix that the weight multiplies.
 func (l *likelihood) differentiate(x, gradient []float64) {
 	p := len(l.order)
 	w := l.weights(x)
@@ -108,6 +116,7 @@ func newFeedback(p int) *feedback {
 	return &feedback{whole[0], whole[1], whole[2], whole[3], half[0], half[1]}
 }
 
+// spread writes a packed symmetric matrix out whole, row after row.
 func spread(dst []float64, packed linalg.Packed, p int) {
 	for i := range p {
 		for j, value := range packed.Row(i) {
@@ -118,7 +127,8 @@ func spread(dst []float64, packed linalg.Packed, p int) {
 
 // add adds the derivatives to the day's entry of the tape, and to the sum of the slopes.
 func (f *feedback) add(l *likelihood, t int, later linalg.Packed, slopes []float64) {
-	p, state := len(l.order), l.state
+	p := len(l.order)
+	state := l.state
 	mean, score := l.tape.means[t], l.tape.scores[t]
 	spread(f.mean, mean, p)
 	spread(f.score, score, p)
@@ -133,13 +143,14 @@ func (f *feedback) add(l *likelihood, t int, later linalg.Packed, slopes []float
 	size := 0.0
 	for i, k := 0, 0; i < p; i++ {
 		for j := 0; j <= i; j, k = j+1, k+1 {
-			var sandwich float64
+			var sandwich float64 // ΣΛΣ
 			for m, value := range row(f.mean, i) {
 				sandwich += value * f.product[m*p+j]
 			}
 			f.direction[k] = 2*state.a1*sandwich + level*mean[k]
 			size += f.direction[k] * f.direction[k] / (f.mean[i*p+i] * f.mean[j*p+j])
-			both := kernel.ShortDot(row(f.product, i), row(f.score, j)) + kernel.ShortDot(row(f.product, j), row(f.score, i))
+			both := kernel.ShortDot(row(f.product, i), row(f.score, j)) // ΛΣG + GΣΛ
+			both += kernel.ShortDot(row(f.product, j), row(f.score, i))
 			score[k] += 2*state.a1*both + state.a2*l.tape.traces[t]*later[k] + level*score[k]
 		}
 	}

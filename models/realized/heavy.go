@@ -54,7 +54,8 @@ func (m FactorHEAVY) window(h models.History) (*window, error) {
 		return nil, fmt.Errorf("the factor %q is not among the model's assets: %s",
 			m.Factor, suggest.Remedy(m.Factor, h.Assets))
 	}
-	return newWindow(h, slices.Concat(order{f}, slices.Delete(identity(len(h.Assets)), f, f+1)))
+	others := slices.Delete(identity(len(h.Assets)), f, f+1)
+	return newWindow(h, slices.Concat(order{f}, others))
 }
 
 // Estimate does the search of Fit. The values are the coefficients of the factor's variance, and then of each
@@ -121,7 +122,13 @@ type exposure struct {
 	variance, beta affine
 }
 
-func exposureSize(i int) int { return perRecursion * min(i+1, 2) }
+// exposureSize is the number of coefficients of the asset in row i. The factor has no recursion for a beta.
+func exposureSize(i int) int {
+	if i == 0 {
+		return perRecursion
+	}
+	return 2 * perRecursion
+}
 
 // newExposure starts at the measures of the mean matrix. It takes the coefficients of the variance from the
 // front of x, and then those of the beta.
@@ -159,6 +166,7 @@ func (e *exposure) unexplained(r linalg.Packed) float64 {
 	return row[e.i] - 2*b*row[0] + b*b*r[0]
 }
 
+// estimateExposure maximises the quasi-likelihood of the asset in row i, from a slow and from a quick start.
 func estimateExposure(ctx context.Context, w *window, i int) (mle.Result, error) {
 	size := exposureSize(i)
 	variances := make([]float64, len(w.days))

@@ -11,8 +11,8 @@ import (
 	"github.com/ballast/ballast/models/realized/internal/riesz"
 )
 
-// shape says which terms a BEKK or GAS model has. The variables of its search are the weights in use,
-// then the log of each degree's distance from its floor, then a and b of each half of moving degrees.
+// shape says which terms a BEKK or GAS model has. The variables of its search are the weights in use, then the log
+// of each degree of freedom's distance from its floor, then a and b for each of n and ν that moves.
 type shape struct {
 	family                     riesz.Family
 	scored, trace, har, moving bool
@@ -47,8 +47,8 @@ func (s shape) slots(w *weights) []slot {
 	return slots
 }
 
-// halves names those of n and ν that move.
-func (s shape) halves() (names []string) {
+// movingDegrees names those of n and ν that move.
+func (s shape) movingDegrees() (names []string) {
 	n, nu := s.family.Sizes(1)
 	if s.moving && n > 0 {
 		names = append(names, "n")
@@ -98,7 +98,7 @@ func newLikelihood(s shape, w *window) *likelihood {
 	}
 }
 
-func (l *likelihood) size() int { return l.first + len(l.floors) + 2*len(l.halves()) }
+func (l *likelihood) size() int { return l.first + len(l.floors) + 2*len(l.movingDegrees()) }
 
 func (l *likelihood) degrees(x []float64) []float64 {
 	degrees := slices.Clone(l.floors)
@@ -135,7 +135,7 @@ func (l *likelihood) driver(t int) linalg.Packed {
 
 // pass writes each day's log density and, unless the tape is nil, records what the gradient needs.
 func (l *likelihood) pass(x, terms []float64, record *tape) bool {
-	if !l.restart(x) {
+	if exists := l.restart(x); !exists {
 		return false
 	}
 	for t, day := range l.days {
@@ -146,7 +146,7 @@ func (l *likelihood) pass(x, terms []float64, record *tape) bool {
 		if record != nil {
 			record.before(t, l.state)
 		}
-		if !l.state.advance(l.driver(t)) {
+		if inside := l.state.advance(l.driver(t)); !inside {
 			return false
 		}
 		if record != nil && l.scored {
@@ -158,7 +158,7 @@ func (l *likelihood) pass(x, terms []float64, record *tape) bool {
 
 func (l *likelihood) logLik(x []float64) float64 {
 	terms := make([]float64, len(l.days))
-	if !l.pass(x, terms, nil) {
+	if defined := l.pass(x, terms, nil); !defined {
 		return math.Inf(-1)
 	}
 	return kernel.Sum(terms)
@@ -167,16 +167,19 @@ func (l *likelihood) logLik(x []float64) float64 {
 func (l *likelihood) problem() mle.Problem {
 	var lower, upper []float64
 	for _, slot := range l.slots(&weights{}) {
-		lower, upper = append(lower, slot.least), append(upper, 1)
+		lower = append(lower, slot.least)
+		upper = append(upper, 1)
 	}
 	for range l.floors {
 		lower = append(lower, math.Log(1e-3))
 		upper = append(upper, math.Log(mostDegrees))
 	}
-	for range l.halves() {
-		lower, upper = append(lower, 0, 0), append(upper, 1, 0.9999)
+	for range l.movingDegrees() {
+		lower = append(lower, 0, 0)
+		upper = append(upper, 1, 0.9999)
 	}
-	problem := mle.Differenced(func(x, terms []float64) bool { return l.pass(x, terms, nil) }, len(l.days), lower, upper)
+	untaped := func(x, terms []float64) bool { return l.pass(x, terms, nil) }
+	problem := mle.Differenced(untaped, len(l.days), lower, upper)
 	problem.Limit(func(x []float64) float64 { return mostPersistence - l.weights(x).persistence() })
 	if l.moving {
 		return problem
@@ -187,7 +190,7 @@ func (l *likelihood) problem() mle.Problem {
 		if gradient == nil {
 			return l.logLik(x)
 		}
-		if !l.pass(x, terms, l.tape) {
+		if defined := l.pass(x, terms, l.tape); !defined {
 			return math.Inf(-1)
 		}
 		l.differentiate(x, gradient)
@@ -214,6 +217,8 @@ func (l *likelihood) maximize(ctx context.Context, start []float64) (mle.Result,
 	return result, err
 }
 
+// start estimates the next simpler model and extends its estimates: BEKK for GAS, and constant degrees for moving
+// ones. Under the Wishart law, GAS with a1 = a/n and b1 = a + b is BEKK; the search starts at half that a1.
 func (l *likelihood) start(ctx context.Context) (x []float64, iterations int, err error) {
 	if !l.scored {
 		return l.roughStart(), 0, nil
@@ -241,7 +246,7 @@ func (l *likelihood) start(ctx context.Context) (x []float64, iterations int, er
 			x = l.variables(w, degrees, len(l.order))
 			x[0] *= share
 		}
-		for range l.halves() {
+		for range l.movingDegrees() {
 			x = append(x, 0.02*share, 0.9)
 		}
 		if !math.IsInf(l.logLik(x), -1) {

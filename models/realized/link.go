@@ -3,11 +3,9 @@ package realized
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/config/suggest"
@@ -17,8 +15,6 @@ import (
 	"github.com/ballast/ballast/internal/num/special"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/internal/check"
-	"github.com/ballast/ballast/models/internal/elliptic"
-	"github.com/ballast/ballast/models/internal/scenario"
 )
 
 // Link says how the forecast Σ of a realized matrix becomes one of returns. A bar's log returns have the
@@ -49,12 +45,19 @@ const (
 // UnmarshalText refuses an unknown name.
 func (o *Overnight) UnmarshalText(text []byte) error {
 	*o = Overnight(text)
-	return suggest.Check("overnight scaling", cmp.Or(*o, PerAsset), PerAsset, Common, Unscaled)
+	return o.validate()
+}
+
+func (o Overnight) validate() error {
+	return suggest.Check("overnight scaling", cmp.Or(o, PerAsset), PerAsset, Common, Unscaled)
 }
 
 // check refuses a link or a history that cannot be estimated.
 func (l Link) check(h models.History) error {
-	return cmp.Or(l.Overnight.UnmarshalText([]byte(l.Overnight)), checkHistory(h, leastDays))
+	if err := l.Overnight.validate(); err != nil {
+		return err
+	}
+	return checkHistory(h, leastDays)
 }
 
 // returnLaw is an estimated link, in the caller's order.
@@ -81,7 +84,8 @@ func (l Link) estimate(h models.History, o order, roots []linalg.Packed) (*retur
 			law.factors[i] += e * e / kernel.ShortDot(root.Row(k), root.Row(k)) / float64(len(roots))
 		}
 		if factor := law.factors[i]; !(factor < wrongScale && factor > 1/wrongScale) {
-			return nil, fmt.Errorf("the squared returns of %s are %.3g times its realized variances: bring both to the same units", h.Assets[i], factor)
+			return nil, fmt.Errorf("the squared returns of %s are %.3g times its realized variances: "+
+				"bring both to the same units", h.Assets[i], factor)
 		}
 	}
 	switch l.Overnight {
@@ -113,14 +117,18 @@ func studentShape(distances []float64, p float64) (float64, error) {
 		shape := 1 / x[0]
 		kernel.Affine(terms, 1/(shape-2), distances, 1)
 		kernel.Log(terms, terms)
-		kernel.Affine(terms, -(shape+p)/2, terms, special.LogGamma((shape+p)/2)-special.LogGamma(shape/2)-p/2*math.Log(shape-2))
+		constant := special.LogGamma((shape+p)/2) - special.LogGamma(shape/2) - p/2*math.Log(shape-2)
+		kernel.Affine(terms, -(shape+p)/2, terms, constant)
 		return true
 	}, len(distances), []float64{1.0 / 100}, []float64{1 / 4.1})
 	result, err := mle.Maximize(context.Background(), problem, []float64{1.0 / 8}, mle.Options{Tolerance: 1e-6})
-	if err == nil && !result.Converged() {
-		err = fmt.Errorf("the shape of the returns cannot be estimated: %s", result.Message())
+	if err != nil {
+		return 0, err
 	}
-	return 1 / result.X[0], err
+	if !result.Converged() {
+		return 0, fmt.Errorf("the shape of the returns cannot be estimated: %s", result.Message())
+	}
+	return 1 / result.X[0], nil
 }
 
 func (r *returnLaw) properties(assets []string) (list []models.Property) {
@@ -134,49 +142,7 @@ func (r *returnLaw) properties(assets []string) (list []models.Property) {
 }
 
 func (r *returnLaw) covariance(realized *mat.SymDense) *mat.SymDense {
-	return linalg.Build(len(r.mean), func(i, j int) float64 { return realized.At(i, j) * math.Sqrt(r.factors[i]*r.factors[j]) })
-}
-
-// Forecast describes the returns, as the model's Link says. At one bar it is a models.PortfolioForecast.
-func (f *Fit) Forecast(r models.Request) (models.Forecast, error) {
-	r, err := check.Request(r)
-	if err != nil {
-		return nil, err
-	}
-	law := f.returns
-	if law == nil {
-		return nil, errors.New("the model was fitted without returns, so it forecasts only realized matrices")
-	}
-	spec := scenario.Spec{Request: r, Draw: func() []float64 { return f.draw(r) }}
-	if r.Horizon > 1 {
-		return scenario.FromLogs(r, spec.Draw, func() ([]float64, *mat.SymDense) { return f.sum(r.Horizon) }), nil
-	}
-	spec.Mean, spec.Covariance = law.mean, func() *mat.SymDense { return law.covariance(f.Ahead(1)[0]) }
-	spec.InLogs = true
-	return elliptic.Forecast(spec, law.shape), nil
-}
-
-// sum returns the mean and covariance of the sum of the next bars' log returns.
-func (f *Fit) sum(bars int) (mean []float64, covariance *mat.SymDense) {
-	total := mat.NewSymDense(len(f.assets), nil)
-	for _, realized := range f.Ahead(bars) {
-		total.AddSym(total, realized)
-	}
-	mean = floats.ScaleTo(make([]float64, len(f.assets)), float64(bars), f.returns.mean)
-	return mean, f.returns.covariance(total)
-}
-
-func (f *Fit) draw(r models.Request) []float64 {
-	law, p := f.returns, len(f.assets)
-	sums := make([]float64, p*r.Scenarios)
-	step := make([]float64, p*r.Scenarios)
-	noise := scenario.NewNoise(law.shape, r.Seed)
-	for _, realized := range f.Ahead(r.Horizon) {
-		noise.Fill(linalg.Split(step, p), linalg.Root(law.covariance(realized)))
-		kernel.Axpy(1, step, sums)
-	}
-	for i, row := range linalg.Split(sums, p) {
-		kernel.Affine(row, 1, row, float64(r.Horizon)*law.mean[i])
-	}
-	return sums
+	return linalg.Build(len(r.mean), func(i, j int) float64 {
+		return realized.At(i, j) * math.Sqrt(r.factors[i]*r.factors[j])
+	})
 }

@@ -44,10 +44,10 @@ func Loss(forecast, outcome *mat.SymDense) (Losses, error) {
 		l.Variance += gap * gap
 	}
 	w := slices.Repeat([]float64{1}, p)
-	total := h.Factor.Solve(w)
+	total := h.Factor.Solve(w) // 1'H⁻¹1
 	h.Factor.SolveTransposed(w)
 	l.MinimumVariance = linalg.Quadratic(outcome, w) / (total * total)
-	inverse := h.Matrix
+	inverse := h.Matrix // H is not needed again, and w serves as scratch
 	inverse.Invert(h.Factor, w)
 	l.QLIKE = h.LogDet + riesz.Trace(inverse, r, p)
 	return l, nil

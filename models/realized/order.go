@@ -21,7 +21,7 @@ type arrangement struct {
 func searchOrder(ctx context.Context, s shape, h models.History, w *window) (best arrangement, err error) {
 	iterations := 0
 	for _, start := range startingOrders(w) {
-		found, err := orderSearch{s, h, false}.improve(ctx, arrangement{order: start})
+		found, err := orderSearch{shape: s, h: h}.improve(ctx, arrangement{order: start})
 		if err != nil {
 			return best, err
 		}
@@ -35,7 +35,7 @@ func searchOrder(ctx context.Context, s shape, h models.History, w *window) (bes
 	if len(w.order) > few {
 		return best, nil
 	}
-	return orderSearch{s, h, true}.improve(ctx, best)
+	return orderSearch{shape: s, h: h, thorough: true}.improve(ctx, best)
 }
 
 // startingOrders are the caller's and that by variance, and their reverses. Many assets get one.
@@ -68,16 +68,27 @@ type orderSearch struct {
 // improve goes on until no asset moves.
 func (s orderSearch) improve(ctx context.Context, start arrangement) (arrangement, error) {
 	current, err := s.judge(ctx, start, true)
-	p := len(start.order)
-	for asset, unmoved := 0, 0; err == nil && unmoved < p; asset, unmoved = (asset+1)%p, unmoved+1 {
-		var best arrangement
-		best, err = s.bestPlace(ctx, current, asset)
-		if err == nil && !slices.Equal(best.order, current.order) {
-			current, err = s.judge(ctx, best, true)
-			unmoved = 0
-		}
+	if err != nil {
+		return current, err
 	}
-	return current, err
+	p := len(start.order)
+	settled := 0 // how many assets in a row are in their best place
+	for asset := 0; settled < p; asset = (asset + 1) % p {
+		best, err := s.bestPlace(ctx, current, asset)
+		if err != nil {
+			return current, err
+		}
+		if slices.Equal(best.order, current.order) {
+			settled++
+			continue
+		}
+		current, err = s.judge(ctx, best, true)
+		if err != nil {
+			return current, err
+		}
+		settled = 1
+	}
+	return current, nil
 }
 
 // judge finds the likelihood of an arrangement, at its estimates or at the maximum near them.
@@ -107,7 +118,8 @@ func (s orderSearch) bestPlace(ctx context.Context, current arrangement, asset i
 		if place == from {
 			continue
 		}
-		moved := slices.Insert(slices.Delete(slices.Clone(current.order), from, from+1), place, asset)
+		others := slices.Delete(slices.Clone(current.order), from, from+1)
+		moved := slices.Insert(others, place, asset)
 		trial, err := s.judge(ctx, arrangement{moved, current.Result}, s.thorough)
 		if err != nil {
 			return best, err

@@ -61,7 +61,11 @@ type scalar struct {
 // newScalar starts with every past value at start.
 func (l Lags) newScalar(x []float64, level, start float64) scalar {
 	alphas, betas := max(l.Alpha, 1), max(l.Beta, 1)
-	s := scalar{constant: (1 - kernel.Sum(x)) * level, onG: slices.Clone(x[:alphas]), onD: slices.Clone(x[len(x)-betas:])}
+	s := scalar{
+		constant: (1 - kernel.Sum(x)) * level,
+		onG:      slices.Clone(x[:alphas]),
+		onD:      slices.Clone(x[len(x)-betas:]),
+	}
 	if l.HAR {
 		s.onG = append(s.onG, make([]float64, month-alphas)...)
 		kernel.Affine(s.onG[:week], 1, s.onG[:week], x[alphas]/week)
@@ -83,7 +87,8 @@ func (s scalar) step(g float64) {
 func cloneScalars(scalars []scalar) []scalar {
 	clones := slices.Clone(scalars)
 	for i, s := range clones {
-		clones[i].g, clones[i].d = slices.Clone(s.g), slices.Clone(s.d)
+		clones[i].g = slices.Clone(s.g)
+		clones[i].d = slices.Clone(s.d)
 	}
 	return clones
 }
@@ -94,7 +99,8 @@ type measured struct {
 	level, start float64
 }
 
-// estimate minimises the sum of log d + g/d over series that share their coefficients.
+// estimate minimises the sum of log d + g/d over series that share their coefficients. Its terms are
+// log(g/d) − g/d, which differ by a constant and do not depend on the units.
 func (l Lags) estimate(ctx context.Context, series ...measured) (mle.Result, error) {
 	size := len(l.names())
 	ratios := make([]float64, len(series[0].g))

@@ -47,7 +47,8 @@ func FromTable(table *data.Panel, scale float64) (*Series, error) {
 			i, j := places[column][0], places[column][1]
 			value *= scale
 			if math.Abs(matrix[i*n+j]-value) > 1e-6*math.Abs(value) {
-				return nil, fmt.Errorf("the realized matrix of %s is not symmetric in %s and %s", data.FormatDate(date), assets[i], assets[j])
+				return nil, fmt.Errorf("the realized matrix of %s is not symmetric in %s and %s",
+					data.FormatDate(date), assets[i], assets[j])
 			}
 			matrix[i*n+j], matrix[j*n+i] = value, value
 		}
@@ -60,7 +61,8 @@ func FromTable(table *data.Panel, scale float64) (*Series, error) {
 func pairs(columns []string) (assets []string, places [][2]int, err error) {
 	for _, separator := range separators {
 		for _, column := range columns {
-			if half := column[:max(len(column)-1, 0)/2]; half != "" && column == half+separator+half {
+			half := column[:max(len(column)-1, 0)/2]
+			if half != "" && column == half+separator+half {
 				assets = append(assets, half)
 			}
 		}
@@ -75,8 +77,10 @@ func pairs(columns []string) (assets []string, places [][2]int, err error) {
 	return columns, places, nil
 }
 
+// place returns each column's row and column in the lower triangle. All pairs must be there, or only the variances.
 func place(columns, assets []string, separator string) (places [][2]int, err error) {
-	named, seen := map[string][2]int{}, map[[2]int]bool{}
+	named := map[string][2]int{}
+	seen := map[[2]int]bool{}
 	for i, first := range assets {
 		for j, second := range assets {
 			named[first+separator+second] = [2]int{max(i, j), min(i, j)}
@@ -85,7 +89,8 @@ func place(columns, assets []string, separator string) (places [][2]int, err err
 	for _, column := range columns {
 		pair, known := named[column]
 		if !known {
-			return nil, fmt.Errorf("the column %q is no pair of the assets %s: remove it, or add the variance of each of its assets",
+			return nil, fmt.Errorf("the column %q is no pair of the assets %s: "+
+				"remove it, or add the variance of each of its assets",
 				column, strings.Join(assets, ", "))
 		}
 		places = append(places, pair)
@@ -94,7 +99,8 @@ func place(columns, assets []string, separator string) (places [][2]int, err err
 	for i := range assets {
 		for j := range i {
 			if !seen[[2]int{i, j}] && len(seen) > len(assets) {
-				return nil, fmt.Errorf("the column %s is missing: a matrix needs every pair of its assets", assets[i]+separator+assets[j])
+				return nil, fmt.Errorf("the column %s is missing: a matrix needs every pair of its assets",
+					assets[i]+separator+assets[j])
 			}
 		}
 	}
@@ -127,12 +133,14 @@ func (s *Series) Select(assets []string, from, to time.Time) (*Series, error) {
 	}
 	var columns []int
 	for _, asset := range assets {
-		columns = append(columns, slices.Index(s.Assets, asset))
-		if !slices.Contains(s.Assets, asset) {
+		column := slices.Index(s.Assets, asset)
+		if column < 0 {
 			return nil, fmt.Errorf("the realized data lack the asset %q: %s", asset, suggest.Remedy(asset, s.Assets))
 		}
+		columns = append(columns, column)
 	}
-	if n := len(s.Assets); len(s.Dates) != len(s.Matrices) || slices.ContainsFunc(s.Matrices, func(m []float64) bool { return len(m) != n*n }) {
+	wrongSize := func(matrix []float64) bool { return len(matrix) != len(s.Assets)*len(s.Assets) }
+	if len(s.Dates) != len(s.Matrices) || slices.ContainsFunc(s.Matrices, wrongSize) {
 		return nil, s.Validate()
 	}
 	h := models.History{Dates: s.Dates, Assets: s.Assets, Realized: s.Matrices}
@@ -159,8 +167,9 @@ func (s *Series) Validate() error {
 	return nil
 }
 
+// validate checks the measured part of one matrix. Its errors continue a sentence about the matrix.
 func validate(matrix []float64, assets []string) error {
-	n, values := len(assets), 0
+	n := len(assets)
 	if len(matrix) != n*n {
 		return fmt.Errorf("has %d values, where %d assets need %d", len(matrix), n, n*n)
 	}
@@ -168,12 +177,14 @@ func validate(matrix []float64, assets []string) error {
 	for i, asset := range assets {
 		variance := matrix[i*n+i]
 		if variance <= 0 || math.IsInf(variance, 0) {
-			return fmt.Errorf("is not positive definite: the variance of %s is %g; mend that day, or leave its cell empty", asset, variance)
+			return fmt.Errorf("is not positive definite: the variance of %s is %g; "+
+				"mend that day, or leave its cell empty", asset, variance)
 		}
 		if variance > 0 {
 			present = append(present, i)
 		}
 	}
+	values := 0
 	for _, value := range matrix {
 		if !math.IsNaN(value) {
 			values++

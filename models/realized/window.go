@@ -50,6 +50,7 @@ type window struct {
 	// assets are named in that order.
 	assets []string
 	days   []riesz.Observation
+	// target is Ξ, the mean of the days' matrices.
 	target linalg.Packed
 }
 
@@ -62,7 +63,8 @@ func checkHistory(h models.History, least int) error {
 	case len(h.Assets) == 0:
 		return errors.New("the history has no assets")
 	case h.Realized == nil && (least > 0 || h.Len() > 0):
-		return errors.New(`this model needs realized covariances: name their file as realized = "FILE" under [data], or with --realized`)
+		return errors.New(`this model needs realized covariances: ` +
+			`name their file as realized = "FILE" under [data], or with --realized`)
 	case len(h.Realized) != h.Len():
 		return fmt.Errorf("the history has %d realized matrices for %d bars", len(h.Realized), h.Len())
 	case h.Dates != nil && len(h.Dates) != len(h.Realized):
@@ -75,9 +77,13 @@ func checkHistory(h models.History, least int) error {
 	return nil
 }
 
-// newWindow takes a history that has been through check.
+// newWindow takes a history that has been through checkHistory.
 func newWindow(h models.History, o order) (*window, error) {
-	w := &window{order: o, days: make([]riesz.Observation, len(h.Realized)), target: make(linalg.Packed, linalg.Size(len(o)))}
+	w := &window{
+		order:  o,
+		days:   make([]riesz.Observation, len(h.Realized)),
+		target: make(linalg.Packed, linalg.Size(len(o))),
+	}
 	for _, i := range o {
 		w.assets = append(w.assets, h.Assets[i])
 	}
@@ -100,12 +106,16 @@ func observe(matrix []float64, o order, assets []string) (riesz.Observation, err
 	}
 	for k, i := range o {
 		if math.IsNaN(matrix[i*n+i]) {
-			return riesz.Observation{}, fmt.Errorf("has no variance of %s: use a window in which every asset is measured", assets[i])
+			return riesz.Observation{}, fmt.Errorf("has no variance of %s: "+
+				"use a window in which every asset is measured", assets[i])
 		}
 		for _, j := range o[:k] {
 			lower, upper := matrix[i*n+j], matrix[j*n+i]
 			if math.IsNaN(lower) {
-				return riesz.Observation{}, fmt.Errorf("has no covariance of %s and %s: a matrix needs a column for each pair, as in %[1]s_%[2]s, and variances alone serve only realgarch", assets[i], assets[j])
+				return riesz.Observation{}, fmt.Errorf("has no covariance of %s and %s: "+
+					"a matrix needs a column for each pair, "+
+					"as in %[1]s_%[2]s, and variances alone serve only realgarch",
+					assets[i], assets[j])
 			}
 			if gap := lower - upper; !(gap*gap <= 1e-12*math.Abs(matrix[i*n+i]*matrix[j*n+j])) {
 				return riesz.Observation{}, fmt.Errorf("is not symmetric in %s and %s", assets[i], assets[j])
@@ -114,7 +124,8 @@ func observe(matrix []float64, o order, assets []string) (riesz.Observation, err
 	}
 	observed, row := riesz.Observe(o.pack(func(i, j int) float64 { return matrix[i*n+j] }), len(o))
 	if row < len(o) {
-		return observed, fmt.Errorf("is not positive definite at %s: mend that day; it needs more intraday returns than assets, and every price must move", assets[o[row]])
+		return observed, fmt.Errorf("is not positive definite at %s: mend that day; "+
+			"it needs more intraday returns than assets, and every price must move", assets[o[row]])
 	}
 	return observed, nil
 }
@@ -126,4 +137,15 @@ func readOrder(values []float64) (order, bool) {
 		o[i] = int(value)
 	}
 	return o, slices.Equal(slices.Sorted(slices.Values(o)), identity(len(o)))
+}
+
+// stepwise returns the window of a model that is estimated in steps.
+func stepwise(h models.History, lags Lags, link Link) (*window, error) {
+	if err := lags.Validate(); err != nil {
+		return nil, err
+	}
+	if err := link.check(h); err != nil {
+		return nil, err
+	}
+	return newWindow(h, identity(len(h.Assets)))
 }

@@ -55,6 +55,7 @@ func History(h models.History, leastBars int) error {
 	return nil
 }
 
+// uncut checks History.Uncut.
 func uncut(h models.History) error {
 	if h.Uncut != nil && len(h.Uncut) != len(h.Returns) {
 		return fmt.Errorf("the history has uncut ones for %d of %d series", len(h.Uncut), len(h.Returns))

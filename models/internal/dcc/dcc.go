@@ -37,7 +37,9 @@ func FromValues(v []float64) (Params, bool) {
 		return Params{}, false
 	}
 	p := Params{v[0], v[1], v[2], v[3]}
-	return p, p.A >= 0 && p.B >= 0 && p.G >= 0 && p.A+p.B < 1 && (p.Shape == 0 || p.Shape > 2 && p.Shape < math.Inf(1))
+	stable := p.A >= 0 && p.B >= 0 && p.G >= 0 && p.A+p.B < 1
+	student := p.Shape > 2 && p.Shape < math.Inf(1)
+	return p, stable && (student || p.Shape == 0)
 }
 
 // targets are Q̄ and N̄, with the completed z and n that they come from. Only asymmetric models need N̄.
@@ -82,7 +84,7 @@ func (t targets) asymmetryWeight() float64 {
 	n := t.all.SymmetricDim()
 	root := linalg.Root(t.all)
 	whitened := mat.DenseCopyOf(t.negative())
-	for range 2 {
+	for range 2 { // L⁻¹N̄L⁻ᵀ, with Q̄ = LL', is symmetric and has the same eigenvalues
 		whitened = mat.DenseCopyOf(whitened.T())
 		root.Divide(linalg.Split(whitened.RawMatrix().Data, n))
 	}
@@ -138,7 +140,8 @@ func (f Filter) Advance(z [][]float64) Filter {
 	f.next = slices.Clone(f.next)
 	row := make([]float64, f.order)
 	for t := range z[0] {
-		f.step(linalg.Gather(row, z, t))
+		linalg.Gather(row, z, t)
+		f.step(row)
 	}
 	return f
 }
@@ -163,7 +166,8 @@ func (f Filter) Next() *mat.SymDense {
 
 // Sum returns the covariance of the sums Σₖ lᵢₖzᵢₖ over the next bars, given the loadings l of each asset.
 // The covariance of z, k bars beyond the next, is taken as C + (a + b)ᵏ(Next − C), where C is its long-run
-// level. That is exact if Q is the covariance itself, and the usual approximation if it is rescaled.
+// level. That is exact if Q is the covariance itself, and the usual approximation if it is rescaled. It leaves
+// out the persistence that g adds.
 func (f Filter) Sum(loadings [][]float64) *mat.SymDense {
 	level := f.target
 	if !f.Covariance {
@@ -193,7 +197,8 @@ func (f Filter) Residuals(z [][]float64) (logLik float64, standardised [][]float
 	row := make([]float64, f.order)
 	density.Radial = elliptic.NewRadial(f.order, f.Shape)
 	for t := range z[0] {
-		logLik += density.at(f.next, linalg.Gather(row, z, t)).LogProb
+		linalg.Gather(row, z, t)
+		logLik += density.at(f.next, row).LogProb
 		for i, x := range density.Standardised() {
 			standardised[i][t] = x
 		}

@@ -151,16 +151,20 @@ func (l *Likelihood) Estimate(ctx context.Context, from Params) (Params, models.
 	return s.params(result.X), fitting.Status(result), nil
 }
 
-// starts returns several memories, the likeliest first, or only that one if the data clearly
+// starts returns points of several persistences, the likeliest first, or only that one if the data clearly
 // prefer it to no dynamics at all.
 func (s *search) starts() (points [][]float64) {
-	const decisive = 15
+	const decisive = 15 // in log-likelihood
+	candidates := []Params{
+		{A: 0.003, B: 0.992}, {A: 0.01, B: 0.96}, {A: 0.04, B: 0.94}, {A: 0.02, B: 0.8}, {A: 0.03, B: 0.2},
+	}
 	best := math.Inf(-1)
-	for _, p := range []Params{{A: 0.003, B: 0.992}, {A: 0.01, B: 0.96}, {A: 0.04, B: 0.94}, {A: 0.02, B: 0.8}, {A: 0.03, B: 0.2}} {
+	for k, p := range candidates {
 		p.Shape = s.base.Shape
 		points = append(points, s.point(p))
-		if logLik, last := s.At(p), len(points)-1; logLik > best {
-			best, points[0], points[last] = logLik, points[last], points[0]
+		if logLik := s.At(p); logLik > best {
+			best = logLik
+			points[0], points[k] = points[k], points[0]
 		}
 	}
 	if best > s.At(Params{Shape: s.base.Shape})+decisive {
@@ -179,7 +183,9 @@ func (l *Likelihood) Coefficients(p Params) []models.Coefficient {
 		c := models.Coefficient{Name: [...]string{"a", "b", "g", "shape"}[slot], Value: p.Values()[slot]}
 		c.StdErr, c.RobustStdErr = covariance.StdErr(k)
 		if slot == slotTail {
-			c.StdErr, c.RobustStdErr = c.StdErr*p.Shape*p.Shape, c.RobustStdErr*p.Shape*p.Shape
+			// The delta method, from 1/ν to ν.
+			c.StdErr = c.StdErr * p.Shape * p.Shape
+			c.RobustStdErr = c.RobustStdErr * p.Shape * p.Shape
 		}
 		if l.pairs != nil {
 			c.StdErr = math.NaN()

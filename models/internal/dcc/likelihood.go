@@ -30,7 +30,8 @@ func (d *density) at(q linalg.Packed, z []float64) elliptic.Term {
 	jacobian := 1.0
 	for i, x := range z {
 		root := math.Sqrt(q[linalg.Index(i, i)])
-		d.stretched[i], jacobian = x*root, jacobian*root
+		d.stretched[i] = x * root
+		jacobian *= root
 	}
 	term := d.At(q, d.stretched)
 	term.LogProb += math.Log(jacobian)
@@ -90,7 +91,15 @@ type pass struct {
 
 func newPass(n int, s Spec) *pass {
 	matrices := linalg.Columns(4, linalg.Size(n))
-	return &pass{newDensity(n, s.Covariance), s.Asymmetric, make([]float64, n), matrices[0], matrices[1], matrices[2], matrices[3]}
+	return &pass{
+		density:    newDensity(n, s.Covariance),
+		asymmetric: s.Asymmetric,
+		z:          make([]float64, n),
+		q:          matrices[0],
+		u:          matrices[1],
+		v:          matrices[2],
+		slopeB:     matrices[3],
+	}
 }
 
 // run returns the group's log-likelihood, and adds to each bar's scores unless they are nil.
@@ -100,7 +109,8 @@ func (w *pass) run(g group, p Params, scores [][]float64) (logLik float64) {
 	clear(w.v)
 	clear(w.slopeB)
 	for t := range g.z[0] {
-		term := w.at(w.q, linalg.Gather(w.z, g.z, t))
+		linalg.Gather(w.z, g.z, t)
+		term := w.at(w.q, w.z)
 		logLik += term.LogProb
 		if math.IsInf(logLik, -1) {
 			break
@@ -119,6 +129,7 @@ func (w *pass) run(g group, p Params, scores [][]float64) (logLik float64) {
 	return logLik
 }
 
+// advance takes in the bar in z. The derivative of Q in b follows ∂Qₜ₊₁ = Qₜ − Q̄ + b·∂Qₜ.
 func (w *pass) advance(g group, p Params) {
 	all := g.all
 	q, u, slopeB := w.q[:len(all)], w.u[:len(all)], w.slopeB[:len(all)]
@@ -175,7 +186,8 @@ func (l *Likelihood) addGroups(z [][]float64) {
 	bars := l.targets.bars()
 	order := ragged.ByAge(z)
 	for k, i := range order {
-		first, end := bars-len(z[i]), bars
+		first := bars - len(z[i])
+		end := bars
 		if k+1 < len(order) {
 			end -= len(z[order[k+1]])
 		}

@@ -43,8 +43,8 @@ const noAsset = -1
 type pairPass struct {
 	params Params
 	radial elliptic.Radial
-	// moved is the number of the recursion's parameters: a and b, or g too.
-	moved int
+	// coefficients counts those of the recursion: a and b, or g too.
+	coefficients int
 	// diagonals holds those of the latest assets, which the next pairs share.
 	diagonals [2][neighbours + 1]diagonal
 	cross     entry
@@ -52,9 +52,9 @@ type pairPass struct {
 }
 
 func newPairPass(bars int, s Spec) *pairPass {
-	w := &pairPass{moved: slotG, cross: newEntry(bars), work: linalg.Columns(8, bars)}
+	w := &pairPass{coefficients: slotG, cross: newEntry(bars), work: linalg.Columns(8, bars)}
 	if s.Asymmetric {
-		w.moved = slotG + 1
+		w.coefficients = slotG + 1
 	}
 	for side := range w.diagonals {
 		for k := range w.diagonals[side] {
@@ -95,7 +95,7 @@ func (w *pairPass) trace(e entry, g pair, i, j int, withSlopes bool) {
 	q, u := e.q[:bars], e.slopes[slotA][:bars]
 	discount(u, g.z[i], g.z[j], g.all[k], p.B)
 	kernel.Affine(q, p.A, u, g.all[k])
-	if w.moved > slotG {
+	if w.coefficients > slotG {
 		v := e.slopes[slotG][:bars]
 		discount(v, losses(w.work[0], g.z[i]), losses(w.work[1], g.z[j]), g.negative[k], p.B)
 		kernel.Axpy(p.G, v, q)
@@ -115,12 +115,13 @@ func (w *pairPass) diagonalOf(g pair, side int, withSlopes bool) *diagonal {
 	if d.asset == asset && d.first == g.first {
 		return d
 	}
-	d.asset, d.first = asset, g.first
+	d.asset = asset
+	d.first = g.first
 	w.trace(d.entry, g, side, side, withSlopes)
 	inverse := d.q[:len(g.z[0])]
 	kernel.Reciprocal(inverse, inverse)
 	if withSlopes {
-		for _, slope := range d.slopes[:w.moved] {
+		for _, slope := range d.slopes[:w.coefficients] {
 			kernel.Mul(slope[:len(inverse)], inverse, slope[:len(inverse)])
 		}
 	}
@@ -128,8 +129,10 @@ func (w *pairPass) diagonalOf(g pair, side int, withSlopes bool) *diagonal {
 	return d
 }
 
+// run returns one pair's log-likelihood, and adds to each bar's scores unless they are nil.
 func (w *pairPass) run(g pair, scores [][]float64) float64 {
-	x, y, bars := g.z[0], g.z[1], len(g.z[0])
+	x, y := g.z[0], g.z[1]
+	bars := len(x)
 	for k := range w.work {
 		w.work[k] = w.work[k][:bars]
 	}
@@ -141,12 +144,14 @@ func (w *pairPass) run(g pair, scores [][]float64) float64 {
 	inverse := w.work[2]
 	product := w.work[3]
 	distance := w.work[4]
-	pull, scratch, weights := w.work[5], w.work[6], w.work[7]
+	slopeR := w.work[5]
+	scratch := w.work[6]
+	weights := w.work[7]
 
-	kernel.Mul(scale, first.q[:bars], second.q[:bars])
+	kernel.Mul(scale, first.q[:bars], second.q[:bars]) // 1/√(Q₁₁Q₂₂)
 	kernel.Mul(r, scale, w.cross.q[:bars])
 	kernel.Mul(scratch, r, r)
-	kernel.Affine(scratch, -1, scratch, 1)
+	kernel.Affine(scratch, -1, scratch, 1) // 1 − r²
 	if !kernel.Within(scratch, math.SmallestNonzeroFloat64, 1) {
 		return math.Inf(-1)
 	}
@@ -168,10 +173,10 @@ func (w *pairPass) run(g pair, scores [][]float64) float64 {
 		kernel.Mul(product, product, weights)
 	}
 	kernel.Axpy(1, r, product)
-	kernel.Mul(pull, product, inverse)
-	kernel.Mul(scale, scale, pull)
-	kernel.Mul(r, r, pull)
-	for slot := range w.moved {
+	kernel.Mul(slopeR, product, inverse) // ∂ log density/∂r
+	kernel.Mul(scale, scale, slopeR)
+	kernel.Mul(r, r, slopeR)
+	for slot := range w.coefficients {
 		score := scores[slot][g.first:]
 		kernel.AddProduct(score, 1, scale, w.cross.slopes[slot])
 		kernel.AddProduct(score, -0.5, r, first.slopes[slot])

@@ -20,8 +20,11 @@ func (f Filter) Source() func(paths int, seed uint64) func(z [][]float64) {
 	shared := &sharedPart{Filter: f, matrix: slices.Clone(f.next)}
 	return func(paths int, seed uint64) func([][]float64) {
 		s := &simulation{
-			shared: shared, noise: scenario.NewNoise(f.Shape, seed),
-			diagonal: linalg.Columns(f.order, paths), weights: make([]float64, paths), scratch: make([]float64, paths),
+			shared:   shared,
+			noise:    scenario.NewNoise(f.Shape, seed),
+			diagonal: linalg.Columns(f.order, paths),
+			weights:  make([]float64, paths),
+			scratch:  make([]float64, paths),
 		}
 		for i, row := range s.diagonal {
 			floats.AddConst(f.next[linalg.Index(i, i)], row)
@@ -51,6 +54,7 @@ type shock struct {
 	weight float64
 }
 
+// simulation is a block of paths. diagonal holds that of each path's Q, a row an asset.
 type simulation struct {
 	shared           *sharedPart
 	noise            *scenario.Noise
@@ -89,7 +93,7 @@ func (s *simulation) remember(z [][]float64) {
 		kernel.Affine(row, p.B, row, s.shared.intercept[linalg.Index(i, i)])
 	}
 	s.add(z, p.A, math.Inf(1))
-	s.add(z, p.G, 0)
+	s.add(z, p.G, 0) // n = min(z, 0)
 }
 
 // add remembers z, cut off above the ceiling, with the given weight.

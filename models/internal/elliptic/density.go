@@ -29,11 +29,12 @@ func NewDensity(n int) *Density {
 // At returns the term of x under the covariance h. Its LogProb is −Inf unless h is positive definite.
 func (d *Density) At(h linalg.Packed, x []float64) Term {
 	n := len(x)
-	if d.factor.Cholesky(h, n) < n {
+	if row := d.factor.Cholesky(h, n); row < n {
 		return Term{LogProb: math.Inf(-1)}
 	}
 	copy(d.solved, x)
-	term := d.Radial.At(d.factor.Solve(d.solved))
+	distance := d.factor.Solve(d.solved)
+	term := d.Radial.At(distance)
 	term.LogProb -= d.factor.LogDet(n) / 2
 	d.weight = term.Weight
 	return term
@@ -42,7 +43,8 @@ func (d *Density) At(h linalg.Packed, x []float64) Term {
 // Standardised returns L⁻¹x of the last call of At, until Differentiate is called.
 func (d *Density) Standardised() []float64 { return d.solved }
 
-// Differentiate sets Slope for the last call of At, and returns H⁻¹x.
+// Differentiate sets Slope for the last call of At, and returns s = H⁻¹x. The derivative in H is
+// (Weight·ss' − H⁻¹)/2.
 func (d *Density) Differentiate() []float64 {
 	d.factor.SolveTransposed(d.solved)
 	d.Slope.Invert(d.factor, d.scratch)

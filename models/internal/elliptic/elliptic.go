@@ -19,7 +19,10 @@ const (
 	StartShape = 8.0
 )
 
-// Radial is a log density as a function of the squared distance q = x'H⁻¹x, without −½ log|H|.
+// Radial is a log density as a function of the squared distance q = x'H⁻¹x, without −½ log|H|. For n variables it is
+//
+//	normal   −n/2·log 2π − q/2
+//	Student  log Γ((ν+n)/2) − log Γ(ν/2) − n/2·log π(ν−2) − (ν+n)/2·log(1 + q/(ν−2)).
 type Radial struct {
 	order, shape            float64
 	constant, constantSlope float64

@@ -119,5 +119,6 @@ func (f withMoments) PortfolioMoments(weights []float64, gradients *risk.MomentG
 			gradients.Fourth[i] = 4 * f.kurtosis * variance * product
 		}
 	}
-	return risk.Moments{Mean: kernel.Dot(weights, f.Mean()), Variance: variance, Fourth: f.kurtosis * variance * variance}
+	mean := kernel.Dot(weights, f.Mean())
+	return risk.Moments{Mean: mean, Variance: variance, Fourth: f.kurtosis * variance * variance}
 }

@@ -47,7 +47,8 @@ func Estimate(ctx context.Context, model models.Model, h models.History) (Set, m
 		if err := set.add(fit, err); err != nil {
 			return Set{}, models.Estimates{}, err
 		}
-		all.Values = append(append(all.Values, float64(len(values))), values...)
+		all.Values = append(all.Values, float64(len(values)))
+		all.Values = append(all.Values, values...)
 		all.Status = Merge(all.Status, asset, fit.Status())
 	}
 	return set, all, nil
@@ -78,7 +79,8 @@ func Restore(model models.Model, h models.History, values []float64) (Set, []flo
 			return Set{}, nil, ErrEstimates
 		}
 		end := 1 + int(values[0])
-		if err := set.add(restore(model, alone(h, i), values[1:end])); err != nil {
+		fit, err := restore(model, alone(h, i), values[1:end])
+		if err := set.add(fit, err); err != nil {
 			return Set{}, nil, err
 		}
 		values = values[end:]
@@ -99,10 +101,12 @@ func restore(model models.Model, h models.History, values []float64) (models.Fit
 
 // add appends the next asset's fit, or names that asset in the error.
 func (s *Set) add(fit models.Fit, err error) error {
-	if asset := s.Assets[len(s.Fits)]; err != nil && !namesFirst(err, asset) {
+	if err != nil {
+		asset := s.Assets[len(s.Fits)]
+		if namesFirst(err, asset) {
+			return err
+		}
 		return fmt.Errorf("%s: %w", asset, err)
-	} else if err != nil {
-		return err
 	}
 	margin, ok := fit.(Margin)
 	if !ok {
@@ -128,7 +132,8 @@ func Merge(joint models.Status, name string, part models.Status) models.Status {
 		if !joint.Converged {
 			joint.Message += "; "
 		}
-		joint.Converged, joint.Message = false, joint.Message+name+": "+part.Message
+		joint.Converged = false
+		joint.Message += name + ": " + part.Message
 	}
 	return joint
 }
@@ -148,7 +153,8 @@ func (s Set) Update(h models.History) (Set, error) {
 	}
 	next := Set{Assets: s.Assets, Fits: make([]Margin, 0, len(s.Fits))}
 	for i, fit := range s.Fits {
-		if err := next.add(fit.Update(h.Select(i))); err != nil {
+		updated, err := fit.Update(h.Select(i))
+		if err := next.add(updated, err); err != nil {
 			return Set{}, err
 		}
 	}

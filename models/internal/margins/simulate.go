@@ -46,7 +46,8 @@ func (s Set) Simulate(r models.Request, source Source) []float64 {
 // Shocks returns the first bar's shocks, one asset after another.
 func (s Set) Shocks(r models.Request, source Source) []float64 {
 	shocks := make([]float64, len(s.Fits)*r.Scenarios)
-	source(r.Scenarios, r.Seed)(linalg.Split(shocks, len(s.Fits)))
+	next := source(r.Scenarios, r.Seed)
+	next(linalg.Split(shocks, len(s.Fits)))
 	return shocks
 }
 

@@ -52,11 +52,14 @@ func (s Set) Persistence() (highest float64, known bool) {
 			return 0, false
 		}
 		properties := summarizer.Summary().Properties
-		k := slices.IndexFunc(properties, func(p models.Property) bool { return p.Name == "persistence" })
+		find := func(name string) int {
+			return slices.IndexFunc(properties, func(p models.Property) bool { return p.Name == name })
+		}
+		k := find("persistence")
 		if k < 0 {
 			return 0, false
 		}
-		if exact := slices.IndexFunc(properties, func(p models.Property) bool { return p.Name == "exact_persistence" }); exact >= 0 {
+		if exact := find("exact_persistence"); exact >= 0 {
 			k = exact
 		}
 		highest = max(highest, properties[k].Value)

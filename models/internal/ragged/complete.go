@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ballast/ballast/internal/num/kernel"
@@ -49,7 +48,7 @@ func complete(columns [][]float64, seeksPeers bool) Panel {
 	}
 	short := len(p.lacking)
 	series := linalg.Columns(len(columns), short+longest)
-	longer := elders{market: make([]float64, short+longest), seeksPeers: seeksPeers}
+	longer := completed{market: make([]float64, short+longest), seeksPeers: seeksPeers}
 	for rank, i := range order {
 		copy(Last(series[i], len(columns[i])), columns[i])
 		if k := rank - (len(columns) - short); k >= 0 {
@@ -80,8 +79,8 @@ func completionOrder(columns [][]float64) []int {
 	return order
 }
 
-// elders are the series completed so far. Each holds its unseen loadings and then its bars.
-type elders struct {
+// completed holds the series that have their full length so far, each as its unseen loadings and then its bars.
+type completed struct {
 	series     [][]float64
 	deviations []float64
 	// market is the sum of the series over their deviations.
@@ -89,37 +88,37 @@ type elders struct {
 	seeksPeers bool
 }
 
-func (e *elders) add(series []float64, deviation float64) {
+func (c *completed) add(series []float64, deviation float64) {
 	if !(deviation > 0) {
 		return
 	}
-	e.series = append(e.series, series)
-	e.deviations = append(e.deviations, deviation)
-	kernel.Axpy(1/deviation, series, e.market)
+	c.series = append(c.series, series)
+	c.deviations = append(c.deviations, deviation)
+	kernel.Axpy(1/deviation, series, c.market)
 }
 
 // candidates returns the series that are most correlated with what the market leaves of y.
-func (e *elders) candidates(y []float64) [][]float64 {
-	if !e.seeksPeers {
+func (c *completed) candidates(y []float64) [][]float64 {
+	if !c.seeksPeers {
 		return nil
 	}
-	if len(e.series) <= mostCandidates {
-		return e.series
+	if len(c.series) <= mostCandidates {
+		return c.series
 	}
-	centred, _ := linalg.Centre([][]float64{y, Last(e.market, len(y))})
+	centred, _ := linalg.Centre([][]float64{y, Last(c.market, len(y))})
 	residual, market := centred[0], centred[1]
 	if squares := kernel.Dot(market, market); squares > 0 {
 		kernel.Axpy(-kernel.Dot(residual, market)/squares, market, residual)
 	}
-	scores := make([]float64, len(e.series))
-	for j, series := range e.series {
-		scores[j] = math.Abs(kernel.Dot(residual, Last(series, len(y)))) / e.deviations[j]
+	scores := make([]float64, len(c.series))
+	for j, series := range c.series {
+		scores[j] = math.Abs(kernel.Dot(residual, Last(series, len(y)))) / c.deviations[j]
 	}
 	order := lists.Indices(len(scores))
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(scores[j], scores[i]) })
 	best := make([][]float64, mostCandidates)
 	for k := range best {
-		best[k] = e.series[order[k]]
+		best[k] = c.series[order[k]]
 	}
 	return best
 }
@@ -131,13 +130,14 @@ type regression struct {
 	intercept, variance float64
 }
 
-func (e *elders) regress(y []float64) regression {
-	regressors := slices.Concat([][]float64{e.market}, e.candidates(y))
+// regress chooses the regressors of y by forward selection, as Complete describes.
+func (c *completed) regress(y []float64) regression {
+	regressors := slices.Concat([][]float64{c.market}, c.candidates(y))
 	centred, means := linalg.Centre(Shared(append(slices.Clip(regressors), y)))
 	s := newStepwise(centred)
 	most := len(y) / barsPerRegressor
-	threshold := 2 * math.Log(float64(len(e.series)))
-	if len(e.series) <= min(most, mostCandidates) {
+	threshold := 2 * math.Log(float64(len(c.series)))
+	if len(c.series) <= min(most, mostCandidates) {
 		threshold = 0
 	}
 	if most > 0 && s.gain(0) > 0 {
@@ -146,7 +146,10 @@ func (e *elders) regress(y []float64) regression {
 	for len(s.entered) < most {
 		best := s.best()
 		freedom := float64(len(y) - 2 - len(s.entered))
-		if !(s.gain(best)*freedom > threshold*max(s.unexplained()-s.gain(best), 0)) {
+		// The squared t statistic is gain·freedom/left.
+		gain := s.gain(best)
+		left := max(s.unexplained()-gain, 0)
+		if !(gain*freedom > threshold*left) {
 			break
 		}
 		s.enter(best)
@@ -168,54 +171,4 @@ func (r regression) predict(front []float64, unseen int) {
 	for j, regressor := range r.regressors {
 		kernel.Axpy(r.slopes[j], regressor[:len(front)], front)
 	}
-}
-
-// stepwise is Gauss-Jordan elimination on the products of centred regressors and, last, their target. In the
-// last column an entered regressor's row holds its slope, and any other its product with the residual.
-type stepwise struct {
-	table   [][]float64
-	squares []float64
-	entered []int
-}
-
-func newStepwise(centred [][]float64) *stepwise {
-	products := linalg.Products(centred, 1)
-	s := &stepwise{table: linalg.Split(mat.DenseCopyOf(products).RawMatrix().Data, len(centred))}
-	for j := range centred {
-		s.squares = append(s.squares, products.At(j, j))
-	}
-	return s
-}
-
-func (s *stepwise) target() int { return len(s.table) - 1 }
-
-// unexplained is the residual sum of squares.
-func (s *stepwise) unexplained() float64 { return max(s.table[s.target()][s.target()], 0) }
-
-// gain is what a further regressor would take from the residual sum of squares.
-func (s *stepwise) gain(j int) float64 {
-	row := s.table[j]
-	if slices.Contains(s.entered, j) || !(row[j] > collinear*s.squares[j]) {
-		return 0
-	}
-	return row[s.target()] * row[s.target()] / row[j]
-}
-
-func (s *stepwise) best() (best int) {
-	for j := range s.target() {
-		if s.gain(j) > s.gain(best) {
-			best = j
-		}
-	}
-	return best
-}
-
-func (s *stepwise) enter(j int) {
-	floats.Scale(1/s.table[j][j], s.table[j])
-	for i, row := range s.table {
-		if i != j {
-			kernel.Axpy(-row[j], s.table[j], row)
-		}
-	}
-	s.entered = append(s.entered, j)
 }

@@ -5,7 +5,7 @@ import (
 	"github.com/ballast/ballast/internal/num/linalg"
 )
 
-// Noise draws normal or unit-variance Student vectors for a number of paths. Paths come in mirrored
+// Noise draws normal or unit-variance Student vectors for a number of paths. Paths come in antithetic
 // pairs: the second half repeats the first with the opposite sign. That takes most of the sampling
 // error out of a mean, costs nothing in a tail, and halves the drawing.
 type Noise struct {

@@ -46,7 +46,8 @@ func eigenvalues(values []float64, freedom int) []float64 {
 	for i, own := range inverses {
 		var re, im float64
 		for _, u := range inverses {
-			gap, width := u-own, h*u
+			gap := u - own
+			width := h * u
 			weight := u / (gap*gap + width*width)
 			re += weight * gap
 			im += weight * width

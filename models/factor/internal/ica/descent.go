@@ -25,25 +25,36 @@ type change struct {
 
 // descend takes one limited-memory BFGS step that lowers the contrast, and reports whether it found one.
 func (s *search) descend() bool {
-	from, before, gradient := s.rotation, kernel.Dot(s.signs, s.logCosh), s.gradient()
+	from := s.rotation
+	before := s.contrast()
+	gradient := s.gradient()
 	step := s.direction(gradient)
 	floats.Scale(min(1, 0.5/floats.Norm(step, math.Inf(1))), step)
 	for range 20 {
 		s.move(turn(from, step))
-		if kernel.Dot(s.signs, s.logCosh) <= before+1e-4*kernel.Dot(gradient, step) {
+		if s.contrast() <= before+1e-4*kernel.Dot(gradient, step) { // Armijo's condition
 			s.measure()
 			floats.SubTo(gradient, s.gradient(), gradient)
-			if product := kernel.Dot(step, gradient); product > 0 {
-				s.memory = append(s.memory[max(0, len(s.memory)+1-remembered):], change{step, gradient, product})
-			} else {
-				s.memory = nil
-			}
+			s.remember(step, gradient)
 			return true
 		}
 		floats.Scale(0.4, step)
 	}
 	s.move(from)
 	return false
+}
+
+// remember keeps a step and its change of the gradient. One without positive curvature clears the memory.
+func (s *search) remember(step, gradient []float64) {
+	product := kernel.Dot(step, gradient)
+	if !(product > 0) {
+		s.memory = nil
+		return
+	}
+	if len(s.memory) == remembered {
+		s.memory = s.memory[1:]
+	}
+	s.memory = append(s.memory, change{step, gradient, product})
 }
 
 // direction is the two-loop recursion. It starts from the curvature that independent components would

@@ -35,19 +35,29 @@ type Result struct {
 // Rotate searches for at most the given number of steps. The series have mean 0 and identity covariance.
 func Rotate(ctx context.Context, white [][]float64, steps int) (Result, error) {
 	s := newSearch(white)
-	for !s.settled() && s.iterations < steps {
+	s.reviewSigns()
+	for !s.stationary() && s.iterations < steps {
 		if err := ctx.Err(); err != nil {
 			return Result{}, err
 		}
 		s.iterations++
-		if s.iterations <= fixedPointSteps && s.fixedPointStep() {
-			continue
-		}
-		if !s.descend() {
+		if moved := s.step(); !moved {
 			break
 		}
+		s.reviewSigns()
 	}
-	return Result{s.rotation, s.iterations, s.settled()}, nil
+	return Result{s.rotation, s.iterations, s.stationary()}, nil
+}
+
+// step takes a fixed-point step while those last and can be had, and else one of the descent.
+func (s *search) step() (moved bool) {
+	if s.iterations <= fixedPointSteps {
+		moved = s.fixedPointStep()
+	}
+	if !moved {
+		moved = s.descend()
+	}
+	return moved
 }
 
 // Multiply returns the product of two matrices whose rows lie one after another in memory. Unlike
@@ -60,7 +70,9 @@ func Multiply(a, b *mat.Dense) *mat.Dense {
 
 func rows(m *mat.Dense) [][]float64 { return linalg.Split(m.RawMatrix().Data, m.RawMatrix().Rows) }
 
+// search is the state of Rotate.
 type search struct {
+	// y holds the components, which are the white series under the rotation.
 	white, y [][]float64
 	// tanh has a row a component. shares is the white series over the number of bars, with a row a bar.
 	tanh, shares *mat.Dense
@@ -82,8 +94,14 @@ type search struct {
 func newSearch(white [][]float64) *search {
 	k, bars := len(white), len(white[0])
 	s := &search{
-		white: white, y: linalg.Columns(k, bars), tanh: mat.NewDense(k, bars, nil), shares: mat.NewDense(bars, k, nil),
-		logCosh: make([]float64, k), slope: make([]float64, k), signs: make([]float64, k), scratch: make([]float64, bars),
+		white:   white,
+		y:       linalg.Columns(k, bars),
+		tanh:    mat.NewDense(k, bars, nil),
+		shares:  mat.NewDense(bars, k, nil),
+		scratch: make([]float64, bars),
+		logCosh: make([]float64, k),
+		slope:   make([]float64, k),
+		signs:   make([]float64, k),
 	}
 	for j, series := range white {
 		kernel.Affine(s.scratch, 1/float64(bars), series, 0)
@@ -103,7 +121,8 @@ func identity(k int) *mat.Dense {
 	return m
 }
 
-// move takes a rotation and works out the contrast there.
+// move takes a rotation and works out the contrast there. With e = 1 + exp(−2|y|), which cannot overflow,
+// log cosh y = |y| + log e − log 2 and |tanh y| = 2/e − 1.
 func (s *search) move(rotation *mat.Dense) {
 	s.rotation = rotation
 	kernel.Combine(s.y, rotation.RawMatrix().Data, s.white)
@@ -125,7 +144,9 @@ func (s *search) move(rotation *mat.Dense) {
 	}
 }
 
-// measure works out what the next step needs.
+func (s *search) contrast() float64 { return kernel.Dot(s.signs, s.logCosh) }
+
+// measure works out cross, which the next step needs.
 func (s *search) measure() {
 	s.cross = Multiply(Multiply(s.tanh, s.shares), mat.DenseCopyOf(s.rotation.T()))
 }
@@ -153,19 +174,25 @@ func (s *search) gradient() []float64 {
 	return gradient
 }
 
-// settled reports whether the rotation is stationary under the signs that it implies itself. During the
-// descent the signs change only here, so that the contrast falls steadily in between.
-func (s *search) settled() bool {
+// stationary reports whether the contrast is flat under the current signs.
+func (s *search) stationary() bool {
 	for _, slope := range s.gradient() {
 		if !(math.Abs(slope) < tolerance) {
 			return false
 		}
 	}
-	if s.chooseSigns() {
-		s.memory = nil
-		return s.settled()
-	}
 	return true
+}
+
+// reviewSigns gives a stationary rotation the signs that it implies itself. During the descent the signs change
+// only here, so that the contrast falls steadily in between.
+func (s *search) reviewSigns() {
+	if !s.stationary() {
+		return
+	}
+	if changed := s.chooseSigns(); changed {
+		s.memory = nil
+	}
 }
 
 // fixedPointStep sets each row w to E[x·tanh(w'x)] - E[1 - tanh²(w'x)]·w, and then takes the nearest
@@ -176,7 +203,7 @@ func (s *search) fixedPointStep() bool {
 		step.Set(i, i, step.At(i, i)-slope)
 	}
 	var svd mat.SVD
-	if !svd.Factorize(step, mat.SVDThin) {
+	if ok := svd.Factorize(step, mat.SVDThin); !ok {
 		return false
 	}
 	var u, v mat.Dense

@@ -1,8 +1,9 @@
 // Package riesz implements the Riesz-type laws of a positive definite matrix R with mean Σ = CC',
-// as in Stollenwerk's thesis on realized covariance matrices.
+// after Stollenwerk (2023), chapters 2 and 3.
 //
 // Each is R = LXX'L' with L = C·diag(m)^(-1/2), where X is made of the Bartlett matrices B (lower,
-// degrees n) and U (upper, degrees ν), and m is the diagonal of E[XX'].
+// degrees n) and U (upper, degrees ν), and m is the diagonal of E[XX']. Counting i from 1, their entries are
+// independent: B_ii² is χ²(n_i − i + 1), U_ii² is χ²(ν_i − p + i), and the others are standard normal.
 package riesz
 
 import (
@@ -95,7 +96,15 @@ func (f Family) Floors(p int) []float64 {
 // Start returns degrees that give about the spread of a Wishart law with the given ones.
 func (f Family) Start(p int, wishart float64) []float64 {
 	const tail = 12
-	multiples := [...][2]float64{plain: {1}, student: {1.4}, inverse: {0, 1}, inverseT: {0, 1.4}, fisher: {3, 1.4}, inverseF: {3, 1.4}}[f.form]
+	// The multiples of the Wishart degrees for n and for ν. Zero marks the χ² of a t form.
+	multiples := [...][2]float64{
+		plain:    {1, 0},
+		student:  {1.4, 0},
+		inverse:  {0, 1},
+		inverseT: {0, 1.4},
+		fisher:   {3, 1.4},
+		inverseF: {3, 1.4},
+	}[f.form]
 	n, _ := f.Sizes(p)
 	degrees := f.Floors(p)
 	for i, floor := range degrees {
@@ -111,10 +120,12 @@ func (f Family) Start(p int, wishart float64) []float64 {
 	return degrees
 }
 
-// polygamma returns the digamma and trigamma functions at x > 0.
+// polygamma returns the digamma and trigamma functions at x > 0. It raises x by ψ(x) = ψ(x+1) − 1/x until their
+// asymptotic series serve.
 func polygamma(x float64) (psi, slope float64) {
 	for ; x < 12; x++ {
-		psi, slope = psi-1/x, slope+1/(x*x)
+		psi -= 1 / x
+		slope += 1 / (x * x)
 	}
 	r := 1 / x
 	s := r * r

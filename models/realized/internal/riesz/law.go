@@ -83,6 +83,11 @@ func (l *Law) Set(degrees []float64) bool {
 // divisor is ν_i - p + i - 2, for i counted from 1.
 func (l *Law) divisor(i int) float64 { return l.nu[i] - float64(l.p-i+1) }
 
+// setMean finds m. With δ_i = ν_i − p + i − 2 and u_i = (1 + Σ_{j<i} u_j)/δ_i, it is
+//
+//	plain    n_i                        inverse   u_i
+//	student  n_i/(ν − 2)                inverseT  n·u_i
+//	fisher   (n_i + Σ_{j<i} m_j)/δ_i    inverseF  (n_i − i + 1)·u_i + Σ_{j<i} u_j
 func (l *Law) setMean() {
 	var sumU, sumM float64
 	for i := range l.p {
@@ -103,8 +108,8 @@ func (l *Law) setMean() {
 		case inverseF:
 			l.m[i] = (l.n[i]-float64(i))*l.u[i] + sumU
 		}
-		sumU = sumU + l.u[i]
-		sumM = sumM + l.m[i]
+		sumU += l.u[i]
+		sumM += l.m[i]
 		l.root[i] = math.Sqrt(l.m[i])
 	}
 }
@@ -113,6 +118,12 @@ func (l *Law) setMean() {
 func lo(x float64, i int) float64          { return (x - float64(i)) / 2 }
 func (l *Law) up(x float64, i int) float64 { return (x - float64(l.p-i-1)) / 2 }
 
+// setConstants finds the log of the density's normalising constant, with its first and second derivatives in the
+// degrees. With ΓL and ΓU the lower and upper multivariate gamma functions of half their argument, the constant is
+//
+//	plain, inverse     1/(ΓL(n)·2^(total/2)), or with ΓU(ν) for ΓL(n)
+//	student, inverseT  Γ(total/2)/(Γ(tail/2)·ΓL(n)), or with ΓU(ν) for ΓL(n)
+//	fisher, inverseF   ΓU(n+ν)/(ΓL(n)·ΓU(ν)), or with ΓL(n+ν) above
 func (l *Law) setConstants() {
 	p := l.p
 	clear(l.offset)
@@ -144,7 +155,7 @@ func (l *Law) setConstants() {
 	var common float64
 	switch l.form {
 	case plain, inverse:
-		l.constant = l.constant - l.total/2*math.Ln2
+		l.constant -= l.total / 2 * math.Ln2
 		common = -math.Ln2
 	case student, inverseT:
 		gamma(-1, l.tail/2, l.tailPlace())
@@ -168,7 +179,9 @@ func (l *Law) places(k int) (from, to int) {
 	n, _ := l.Sizes(l.p)
 	bartlett := l.hasB()
 	if k >= n {
-		k, from, bartlett = k-n, l.p, l.hasU()
+		k -= n
+		from = l.p
+		bartlett = l.hasU()
 	}
 	if bartlett && !l.Ordered {
 		return from, from + l.p
@@ -181,7 +194,8 @@ func (l *Law) places(k int) (from, to int) {
 func (l *Law) Innovation(slopes []float64, k int) (score, information float64) {
 	from, to := l.places(k)
 	for i := from; i < to; i++ {
-		score, information = score+slopes[i], information+l.information[i]
+		score += slopes[i]
+		information += l.information[i]
 	}
 	return score, (information - float64((to-from)*(to-from))*l.shared) / 4
 }

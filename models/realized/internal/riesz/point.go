@@ -53,11 +53,20 @@ func NewPoint(p int) *Point {
 	}
 }
 
-// LogProb returns the log density of r given its mean, or -Inf if that is not positive definite.
+// LogProb returns the log density of r given its mean, or -Inf if that is not positive definite. Let W = L⁻¹RL⁻ᵀ,
+// and d(A) hold the logs of the squared diagonal of A's Cholesky factor. Twice the log density is twice the law's
+// constant, less (p+1)·log|R|, plus
+//
+//	plain      n'd(W) − tr W
+//	student    n'd(W) − (ν + Σn)·log(1 + tr W)
+//	inverse   −ν'd(W) − tr W⁻¹
+//	inverseT  −ν'd(W) − (n + Σν)·log(1 + tr W⁻¹)
+//	fisher     n'd(W) − (n+ν)'d(I + W)
+//	inverseF  −ν'd(W) + (n+ν)'d((I + W⁻¹)⁻¹)
 func (t *Point) LogProb(l *Law, mean linalg.Packed, r Observation) float64 {
 	p := t.p
 	t.law = l
-	if t.c.Cholesky(mean, p) < p {
+	if row := t.c.Cholesky(mean, p); row < p {
 		return math.Inf(-1)
 	}
 	invert(t.cInverse, t.c, p)
@@ -67,13 +76,15 @@ func (t *Point) LogProb(l *Law, mean linalg.Packed, r Observation) float64 {
 		for j := range row {
 			row[j] *= root
 		}
-		t.logs[i], t.logs[p+i] = row[i]*row[i], 1
+		t.logs[i] = row[i] * row[i]
+		t.logs[p+i] = 1
 	}
 	t.reduce()
 	kernel.Log(t.logs, t.logs)
 	var sum float64
 	for i, n := range l.n {
-		switch nu := l.nu[i]; l.form {
+		nu := l.nu[i]
+		switch l.form {
 		case fisher:
 			sum += n*t.logs[i] - (n+nu)*t.logs[p+i]
 		case inverseF:
@@ -128,7 +139,8 @@ func (t *Point) reduce() {
 
 // Differentiate sets Slopes and Trace, after a finite LogProb.
 func (t *Point) Differentiate() {
-	l, p := t.law, t.p
+	l := t.law
+	p := t.p
 	weight, diagonal, sign := t.whitenedScore()
 	t.Trace = 0
 	for i, root := range l.root {
@@ -159,9 +171,15 @@ func (t *Point) Differentiate() {
 }
 
 // whitenedScore sets half to a matrix M such that the score in the units of W is
-// sign·(weight·M - diag(diagonal)).
+// sign·(weight·M - diag(diagonal)). With w = total/(1 + trace) for the t forms and 1 otherwise, that score is
+//
+//	plain, student     w·W − diag(n)
+//	inverse, inverseT  diag(ν) − w·W⁻¹
+//	fisher             diag(ν) − K⁻ᵀ·diag(n+ν)·K⁻¹,  KK' = I + W
+//	inverseF           K·diag(n+ν)·K' − diag(n),     KK' = (I + W⁻¹)⁻¹
 func (t *Point) whitenedScore() (weight float64, diagonal []float64, sign float64) {
-	l, p := t.law, t.p
+	l := t.law
+	p := t.p
 	clear(t.half)
 	weight = 1
 	if l.tail > 0 {

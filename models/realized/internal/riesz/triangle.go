@@ -12,12 +12,15 @@ type packed = linalg.Packed
 // long is the length of a row from which a call to a kernel pays.
 const long = 16
 
+// In the loops below, row and from are the places at which two rows of a packed triangle begin.
+
 // multiply sets dst to the product of two lower triangular matrices.
 func multiply(dst, a, b packed, p int) {
 	clear(dst)
 	for i, row := 0, 0; i < p; i, row = i+1, row+i+1 {
 		for k, from := 0, 0; k <= i; k, from = k+1, from+k+1 {
-			weight, x, y := a[row+k], b[from:from+k+1], dst[row:row+k+1]
+			weight := a[row+k]
+			x, y := b[from:from+k+1], dst[row:row+k+1]
 			if k >= long {
 				kernel.Axpy(weight, x, y)
 				continue
@@ -36,7 +39,8 @@ func invert(dst, a packed, p int) {
 		pivot := 1 / a[row+i]
 		dst[row+i] = pivot
 		for k, from := 0, 0; k < i; k, from = k+1, from+k+1 {
-			weight, x, y := -pivot*a[row+k], dst[from:from+k+1], dst[row:row+k+1]
+			weight := -pivot * a[row+k]
+			x, y := dst[from:from+k+1], dst[row:row+k+1]
 			if k >= long {
 				kernel.Axpy(weight, x, y)
 				continue
@@ -70,7 +74,8 @@ func addRows(dst, a, b packed, p int) {
 func addColumns(dst, a, b packed, p int) {
 	for k, row := 0, 0; k < p; k, row = k+1, row+k+1 {
 		for i, from := 0, 0; i <= k; i, from = i+1, from+i+1 {
-			weight, x, y := a[row+i], b[row:row+i+1], dst[from:from+i+1]
+			weight := a[row+i]
+			x, y := b[row:row+i+1], dst[from:from+i+1]
 			if i >= long {
 				kernel.Axpy(weight, x, y)
 				continue
