@@ -95,7 +95,8 @@ func (h History) Select(assets ...int) History {
 	if h.Realized == nil {
 		return part
 	}
-	n, size := len(h.Assets), len(assets)*len(assets)
+	n := len(h.Assets)
+	size := len(assets) * len(assets)
 	flat := make([]float64, 0, len(h.Realized)*size)
 	part.Realized = make([][]float64, len(h.Realized))
 	for bar, matrix := range h.Realized {

@@ -33,5 +33,5 @@ func (r Request) WithDefaults() Request {
 // MayReplay reports whether the number of scenarios was left open, even if WithDefaults has filled it in since.
 // A model that replays history may then give all that its window holds.
 func (r Request) MayReplay() bool {
-	return r.Scenarios == 0 || r.defaulted && r.Scenarios == DefaultScenarios
+	return r.Scenarios == 0 || (r.defaulted && r.Scenarios == DefaultScenarios)
 }

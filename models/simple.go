@@ -68,7 +68,8 @@ func (l *lognormal) Covariance() *mat.SymDense { return l.covariance() }
 func (l *lognormal) Scenarios() risk.Scenarios { return l.logs.Scenarios() }
 
 func (l *lognormal) convertMean() []float64 {
-	mu, sigma := l.logs.Mean(), l.logs.Covariance()
+	mu := l.logs.Mean()
+	sigma := l.logs.Covariance()
 	mean := make([]float64, len(mu))
 	for i := range mean {
 		mean[i] = math.Expm1(mu[i] + sigma.At(i, i)/2)
@@ -77,7 +78,8 @@ func (l *lognormal) convertMean() []float64 {
 }
 
 func (l *lognormal) convertCovariance() *mat.SymDense {
-	mean, sigma := l.Mean(), l.logs.Covariance()
+	mean := l.Mean()
+	sigma := l.logs.Covariance()
 	covariance := mat.NewSymDense(len(mean), nil)
 	for i := range mean {
 		for j := i; j < len(mean); j++ {

@@ -41,18 +41,18 @@ func newComponents(w window, standardise bool) components {
 		return c
 	}
 	divisor := float64(w.length - 1)
-	shrinks := make([]float64, n)
+	multipliers := make([]float64, n)
 	for i := range n {
 		c.variances[i] = w.centred.Squares(i) / divisor
 		c.scales[i] = 1
 		if standardise {
 			c.scales[i] = math.Sqrt(c.variances[i])
 		}
-		shrinks[i] = 1 / (c.scales[i] * math.Sqrt(divisor))
+		multipliers[i] = 1 / (c.scales[i] * math.Sqrt(divisor))
 	}
 	c.rows = w.centred.Rows()
 	for _, row := range c.rows {
-		kernel.Mul(row, row, shrinks)
+		kernel.Mul(row, row, multipliers)
 	}
 	c.matrix = linalg.Products(c.rows, 1)
 	return c

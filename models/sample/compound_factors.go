@@ -28,7 +28,8 @@ func compoundFactors(bar *risk.FactorCovariance, mean []float64, horizon int) *r
 	if horizon == 1 {
 		return bar
 	}
-	n, k := len(mean), bar.Factors()
+	n := len(mean)
+	k := bar.Factors()
 	most := n / assetsPerLoading
 	upToCubes := (k + 1) * (k + 2) * (k + 3) / 6 // the products of at most three factors, which all count
 	if n < linalg.Large || k == 0 || upToCubes > most/2+1 {

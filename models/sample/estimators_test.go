@@ -30,7 +30,8 @@ func factored(assets, bars int, seed uint64) (h models.History, truth *mat.SymDe
 		law.Asset(i)[0] += 0.01
 		law.Specific[i] = math.Pow(0.008+0.004*random.Float64(), 2)
 	}
-	returns, factors := linalg.Columns(assets, bars), linalg.Columns(3, bars)
+	returns := linalg.Columns(assets, bars)
+	factors := linalg.Columns(3, bars)
 	for bar := range bars {
 		f := []float64{random.NormFloat64(), random.NormFloat64(), random.NormFloat64()}
 		for i := range assets {
@@ -109,11 +110,13 @@ func TestEachAssetKeepsItsOwnMomentsAfterALateListing(t *testing.T) {
 		}
 	}
 	for _, model := range []models.Model{sample.Model{}, sample.IEWMA{}} {
-		got, want := oneBar(t, model, young).Covariance(), oneBar(t, model, whole).Covariance()
+		got := oneBar(t, model, young).Covariance()
+		want := oneBar(t, model, whole).Covariance()
 		approx.Check(t, "two old assets", got.At(1, 9), want.At(1, 9), 1e-15)
 	}
 	for name, model := range regularised {
-		got, want := oneBar(t, model, young).Covariance(), oneBar(t, model, whole).Covariance()
+		got := oneBar(t, model, young).Covariance()
+		want := oneBar(t, model, whole).Covariance()
 		approx.Check(t, name, got.At(1, 9), want.At(1, 9), 0.05*math.Sqrt(want.At(1, 1)*want.At(9, 9)))
 	}
 }

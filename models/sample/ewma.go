@@ -13,13 +13,12 @@ import (
 	"github.com/ballast/ballast/internal/num/linalg"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/internal/check"
-	"github.com/ballast/ballast/models/internal/elliptic"
 	"github.com/ballast/ballast/models/internal/scenario"
 )
 
-// EWMA weights the bar that lies k bars back by λᵏ, scaled so that the weights sum to one. Taking in
-// a bar is then the same as estimating again with it. A portfolio's one-bar law is normal, and the
-// scenarios are lognormal with the forecast's moments.
+// EWMA is the exponentially weighted moving average: the covariance is Σλᵏrr'/Σλᵏ, where r is the simple returns
+// k bars back. Taking in a bar is the same as estimating again with it. A portfolio's one-bar law is normal, and
+// the scenarios are lognormal with the forecast's moments.
 //
 // Where calendars differ, each mean and variance is that of the asset's own returns, as in Model. After a
 // late listing, each asset counts with its own history; the correlations of a young one rest on regressions,
@@ -94,6 +93,7 @@ func (f *ewmaFit) Update(h models.History) (models.Fit, error) {
 	return f.add(h, h.Own), nil
 }
 
+// add returns the fit after further bars.
 func (f *ewmaFit) add(h models.History, own []models.OwnReturns) *ewmaFit {
 	next := *f
 	next.sum = slices.Clone(f.sum)
@@ -135,7 +135,8 @@ func (f *ewmaFit) dropsRows() bool {
 
 // products returns Σλᵏrr' over all bars.
 func (f *ewmaFit) products() *mat.SymDense {
-	columns, weight := linalg.Columns(len(f.assets), len(f.recent)), 1.0
+	columns := linalg.Columns(len(f.assets), len(f.recent))
+	weight := 1.0
 	for bar, row := range slices.Backward(f.recent) {
 		root := math.Sqrt(weight)
 		for i, x := range row {
@@ -182,7 +183,8 @@ func (f *ewmaFit) sharedMean() []float64 {
 }
 
 func (f *ewmaFit) covariance() *mat.SymDense {
-	products, mean := f.products(), f.sharedMean()
+	products := f.products()
+	mean := f.sharedMean()
 	if f.unseen != nil {
 		unseen := linalg.Products(linalg.Transpose(f.unseen), 1)
 		unseen.ScaleSym(f.unseenWeight, unseen)
@@ -215,76 +217,4 @@ func (f *ewmaFit) Forecast(r models.Request) (models.Forecast, error) {
 
 func (f *ewmaFit) Summary() models.Summary {
 	return momentSummary(fmt.Sprintf("ewma(%v)", f.model.Lambda), f.assets, f.bars, f.mean(), f.covariance())
-}
-
-// ewmaForecast gives a portfolio's law without forming the covariance.
-type ewmaForecast struct {
-	*scenario.Forecast
-	fit *ewmaFit
-}
-
-var _ models.PortfolioForecast = ewmaForecast{}
-
-func (f ewmaForecast) Portfolio(weights []float64) (models.Law, error) {
-	if err := check.Weights(weights, len(f.fit.assets)); err != nil {
-		return nil, err
-	}
-	scaled := f.fit.rescale(weights)
-	var squares float64
-	if f.fit.folded != nil {
-		squares = linalg.Quadratic(f.fit.folded, scaled)
-	}
-	for _, row := range f.fit.recent {
-		x := kernel.Dot(scaled, row)
-		squares = f.fit.model.Lambda*squares + x*x
-	}
-	return f.law(weights, scaled, squares), nil
-}
-
-// law takes the weights, the same after rescale, and Σλᵏx² over the returns x of those.
-func (f ewmaForecast) law(weights, scaled []float64, squares float64) models.Law {
-	for _, row := range f.fit.unseen {
-		x := kernel.Dot(scaled, row)
-		squares += f.fit.unseenWeight * x * x
-	}
-	centre := kernel.Dot(scaled, f.fit.sharedMean())
-	sigma := math.Sqrt(max(squares/f.fit.weight-centre*centre, 0))
-	return elliptic.Law{Mean: kernel.Dot(weights, f.Mean()), Sigma: sigma, Shock: elliptic.Shock(0)}
-}
-
-// rowsForecast is that of a fit that folds nothing. Its rows are too many for the processor's cache,
-// and the forecasts of neighbouring bars share nearly all of them.
-type rowsForecast struct{ ewmaForecast }
-
-// Portfolios returns the law of each portfolio under its forecast, by one matrix product with all their
-// rows. It returns nil unless every forecast is of this kind and accepts its weights.
-func (rowsForecast) Portfolios(forecasts []models.Forecast, weights [][]float64) []models.Law {
-	var rows [][]float64
-	places := map[*float64]int{} // a row is known by its memory
-	own := make([]rowsForecast, len(forecasts))
-	scaled := make([][]float64, len(forecasts))
-	for k, forecast := range forecasts {
-		f, ok := forecast.(rowsForecast)
-		if !ok || check.Weights(weights[k], len(f.fit.assets)) != nil || len(weights[k]) != len(weights[0]) {
-			return nil
-		}
-		own[k] = f
-		scaled[k] = f.fit.rescale(weights[k])
-		for _, row := range f.fit.recent {
-			if _, known := places[&row[0]]; !known {
-				places[&row[0]] = len(rows)
-				rows = append(rows, row)
-			}
-		}
-	}
-	laws := make([]models.Law, len(forecasts))
-	for k, returns := range linalg.Inner(scaled, rows) {
-		squares := 0.0
-		for _, row := range own[k].fit.recent {
-			x := returns[places[&row[0]]]
-			squares = own[k].fit.model.Lambda*squares + x*x
-		}
-		laws[k] = own[k].law(weights[k], scaled[k], squares)
-	}
-	return laws
 }

@@ -86,6 +86,7 @@ func newDiscount(lambda float64, returns int) discount {
 	return d
 }
 
+// sums returns the discounted sums of some last returns, and lengthens the weights if they are too few.
 func (d *discount) sums(returns []float64) ownSums {
 	if len(returns) > len(d.weights) {
 		*d = newDiscount(d.lambda, len(returns))

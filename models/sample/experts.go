@@ -55,7 +55,8 @@ func newTrial(roots []linalg.Packed, returns []float64) trial {
 // problem is concave. The search moves all weights but the last.
 func likeliestWeights(record []trial) []float64 {
 	experts := len(record[0].diagonals)
-	diagonals, whitened := make([][]float64, experts), make([][]float64, experts)
+	diagonals := make([][]float64, experts)
+	whitened := make([][]float64, experts)
 	for _, t := range record {
 		for k := range experts {
 			diagonals[k] = append(diagonals[k], t.diagonals[k]...)
@@ -63,7 +64,6 @@ func likeliestWeights(record []trial) []float64 {
 		}
 	}
 	free := experts - 1
-	complete := func(x []float64) []float64 { return append(slices.Clip(x), max(1-kernel.Sum(x), 0)) }
 	problem := mle.Problem{
 		Lower: make([]float64, free), Upper: slices.Repeat([]float64{1}, free), Constraints: 1,
 		Slack: func(x, slack, jacobian []float64) {
@@ -86,9 +86,10 @@ func likeliestWeights(record []trial) []float64 {
 		},
 	}
 	equal := slices.Repeat([]float64{1 / float64(experts)}, free)
-	// Its only errors are a context's and a wrong shape, and so fine a tolerance may end in a stall at the top.
+	// Maximize fails only on an ended context or a wrong shape. So fine a tolerance may end in a stall at the maximum.
 	result, _ := mle.Maximize(context.Background(), problem, equal, mle.Options{Tolerance: 1e-14})
-	return complete(result.X)
+	last := max(1-kernel.Sum(result.X), 0)
+	return append(result.X, last)
 }
 
 // blendExperts returns (LL')⁻¹ for the weighted sum L of the experts' factors, in the assets' own order.
@@ -102,6 +103,7 @@ func blendExperts(roots []linalg.Packed, weights []float64, n int) *mat.SymDense
 	return reversed(linalg.Products(inverseRows(blended, n), 1))
 }
 
+// inverseRows returns the inverse of a lower triangular matrix.
 func inverseRows(lower linalg.Packed, n int) [][]float64 {
 	rows := linalg.Columns(n, n)
 	for i, row := range rows {

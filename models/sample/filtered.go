@@ -81,7 +81,8 @@ func (m FilteredHistorical) Restore(h models.History, e models.Estimates) (model
 type filteredFit struct {
 	window, latest margins.Set
 	status         models.Status
-	levels         [][]float64
+	// levels holds the residuals that are replayed, as margins.Levels gives them.
+	levels [][]float64
 }
 
 var _ models.Summarizer = (*filteredFit)(nil)
@@ -91,7 +92,8 @@ func newFilteredFit(set margins.Set, status models.Status) *filteredFit {
 	for _, margin := range set.Fits {
 		f.levels = append(f.levels, margins.Levels(margin))
 	}
-	if shortest, longest := ragged.Lengths(f.levels); shortest < longest {
+	shortest, longest := ragged.Lengths(f.levels)
+	if shortest < longest {
 		f.levels = ragged.Shared(f.levels)
 		const text = "after a late listing, the scenarios draw only on the bars that all assets share"
 		f.status.Warnings = append(slices.Clip(status.Warnings), text)
@@ -129,16 +131,19 @@ func (f *filteredFit) Forecast(request models.Request) (models.Forecast, error) 
 	return scenario.New(scenario.Spec{Request: r, Replayed: replay, Draw: draw}), nil
 }
 
+// source gives each path the residuals of one bar: the path's own in a replay, and otherwise a random one.
 func (f *filteredFit) source(replay bool) margins.Source {
 	toShocks := make([]func([]float64), len(f.levels))
 	for i, margin := range f.latest.Fits {
 		toShocks[i] = margins.FromLevels(margin, f.window.Fits[i].Filtered().Shocks != nil)
 	}
 	return func(paths int, seed uint64) func([][]float64) {
-		bars, random := make([]int, paths), rng.New(seed)
+		bars := make([]int, paths)
+		random := rng.New(seed)
 		return func(shocks [][]float64) {
 			for s := range bars {
-				if bars[s] = s; !replay {
+				bars[s] = s
+				if !replay {
 					bars[s] = random.IntN(len(f.levels[0]))
 				}
 			}

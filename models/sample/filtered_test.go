@@ -27,7 +27,8 @@ func TestFilteredRescalesEachBarToTheNextVolatility(t *testing.T) {
 	}
 	var residuals []float64
 	for _, x := range h.Returns[0] {
-		residuals, variance = append(residuals, x/math.Sqrt(variance)), omega+alpha*x*x+beta*variance
+		residuals = append(residuals, x/math.Sqrt(variance))
+		variance = omega + alpha*x*x + beta*variance
 	}
 	got := forecast(t, sample.FilteredHistorical{Margins: margins}, h, models.Request{}).Scenarios()
 	if got.Count != len(residuals) {

@@ -1,7 +1,6 @@
 package sample
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -46,7 +45,10 @@ func (m Historical) Validate() error {
 
 // Fit keeps the window.
 func (m Historical) Fit(_ context.Context, h models.History) (models.Fit, error) {
-	if err := cmp.Or(m.Validate(), check.History(h, 2)); err != nil {
+	if err := m.Validate(); err != nil {
+		return nil, err
+	}
+	if err := check.History(h, 2); err != nil {
 		return nil, err
 	}
 	f := &historicalFit{assets: h.Assets, halfLife: m.HalfLife}
@@ -84,7 +86,8 @@ func (f *historicalFit) Forecast(request models.Request) (models.Forecast, error
 		return nil, err
 	}
 	if !request.MayReplay() {
-		return scenario.New(scenario.Spec{Request: r, Exact: true, Draw: func() []float64 { return f.resample(r) }}), nil
+		draw := func() []float64 { return f.resample(r) }
+		return scenario.New(scenario.Spec{Request: r, Exact: true, Draw: draw}), nil
 	}
 	if f.bars() < 2*r.Horizon {
 		return nil, gaps.TooShort("a window of %d bars holds fewer than two separate stretches of %d: "+
@@ -116,6 +119,7 @@ func (r replay) Path() (path risk.Scenarios, steps int) {
 	return risk.Scenarios{Count: r.fit.bars(), Returns: returns}, r.horizon
 }
 
+// stretches returns the log returns over every stretch of the horizon's length, asset after asset.
 func (f *historicalFit) stretches(r models.Request) []float64 {
 	logs := make([]float64, len(f.assets)*r.Scenarios)
 	for i, column := range linalg.Split(logs, len(f.assets)) {
@@ -128,6 +132,7 @@ func (f *historicalFit) stretches(r models.Request) []float64 {
 	return logs
 }
 
+// resample returns sums of the log returns of bars drawn with replacement, asset after asset.
 func (f *historicalFit) resample(r models.Request) []float64 {
 	logs := make([]float64, len(f.assets)*r.Scenarios)
 	columns := linalg.Split(logs, len(f.assets))

@@ -18,13 +18,15 @@ const leastRelative = -0.999
 
 // independentBars describes h independent bars with the given moments of simple returns. With
 // g = 1 + mean, their product has mean gᵢʰ and covariance (gᵢgⱼ + Σᵢⱼ)ʰ − (gᵢgⱼ)ʰ exactly, whatever
-// their law, so a shrunk covariance reaches an allocator without sampling error.
+// their law, so a shrunk covariance reaches an allocator without sampling error. The scenarios are
+// lognormal with those moments.
 func independentBars(r models.Request, mean []float64, covariance func() *mat.SymDense) scenario.Spec {
 	covariance = sync.OnceValue(covariance)
 	bars := float64(r.Horizon)
 	logCovariance := sync.OnceValue(func() *mat.SymDense {
 		return linalg.Build(len(mean), func(i, j int) float64 {
-			return bars * math.Log1p(max(covariance().At(i, j)/((1+mean[i])*(1+mean[j])), leastRelative))
+			relative := covariance().At(i, j) / ((1 + mean[i]) * (1 + mean[j]))
+			return bars * math.Log1p(max(relative, leastRelative))
 		})
 	})
 	spec := scenario.Spec{Request: r, Exact: true, Mean: mean, Covariance: covariance}

@@ -20,8 +20,8 @@ const (
 	// JamesStein has the mean of m for t, and δ = (tr S − 2λ)/(T‖m − t‖²) within [0, 1], where λ is the
 	// largest eigenvalue of the sample covariance S.
 	JamesStein MeanShrinkage = "james-stein"
-	// BayesStein has the mean of the minimum-variance portfolio for t, and δ = (n + 2)/(n + 2 + Tq), where
-	// q = (m − t)'Σ⁻¹(m − t) and Σ is the model's covariance.
+	// BayesStein is Jorion's rule. It has the mean of the minimum-variance portfolio for t, and
+	// δ = (n + 2)/(n + 2 + Tq), where q = (m − t)'Σ⁻¹(m − t) and Σ is the model's covariance.
 	BayesStein MeanShrinkage = "bayes-stein"
 )
 
@@ -37,22 +37,25 @@ func (s MeanShrinkage) validate() error {
 
 // apply shrinks the mean of a fit that has its covariance.
 func (s MeanShrinkage) apply(w window, f *staticFit) (models.Fit, error) {
+	if err := s.validate(); err != nil {
+		return nil, err
+	}
 	var target, intensity float64
-	err := s.validate()
+	var err error
 	switch s {
 	case JamesStein:
 		target, intensity, err = jamesStein(f.mean, w.covariance(), w.bars)
 	case BayesStein:
 		target, intensity, err = bayesStein(f.mean, f.covariance(), w.bars)
+	default:
+		return f, nil
 	}
 	if err != nil {
 		return nil, err
 	}
-	if s == JamesStein || s == BayesStein {
-		kernel.Affine(f.mean, 1-intensity, f.mean, intensity*target)
-		f.name += ", with " + string(s) + " means"
-		f.report("mean_intensity", intensity)
-	}
+	kernel.Affine(f.mean, 1-intensity, f.mean, intensity*target)
+	f.name += ", with " + string(s) + " means"
+	f.report("mean_intensity", intensity)
 	return f, nil
 }
 
@@ -72,12 +75,13 @@ func jamesStein(mean []float64, sample *mat.SymDense, bars int) (target, intensi
 func bayesStein(mean []float64, covariance *mat.SymDense, bars int) (target, intensity float64, err error) {
 	n := len(mean)
 	root := linalg.Pack(covariance)
-	if root.Cholesky(root, n) < n {
+	if row := root.Cholesky(root, n); row < n {
 		return 0, 0, errors.New("bayes-stein needs a covariance that is not singular: " +
 			"leave out duplicate and constant assets, or shrink the covariance")
 	}
-	ones, whitened := slices.Repeat([]float64{1}, n), slices.Clone(mean)
-	precision := root.Solve(ones)
+	ones := slices.Repeat([]float64{1}, n)
+	whitened := slices.Clone(mean)
+	precision := root.Solve(ones) // 1'Σ⁻¹1
 	root.Solve(whitened)
 	target = kernel.Dot(ones, whitened) / precision
 	kernel.Axpy(-target, ones, whitened)

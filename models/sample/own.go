@@ -11,6 +11,7 @@ import (
 	"github.com/ballast/ballast/models"
 )
 
+// simple converts log returns.
 func simple(logs []float64) []float64 {
 	returns := make([]float64, len(logs))
 	kernel.Expm1(returns, logs)
@@ -21,7 +22,8 @@ func simple(logs []float64) []float64 {
 // returns are just the window's bars, of the given length.
 func ownMoments(h models.History, asset, length int) (mean, variance float64, differs bool) {
 	if h.Uncut != nil {
-		h, asset = h.Uncut[asset], 0
+		h = h.Uncut[asset]
+		asset = 0
 	}
 	own := models.OwnReturns{Returns: h.Returns[asset], PerBar: 1}
 	if h.Own != nil && len(h.Own[asset].Returns) >= 2 {
@@ -62,7 +64,8 @@ type ownEWMA struct {
 
 // add returns the sums after further bars, which are given without those too old to count.
 func (e ownEWMA) add(lambda float64, h models.History, own []models.OwnReturns) ownEWMA {
-	e.shared, e.own = slices.Clone(e.shared), slices.Clone(e.own)
+	e.shared = slices.Clone(e.shared)
+	e.own = slices.Clone(e.own)
 	if own != nil {
 		e.perBar = make([]float64, len(own))
 	}
@@ -87,7 +90,8 @@ func (e ownEWMA) add(lambda float64, h models.History, own []models.OwnReturns) 
 			continue
 		}
 		if own != nil {
-			returns, e.perBar[i] = own[i].Returns, own[i].PerBar
+			returns = own[i].Returns
+			e.perBar[i] = own[i].PerBar
 		}
 		addAll(&e.own[i], returns)
 	}
@@ -97,14 +101,16 @@ func (e ownEWMA) add(lambda float64, h models.History, own []models.OwnReturns) 
 // moments returns each asset's own mean a bar, and the ratio of its own deviation a bar to that on
 // the shared bars.
 func (e ownEWMA) moments(withMean bool) (means, ratios []float64) {
-	means, ratios = make([]float64, len(e.own)), slices.Repeat([]float64{1}, len(e.own))
+	means = make([]float64, len(e.own))
+	ratios = slices.Repeat([]float64{1}, len(e.own))
 	for i, own := range e.own {
 		if own.weight == 0 {
 			continue
 		}
 		mean, variance := own.moments(withMean)
 		means[i] = e.perBar[i] * mean
-		if _, shared := e.shared[i].moments(withMean); shared > 0 {
+		_, shared := e.shared[i].moments(withMean)
+		if shared > 0 {
 			ratios[i] = math.Sqrt(e.perBar[i] * variance / shared)
 		}
 	}

@@ -5,11 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-	"sort"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/num/kernel"
@@ -51,7 +47,10 @@ func (m PCA) Validate() error {
 
 // Fit takes the components of the window.
 func (m PCA) Fit(_ context.Context, h models.History) (models.Fit, error) {
-	if err := cmp.Or(m.Validate(), check.History(h, 3)); err != nil {
+	if err := m.Validate(); err != nil {
+		return nil, err
+	}
+	if err := check.History(h, 3); err != nil {
 		return nil, err
 	}
 	if err := check.Varies(h); err != nil {
@@ -91,29 +90,4 @@ func (m PCA) count(c components) int {
 		}
 	}
 	return most
-}
-
-// clip replaces each eigenvalue of the correlations below (1 + √(n/T))² by the mean of those, and rescales
-// to the sample's variances. The result is that mean times the identity, plus the excess of the kept components.
-func clip(w window, f *staticFit) error {
-	n, sample := len(w.assets), w.covariance()
-	values, vectors, ok := linalg.Eigen(linalg.Correlation(sample))
-	if !ok {
-		return errNotFinite
-	}
-	edge := math.Pow(1+math.Sqrt(float64(n)/float64(w.bars)), 2)
-	replaced := sort.SearchFloat64s(values, edge)
-	noise := max(linalg.Mean(values[:replaced]), 0)
-	excess := values[replaced:]
-	floats.AddConst(-noise, excess)
-	factors := componentLoadings(n, excess, vectors[replaced:])
-	for i := range n {
-		loadings := factors.Asset(i)
-		scale := sample.At(i, i) / (noise + kernel.Dot(loadings, loadings))
-		floats.Scale(math.Sqrt(scale), loadings)
-		factors.Specific[i] = scale * noise
-	}
-	f.setFactors(factors)
-	f.report("factors", float64(len(excess)))
-	return nil
 }

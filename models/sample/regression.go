@@ -1,7 +1,6 @@
 package sample
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -57,7 +56,10 @@ func (m Regression) Validate() error {
 // Fit runs the regressions on the window.
 func (m Regression) Fit(_ context.Context, h models.History) (models.Fit, error) {
 	k := len(m.Regressors)
-	if err := cmp.Or(m.Validate(), check.History(h, k+2)); err != nil {
+	if err := m.Validate(); err != nil {
+		return nil, err
+	}
+	if err := check.History(h, k+2); err != nil {
 		return nil, err
 	}
 	factors, err := m.factorReturns(h)
@@ -72,15 +74,19 @@ func (m Regression) Fit(_ context.Context, h models.History) (models.Fit, error)
 	for i, returns := range simpleColumns(ragged.Returns(h)) {
 		bars := len(returns)
 		if _, known := designs[bars]; !known {
-			if designs[bars], err = m.newDesign(factors, bars); err != nil {
+			designs[bars], err = m.newDesign(factors, bars)
+			if err != nil {
 				return nil, err
 			}
 		}
 		_, own, differs := ownMoments(h, i, bars)
-		if shared := stat.Variance(returns, nil); differs && shared > 0 {
+		shared := stat.Variance(returns, nil)
+		if differs && shared > 0 {
 			floats.Scale(math.Sqrt(own/shared), returns)
 		}
-		covariance.Specific[i] = designs[bars].regress(returns, betas[i]) / float64(bars-k-1)
+		residualSquares := designs[bars].regress(returns, betas[i])
+		covariance.Specific[i] = residualSquares / float64(bars-k-1)
+		// With Ω = LL', the loadings are BL.
 		for j, beta := range betas[i] {
 			kernel.Axpy(beta, root.Row(j), covariance.Asset(i))
 		}

@@ -47,7 +47,8 @@ func TestSharedChecks(t *testing.T) {
 
 func TestSampleMomentsCompound(t *testing.T) {
 	h := simple([]float64{0.1, -0.1, 0.3})
-	one, two := forecast(t, sample.Model{}, h, models.Request{}), forecast(t, sample.Model{}, h, models.Request{Horizon: 2})
+	one := forecast(t, sample.Model{}, h, models.Request{})
+	two := forecast(t, sample.Model{}, h, models.Request{Horizon: 2})
 	approx.Check(t, "mean", one.Mean()[0], 0.1, 1e-15)
 	approx.Check(t, "variance", one.Covariance().At(0, 0), 0.04, 1e-15)
 	approx.Check(t, "mean over two bars", two.Mean()[0], 0.21, 1e-15)
@@ -108,7 +109,8 @@ func TestShrinkageMatchesReference(t *testing.T) {
 }
 
 func TestEWMAFollowsItsRecursion(t *testing.T) {
-	h, weights := modeltest.History(2, 1000, 2), []float64{1.5, -0.5}
+	h := modeltest.History(2, 1000, 2)
+	weights := []float64{1.5, -0.5}
 	fit := modelkit.Fit(t, sample.EWMA{}, h.Slice(0, 700))
 	var variance float64
 	for bar := range h.Len() {
@@ -155,7 +157,8 @@ func TestHistoricalReplaysStretches(t *testing.T) {
 
 // One op is a year of bar-by-bar VaR for one portfolio.
 func BenchmarkEWMAVaR500Assets(b *testing.B) {
-	h, weights := modeltest.History(500, 1252, 1), slices.Repeat([]float64{0.002}, 500)
+	h := modeltest.History(500, 1252, 1)
+	weights := slices.Repeat([]float64{0.002}, 500)
 	for b.Loop() {
 		fit := modelkit.Fit(b, sample.EWMA{}, h.Slice(0, 1000))
 		for bar := 1000; bar < h.Len(); bar++ {
