@@ -134,7 +134,9 @@ func TestRefusals(t *testing.T) {
 
 func TestIndefiniteKendallMatrixIsRepaired(t *testing.T) {
 	fit := modelkit.Fit(t, copula.Model{Margins: garch.Model{}}, modeltest.History(90, 110, 1))
-	if !slices.Contains(fit.Status().Warnings, "the copula: Kendall's correlations were not positive definite, so their smallest eigenvalues were raised") {
+	const warning = "the copula: Kendall's correlations were not positive definite, " +
+		"so their smallest eigenvalues were raised"
+	if !slices.Contains(fit.Status().Warnings, warning) {
 		t.Errorf("the warnings are %q", fit.Status().Warnings)
 	}
 	if logLik := modelkit.Summary(fit).LogLik; math.IsNaN(logLik) || math.IsInf(logLik, 0) {

@@ -48,7 +48,10 @@ func TestShockTableErrorBound(t *testing.T) {
 	for _, margin := range []struct {
 		family      dist.Family
 		skew, shape float64
-	}{{"norm", 0, 0}, {"std", 0, 2.1}, {"std", 0, 5}, {"std", 0, 100}, {"sstd", 0.8, 4}, {"ged", 0, 0.9}, {"jsu", -0.5, 1.3}, {"nig", -0.3, 1}} {
+	}{
+		{"norm", 0, 0}, {"std", 0, 2.1}, {"std", 0, 5}, {"std", 0, 100},
+		{"sstd", 0.8, 4}, {"ged", 0, 0.9}, {"jsu", -0.5, 1.3}, {"nig", -0.3, 1},
+	} {
 		to, err := margin.family.New(margin.skew, margin.shape, 0)
 		if err != nil {
 			t.Fatal(err)

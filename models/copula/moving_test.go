@@ -69,7 +69,9 @@ func TestMarginsWhoseLawMoves(t *testing.T) {
 	h := modeltest.History(2, 2000, 1)
 	modelkit.Refuses(t, mgarch.DCC{Margins: margin}, h, "use a copula")
 	for _, model := range []models.Model{
-		copula.Model{Margins: margin}, copula.Model{Margins: margin, Dynamics: copula.DCC, Transform: copula.Empirical}, sample.FilteredHistorical{Margins: margin},
+		copula.Model{Margins: margin},
+		copula.Model{Margins: margin, Dynamics: copula.DCC, Transform: copula.Empirical},
+		sample.FilteredHistorical{Margins: margin},
 	} {
 		modeltest.Check(t, model, h.Slice(0, 400), modeltest.Options{})
 		fit := modelkit.Fit(t, model, h.Slice(0, 1998))

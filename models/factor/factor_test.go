@@ -122,7 +122,9 @@ func TestRecoversMovingSkew(t *testing.T) {
 	}
 	kernel.Combine(returns, []float64{0.01, -0.002, 0.008, 0.006}, factors)
 	s := summary(modelkit.Fit(t, Model{Margins: acd.Model{GARCH: chicago, Skew: acd.DefaultSkew()}}, modelkit.Named(returns)))
-	for name, want := range map[string]float64{"F1.skalpha1": reaction, "F2.skalpha1": -reaction, "F1.skbeta1": memory, "F2.skbeta1": memory} {
+	for name, want := range map[string]float64{
+		"F1.skalpha1": reaction, "F2.skalpha1": -reaction, "F1.skbeta1": memory, "F2.skbeta1": memory,
+	} {
 		approx.Check(t, name, modelkit.Value(t, s, name), want, 0.12)
 	}
 }

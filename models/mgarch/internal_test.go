@@ -34,7 +34,8 @@ func TestGradientsMatchDifferences(t *testing.T) {
 				x[p] = 0.02 + 0.2*random.Float64()
 			}
 			l.logLik(x, got)
-			want := fd.Gradient(nil, func(x []float64) float64 { return l.logLik(x, nil) }, x, &fd.Settings{Formula: fd.Central, Step: 1e-6})
+			want := fd.Gradient(nil, func(x []float64) float64 { return l.logLik(x, nil) }, x,
+				&fd.Settings{Formula: fd.Central, Step: 1e-6})
 			if !floats.EqualApprox(got, want, 1e-5) {
 				t.Errorf("%s, stage %d: gradient %v, want %v", d.name, k, got, want)
 			}

@@ -43,7 +43,8 @@ func TestOneAssetIsUnivariateGARCH(t *testing.T) {
 	floats.AddConst(-floats.Sum(h.Returns[0])/800, h.Returns[0])
 	want := modelkit.Summary(modelkit.Fit(t, garch.Model{ZeroMean: true}, h)).LogLik
 	for _, model := range []models.Model{
-		mgarch.DCC{Margins: garch.Model{ZeroMean: true}}, mgarch.ExtendedCCC{}, mgarch.BEKK{Form: mgarch.Full}, mgarch.Vech{}, mgarch.LambdaGARCH{},
+		mgarch.DCC{Margins: garch.Model{ZeroMean: true}}, mgarch.ExtendedCCC{},
+		mgarch.BEKK{Form: mgarch.Full}, mgarch.Vech{}, mgarch.LambdaGARCH{},
 	} {
 		approx.Check(t, name(model), modelkit.Summary(modelkit.Fit(t, model, h)).LogLik, want, 1e-4)
 	}
@@ -92,7 +93,8 @@ func TestDCCMatchesRmgarch(t *testing.T) {
 		own := modelkit.Summary(modelkit.Fit(t, mgarch.DCC{Student: student}, h))
 		t.Logf("log-likelihood %.4f at the peer's margins, %.4f at our own, peer %.4f", got.LogLik, own.LogLik, want.LogLik)
 
-		atPeer := models.Estimates{Values: append(make([]float64, 5), want.Coef["[Joint]dcca1"], want.Coef["[Joint]dccb1"], 0, want.Coef["[Joint]mshape"])}
+		atPeer := models.Estimates{Values: append(make([]float64, 5), want.Coef["[Joint]dcca1"],
+			want.Coef["[Joint]dccb1"], 0, want.Coef["[Joint]mshape"])}
 		fit, err := model.Restore(h, atPeer)
 		if err != nil {
 			t.Fatal(err)

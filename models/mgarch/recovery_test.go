@@ -33,8 +33,8 @@ func simulate(next process, student bool) models.History {
 			for range degrees {
 				chiSquare += math.Pow(random.NormFloat64(), 2)
 			}
-			u = u * math.Sqrt((degrees-2)/chiSquare)
-			v = v * math.Sqrt((degrees-2)/chiSquare)
+			u *= math.Sqrt((degrees - 2) / chiSquare)
+			v *= math.Sqrt((degrees - 2) / chiSquare)
 		}
 		x := math.Sqrt(h.first) * u
 		y := h.cross/h.first*x + math.Sqrt(h.second-h.cross*h.cross/h.first)*v
@@ -110,8 +110,10 @@ func TestRecoversItsParameters(t *testing.T) {
 			truth{"A[A1,A1]": 0.35, "A[A1,A2]": 0.05, "A[A2,A1]": -0.2, "B[A2,A1]": 0.1, "B[A2,A2]": 0.88, "c[A2:A2]": 0.2}},
 		{mgarch.Vech{}, vechProcess(0), truth{"A[A1:A1]": 0.12, "A[A1:A2]": 0.05, "B[A2:A2]": 0.8, "B[A1:A2]": 0.75}},
 		{mgarch.Vech{Form: mgarch.Full}, vechProcess(0.3), truth{"A[A1:A1,A1:A1]": 0.12, "A[A2:A2,A1:A1]": 0.3, "A[A1:A2,A1:A2]": 0.05}},
-		{mgarch.ExtendedCCC{Student: true}, ecccProcess, truth{"A[A2,A1]": 0.15, "A[A2,A2]": 0.1, "B[A1,A1]": 0.85, "rho[A1,A2]": 0.5, "shape": 7}},
-		{mgarch.LambdaGARCH{}, lambdaProcess, truth{"A[1,1]": 0.1, "A[2,1]": 0.02, "A[2,2]": 0.12, "B[2,2]": 0.7, "V[A1,1]": 0.8, "c[2]": 0.05}},
+		{mgarch.ExtendedCCC{Student: true}, ecccProcess,
+			truth{"A[A2,A1]": 0.15, "A[A2,A2]": 0.1, "B[A1,A1]": 0.85, "rho[A1,A2]": 0.5, "shape": 7}},
+		{mgarch.LambdaGARCH{}, lambdaProcess,
+			truth{"A[1,1]": 0.1, "A[2,1]": 0.02, "A[2,2]": 0.12, "B[2,2]": 0.7, "V[A1,1]": 0.8, "c[2]": 0.05}},
 	} {
 		_, student := c.want["shape"]
 		s := modelkit.Summary(modelkit.Fit(t, c.model, simulate(c.process, student)))
@@ -123,7 +125,8 @@ func TestRecoversItsParameters(t *testing.T) {
 			}
 			approx.Check(t, s.Model+": "+name, got.Value, want, min(tolerance, 0.2*max(want, 1)))
 		}
-		if modelkit.Value(t, s, "stationary") != 1 || !(modelkit.Value(t, s, "portmanteau_p") >= 0.001) || !student && !(modelkit.Value(t, s, "arch_p") >= 0.001) {
+		if modelkit.Value(t, s, "stationary") != 1 || !(modelkit.Value(t, s, "portmanteau_p") >= 0.001) ||
+			!student && !(modelkit.Value(t, s, "arch_p") >= 0.001) {
 			t.Errorf("%s fails its own tests: %v", s.Model, s.Properties)
 		}
 	}
@@ -152,7 +155,7 @@ func TestPathsFollowTheRecursion(t *testing.T) {
 			intercept = (1 - persistence) * math.Pow(modelkit.Value(t, s, "A1.sigma"), 2)
 		}
 		for range horizon {
-			want = want + variance
+			want += variance
 			variance = intercept + persistence*variance
 		}
 		got := modelkit.Forecast(t, fit, models.Request{Horizon: horizon, Scenarios: 60_000}).Covariance().At(0, 0)

@@ -157,7 +157,8 @@ func TestGradientsMatchDifferences(t *testing.T) {
 		for _, family := range riesz.Families {
 			for _, s := range []shape{{family: family}, {family: family, scored: true, trace: true, har: true}} {
 				l := newLikelihood(s, w)
-				x := l.variables(weights{a: 0.2, a1: 0.001, a2: 0.002, b1: 0.7, b2: 0.1, b3: 0.1}, lawOf(Family(family.Name), p).Degrees(), p)
+				x := l.variables(weights{a: 0.2, a1: 0.001, a2: 0.002, b1: 0.7, b2: 0.1, b3: 0.1},
+					lawOf(Family(family.Name), p).Degrees(), p)
 				got := make([]float64, len(x))
 				l.problem().LogLik(x, got)
 				for k, want := range fd.Gradient(nil, l.logLik, x, &fd.Settings{Formula: fd.Central, Step: 1e-6}) {
@@ -242,7 +243,8 @@ func TestTheOrderSearchFindsTheTrueOrder(t *testing.T) {
 	}
 	given := modelkit.Fit(t, BEKK{Distribution: Riesz}, h).(*Fit)
 	approx.Check(t, "the covariance of A3 and A1", found.Ahead(2)[1].At(0, 1), given.Ahead(2)[1].At(2, 0), 1e-8)
-	approx.Check(t, "the factor of A3", modelkit.Value(t, found.Summary(), "overnight[A3]"), modelkit.Value(t, given.Summary(), "overnight[A3]"), 1e-4)
+	approx.Check(t, "the factor of A3", modelkit.Value(t, found.Summary(), "overnight[A3]"),
+		modelkit.Value(t, given.Summary(), "overnight[A3]"), 1e-4)
 }
 
 func TestEveryModelPassesTheSharedChecks(t *testing.T) {

@@ -97,7 +97,8 @@ func readMatrices(tb testing.TB, name string) models.History {
 func nearLosses(t *testing.T, what string, got Losses, want referenceLosses, tolerance float64) {
 	t.Helper()
 	for i, pair := range [][2]float64{
-		{got.Covariance, want.Cov}, {got.Variance, want.Var}, {got.Correlation, want.Corr}, {got.MinimumVariance, want.GMVP}, {got.QLIKE, want.QLIKE},
+		{got.Covariance, want.Cov}, {got.Variance, want.Var}, {got.Correlation, want.Corr},
+		{got.MinimumVariance, want.GMVP}, {got.QLIKE, want.QLIKE},
 	} {
 		approx.Check(t, fmt.Sprint(what, " loss ", i), pair[0], pair[1], tolerance*pair[1])
 	}
@@ -167,7 +168,8 @@ func TestGASMatchesTheReference(t *testing.T) {
 		}
 		want := decode[referenceFit](t, text)
 		model := GAS{Distribution: named(name)}
-		given := at(model.exact(), h, weights{a1: want.A1, a2: want.A2, b1: want.B1, b2: want.B2, b3: want.B3}, slices.Concat(want.N, want.Nu))
+		given := at(model.exact(), h, weights{a1: want.A1, a2: want.A2, b1: want.B1, b2: want.B2, b3: want.B3},
+			slices.Concat(want.N, want.Nu))
 		approx.Check(t, name+" likelihood", given.summary().LogLik, want.LogLik, 1e-5)
 		modelkit.NearMatrix(t, name+" forecast", given.Ahead(1)[0], want.Next, 1e-7)
 	}

@@ -75,7 +75,8 @@ func TestTablesInAnyArrangement(t *testing.T) {
 		"A_A B_A B_B C_C A_C": "C_B is missing",
 	} {
 		columns := strings.Fields(header)
-		table := &data.Panel{Dates: []time.Time{time.Date(2020, 1, 2, 0, 0, 0, 0, time.UTC)}, Assets: columns, Values: []float64{4, 1, 9, 1, 0}[:len(columns)]}
+		table := &data.Panel{Dates: []time.Time{time.Date(2020, 1, 2, 0, 0, 0, 0, time.UTC)}, Assets: columns,
+			Values: []float64{4, 1, 9, 1, 0}[:len(columns)]}
 		s, err := FromTable(table, 1)
 		if err == nil {
 			err = s.Validate()

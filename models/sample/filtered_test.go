@@ -14,7 +14,8 @@ import (
 func TestFilteredPassesSharedChecks(t *testing.T) {
 	h := modeltest.History(3, 500, 1)
 	modeltest.Check(t, sample.FilteredHistorical{}, h, modeltest.Options{})
-	modeltest.Check(t, sample.FilteredHistorical{Margins: garch.Model{AR: 1, Variance: garch.GJR, Distribution: "std"}}, h, modeltest.Options{})
+	gjr := garch.Model{AR: 1, Variance: garch.GJR, Distribution: "std"}
+	modeltest.Check(t, sample.FilteredHistorical{Margins: gjr}, h, modeltest.Options{})
 }
 
 func TestFilteredRescalesEachBarToTheNextVolatility(t *testing.T) {

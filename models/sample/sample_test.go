@@ -94,7 +94,8 @@ func TestShrinkageMatchesReference(t *testing.T) {
 	}](t, "reference/shrinkage.json")
 	h := modelkit.Prices(t, "data/etfdata.csv")
 	for _, c := range file.Cases {
-		for target, want := range map[sample.Shrinkage]estimate{sample.Identity: c.Identity, sample.ConstantCorrelation: c.ConstantCorrelation} {
+		for target, want := range map[sample.Shrinkage]estimate{sample.Identity: c.Identity,
+			sample.ConstantCorrelation: c.ConstantCorrelation} {
 			fit := modelkit.Fit(t, sample.Model{Shrinkage: target}, h.Slice(c.First-1, c.Last))
 			intensity := modelkit.Value(t, fit.(models.Summarizer).Summary(), "intensity")
 			approx.Check(t, "intensity", intensity, want.Intensity, 1e-9*want.Intensity)

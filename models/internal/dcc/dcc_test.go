@@ -33,7 +33,8 @@ func TestGradientMatchesDifferences(t *testing.T) {
 		s := NewLikelihood(z, spec).newSearch(p)
 		got := make([]float64, ParamCount)
 		s.logLik(s.point(p), got)
-		want := fd.Gradient(nil, func(x []float64) float64 { return s.logLik(x, nil) }, s.point(p), &fd.Settings{Formula: fd.Central, Step: 1e-6})
+		want := fd.Gradient(nil, func(x []float64) float64 { return s.logLik(x, nil) }, s.point(p),
+			&fd.Settings{Formula: fd.Central, Step: 1e-6})
 		if !floats.EqualApprox(got, want, 1e-6) {
 			t.Errorf("%+v: gradient %v, want %v", spec, got, want)
 		}
@@ -52,7 +53,8 @@ func TestSourceMatchesThePlainRecursion(t *testing.T) {
 		start := Start(z, Params{A: 0.25, B: 0.5, G: 0.2}, Spec{Covariance: covariance}).Advance([][]float64{{-2}, {2}})
 		statistics := func(path [][]float64) []float64 {
 			cross := func(t int) float64 { return math.Tanh(path[0][t] * path[1][t]) }
-			return []float64{cross(0), cross(bars - 1), cross(1) * cross(2), cross(0) * cross(3), math.Tanh(path[0][1]) * cross(2), math.Abs(path[1][4])}
+			return []float64{cross(0), cross(bars - 1), cross(1) * cross(2), cross(0) * cross(3),
+				math.Tanh(path[0][1]) * cross(2), math.Abs(path[1][4])}
 		}
 		got, want := make([]float64, 6), make([]float64, 6)
 		next := start.Source()(paths, 1)

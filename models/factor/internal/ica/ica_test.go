@@ -81,7 +81,8 @@ func TestSettlesAmongNormalComponents(t *testing.T) {
 	s.measure()
 	for i := range white {
 		for j := range i {
-			if gap := math.Copysign(1, s.fatness(i))*s.cross.At(i, j) - math.Copysign(1, s.fatness(j))*s.cross.At(j, i); !approx.Equal(gap, 0, tolerance) {
+			gap := math.Copysign(1, s.fatness(i))*s.cross.At(i, j) - math.Copysign(1, s.fatness(j))*s.cross.At(j, i)
+			if !approx.Equal(gap, 0, tolerance) {
 				t.Fatalf("FastICA would still turn components %d and %d, by %g", i, j, gap)
 			}
 		}
