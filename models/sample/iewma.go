@@ -17,7 +17,7 @@ import (
 	"github.com/ballast/ballast/models/internal/ragged"
 )
 
-// IEWMA is the iterated exponentially weighted covariance of Johansson et al. (2023), about a mean of zero. An
+// IEWMA is the iterated exponentially weighted covariance of Johansson et al., about a mean of zero. An
 // average with half-life H weighs the bar k back by 2^(−k/H).
 //
 //  1. σ² is the average of r² up to and including each bar. From the 22nd on, r² enters as at most Clip² times
