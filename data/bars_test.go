@@ -77,7 +77,8 @@ func TestAStoppedSeriesIsNotPadded(t *testing.T) {
 		}
 		return len(onCalendar(t, m, "A").Close.DatesOf(1)) - 1
 	}
-	daily, weekly := calendar(40, 24*time.Hour), calendar(40, 7*24*time.Hour)
+	daily := calendar(40, 24*time.Hour)
+	weekly := calendar(40, 7*24*time.Hour)
 	got := []int{lastBar(daily, false), lastBar(daily, true), lastBar(weekly, false)}
 	if want := []int{7 + 14, 9, 7}; !slices.Equal(got, want) {
 		t.Errorf("the last prices are on bars %v, want %v", got, want)
@@ -123,7 +124,8 @@ func TestALastDelistingKeepsItsBar(t *testing.T) {
 // randomMarket has holidays, blank rows, and dividends and splits on any date.
 func randomMarket(seed uint64) *data.Market {
 	random := rand.New(rand.NewPCG(seed, 0))
-	days, assets := calendar(120, 24*time.Hour), []string{"A", "B", "C"}
+	days := calendar(120, 24*time.Hour)
+	assets := []string{"A", "B", "C"}
 	m := &data.Market{
 		Close:    data.NewPanel(data.Prices, days, assets),
 		Dividend: data.NewPanel("", days, assets), Split: data.NewPanel("", days, assets),

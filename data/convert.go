@@ -37,7 +37,8 @@ func (p *Panel) ToPrices() (*Panel, error) {
 			if math.IsNaN(last[asset]) {
 				last[asset], prices.Row(bar)[asset] = basePrice, basePrice
 			}
-			if last[asset] *= growth; math.IsInf(last[asset], 0) || math.IsInf(growth, 0) {
+			last[asset] *= growth
+			if math.IsInf(last[asset], 0) || math.IsInf(growth, 0) {
 				return nil, p.errorAt(bar, asset, "a return of %g compounds beyond any number; check that the values are returns, as fractions")
 			}
 			prices.Row(bar + 1)[asset] = last[asset]

@@ -104,7 +104,8 @@ func (m *Market) Convert(c Currencies) (*Conversion, error) {
 		}
 		rates := ForeignAsset{Asset: asset, Currency: unit.Currency}
 		if unit.Currency != books.Currency {
-			if rates.Close, rates.Open, err = x.ratesFor(column, unit.Currency); err != nil {
+			rates.Close, rates.Open, err = x.ratesFor(column, unit.Currency)
+			if err != nil {
 				return nil, err
 			}
 			conversion.Foreign = append(conversion.Foreign, rates)

@@ -134,7 +134,8 @@ func (r route) quote(currency string, at moment) (q quotation, serves bool) {
 	if r == nil {
 		return lacking, false
 	}
-	q, serves = quotation{at: at, route: r, rate: 1, age: -1}, true
+	q = quotation{at: at, route: r, rate: 1, age: -1}
+	serves = true
 	for _, leg := range r {
 		row, age := leg.latest(at)
 		if row < 0 {

@@ -76,7 +76,8 @@ func newPair(rate ExchangeRate) (*pair, error) {
 	if len(rate.Values) != len(rate.Dates) {
 		return nil, fmt.Errorf("there are %d values for %d dates", len(rate.Values), len(rate.Dates))
 	}
-	base, quote := money.UnitOf(rate.Base), money.UnitOf(rate.Quote)
+	base := money.UnitOf(rate.Base)
+	quote := money.UnitOf(rate.Quote)
 	p := &pair{base: base.Currency, quote: quote.Currency, intraday: zone.HasClock(rate.Dates...)}
 	for i, value := range rate.Values {
 		date := rate.Dates[i]
@@ -153,7 +154,8 @@ func (p *pair) join(other *pair) error {
 // latest returns the row of the last rate that is known at a moment, and its age. The row is -1 if
 // there is none.
 func (p *pair) latest(at moment) (row int, age time.Duration) {
-	limit, stamp := zone.Day(at.Time), zone.Day
+	limit := zone.Day(at.Time)
+	stamp := zone.Day
 	switch {
 	case at.instant && p.intraday:
 		limit = at.Time

@@ -94,7 +94,8 @@ func TestHundredthsNeedNoRate(t *testing.T) {
 }
 
 func TestConvertEveryPanel(t *testing.T) {
-	nan, dates := math.NaN(), stamps(t, "01-02, 01-03, 01-04, 01-05")
+	nan := math.NaN()
+	dates := stamps(t, "01-02, 01-03, 01-04, 01-05")
 	m := &data.Market{
 		Close: oneAsset(dates, 10, 10, nan, 10), Open: oneAsset(dates, 10, 10, nan, 10),
 		Dividend: oneAsset(dates, 0, nan, 1, 0), Volume: oneAsset(dates, 7, 7, nan, 7),
@@ -146,7 +147,8 @@ func TestADailyRateGoesByTheBarsOwnDay(t *testing.T) {
 }
 
 func TestIntradayRatesAreReadOnTheBarsClock(t *testing.T) {
-	tokyo, london := time.FixedZone("JST", 9*60*60), time.FixedZone("GMT", 0)
+	tokyo := time.FixedZone("JST", 9*60*60)
+	london := time.FixedZone("GMT", 0)
 	at := func(hour int, in *time.Location) time.Time { return time.Date(2024, 1, 31, hour, 0, 0, 0, in) }
 	m := &data.Market{Close: oneAsset([]time.Time{at(10, tokyo), at(15, tokyo)}, 1, 1)}
 	for in, want := range map[*time.Location][]float64{london: {1, 2}, time.UTC: {3, 4}} { // time.UTC names no zone
@@ -167,7 +169,8 @@ func TestIntradayRatesAreReadOnTheBarsClock(t *testing.T) {
 
 func TestConvertRefusesOrWarns(t *testing.T) {
 	const bars, early, late = "01-02, 01-03, 01-04, 01-25, 01-26", "01-02, 01-03, 01-04", "01-24, 01-25, 01-26"
-	nan, always := math.NaN(), []float64{1, 1, 1, 1, 1}
+	nan := math.NaN()
+	always := []float64{1, 1, 1, 1, 1}
 	euro := func(dates string, values ...float64) []data.ExchangeRate {
 		return []data.ExchangeRate{ratesOf(t, "EURUSD", dates, values...)}
 	}

@@ -185,7 +185,8 @@ func spanOf(extents []extent) int64 {
 	from, to := int64(math.MaxInt64), int64(math.MinInt64)
 	for _, e := range extents {
 		if e.values > 0 {
-			from, to = min(from, e.from), max(to, e.to)
+			from = min(from, e.from)
+			to = max(to, e.to)
 		}
 	}
 	if to < from {

@@ -136,7 +136,8 @@ func (g *gathering) putEvents(bar, asset, first, last int) {
 	if from.Split == nil && from.Dividend == nil && from.Volume == nil {
 		return
 	}
-	split, volume := 1.0, math.NaN()
+	split := 1.0
+	volume := math.NaN()
 	// For each share held, dividends have bought further shares or are still in cash.
 	var bought, cash float64
 	for row := first; row <= last; row++ {

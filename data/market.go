@@ -126,7 +126,8 @@ func (m *Market) Select(assets ...string) (*Market, error) {
 			continue
 		}
 		var err error
-		if *part.panel, err = (*part.panel).Select(assets...); err != nil {
+		*part.panel, err = (*part.panel).Select(assets...)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -102,7 +102,8 @@ func (p *Panel) Select(assets ...string) (*Panel, error) {
 	}
 	selected := NewPanel(p.Kind, p.Dates, slices.Clone(assets))
 	for bar := range p.Dates {
-		from, to := p.Row(bar), selected.Row(bar)
+		from := p.Row(bar)
+		to := selected.Row(bar)
 		for i, column := range columns {
 			to[i] = from[column]
 		}

@@ -49,7 +49,8 @@ func (r *reader) findAxis() (axis, error) {
 		}
 	}
 	if across := slices.IndexFunc(head, isRowOfDates); across >= 0 && (best.score == 0 || best.rows < 3 && across < len(head)-1 && head[across].number >= best.first.number) {
-		if r.sheet, err = r.sheet.Transposed(head[across].number); err != nil {
+		r.sheet, err = r.sheet.Transposed(head[across].number)
+		if err != nil {
 			return axis{}, err
 		}
 		r.HeaderLine = 0
@@ -138,20 +139,23 @@ func gatherDates(head []line, column int, written bool) (evidence dateEvidence, 
 		form := notation.FormOf(text)
 		switch {
 		case form != notation.NoDate && (form == notation.Written) == written, form == notation.Serial && label == 2:
-			if dates = append(dates, text); len(dates) == 1 {
+			dates = append(dates, text)
+			if len(dates) == 1 {
 				evidence.first = l
 			}
 			evidence.written = evidence.written && form == notation.Written
 			body++
 		case dates == nil && text != "":
-			if label = max(label, dateLabel(text)); !written && clockWords[notation.Fold(text)] {
+			label = max(label, dateLabel(text))
+			if !written && clockWords[notation.Fold(text)] {
 				label = 1 // "time" may stand beside the date
 			}
 		case dates != nil && slices.ContainsFunc(l.cells, isNumber):
 			body++
 		}
 	}
-	if evidence.rows = len(dates); 2*len(dates) <= body {
+	evidence.rows = len(dates)
+	if 2*len(dates) <= body {
 		dates = nil
 	}
 	return evidence, label, dates
@@ -227,7 +231,8 @@ func (t *table) companions(date int) stampColumns {
 	}
 	byYear := yearWords[notation.Fold(t.label(date))]
 	for column := range t.width {
-		word, cell := notation.Fold(t.label(column)), t.sample[0].cell(column)
+		word := notation.Fold(t.label(column))
+		cell := t.sample[0].cell(column)
 		switch {
 		case column == date:
 		case byYear && monthWords[word]:

@@ -24,7 +24,8 @@ func (r *reader) chooseRole(f *frame) (role, error) {
 	if present(f.panels[logReturn]) && (!present(f.panels[simpleReturn]) || r.Kind == data.LogReturns) {
 		returns = logReturn
 	}
-	hasReturns, hasClose := present(f.panels[returns]), present(f.panels[closing])
+	hasReturns := present(f.panels[returns])
+	hasClose := present(f.panels[closing])
 	switch {
 	case present(f.panels[chosen]):
 		return chosen, nil
@@ -100,7 +101,8 @@ func (r *reader) adjust(f *frame, m *data.Market) {
 	}
 	rescale := func(p, over, under *data.Panel) *data.Panel {
 		for i := 0; p != nil && i < len(p.Values); i++ {
-			if p.Values[i] *= over.Values[i] / under.Values[i]; math.IsInf(p.Values[i], 0) {
+			p.Values[i] *= over.Values[i] / under.Values[i]
+			if math.IsInf(p.Values[i], 0) {
 				p.Values[i] = math.NaN()
 			}
 		}
@@ -109,7 +111,8 @@ func (r *reader) adjust(f *frame, m *data.Market) {
 	if m.Open == nil {
 		m.Open = rescale(f.panels[opening], m.Close, raw)
 	}
-	if m.Volume = rescale(f.panels[volume], raw, m.Close); present(m.Open) || present(m.Volume) {
+	m.Volume = rescale(f.panels[volume], raw, m.Close)
+	if present(m.Open) || present(m.Volume) {
 		r.say("opens and volumes were adjusted like the close")
 	}
 }
@@ -146,16 +149,20 @@ func keepShownSplits(prices, splits *data.Panel) (shown, hidden int) {
 		return 0, 0
 	}
 	for asset := range prices.Assets {
-		events, last, pending := 0, math.NaN(), 0.0
+		events := 0
+		last := math.NaN()
+		pending := 0.0
 		var ifRaw, ifAdjusted float64 // the squared moves that are left under each reading
 		for bar := range prices.Dates {
 			if ratio := splits.At(bar, asset); ratio > 0 && ratio != 1 && last > 0 {
-				pending, events = pending+math.Log(ratio), events+1
+				pending = pending + math.Log(ratio)
+				events = events + 1
 			}
 			if price := prices.At(bar, asset); price > 0 {
 				if pending != 0 {
 					move := math.Log(price / last)
-					ifRaw, ifAdjusted = ifRaw+(move+pending)*(move+pending), ifAdjusted+move*move
+					ifRaw = ifRaw + (move+pending)*(move+pending)
+					ifAdjusted = ifAdjusted + move*move
 				}
 				last, pending = price, 0
 			}

@@ -17,8 +17,10 @@ type sighting struct {
 }
 
 func (s *sighting) add(line int, text []byte) {
-	if s.count++; s.count == 1 {
-		s.line, s.text = line, grid.Excerpt(string(text))
+	s.count++
+	if s.count == 1 {
+		s.line = line
+		s.text = grid.Excerpt(string(text))
 	}
 }
 
@@ -94,7 +96,8 @@ func (c *cellReader) readRow(line int, row grid.Row, b *body) {
 			continue
 		}
 		s, t := &b.series[i], &b.tallies[i]
-		if values[i] = c.read(line, row, s, t); t.shown[0].count > 0 && t.unsigned.count > 0 && t.mark != ',' && c.missingNumbers == nil {
+		values[i] = c.read(line, row, s, t)
+		if t.shown[0].count > 0 && t.unsigned.count > 0 && t.mark != ',' && c.missingNumbers == nil {
 			c.settled[i] = s.column
 		}
 	}
@@ -103,14 +106,16 @@ func (c *cellReader) readRow(line int, row grid.Row, b *body) {
 func (c *cellReader) read(line int, row grid.Row, s *series, t *tally) float64 {
 	var number notation.Number
 	var ok bool
-	if number.Value, ok = row.Number(s.column); ok && grid.ShownAsPercent(row, s.column) {
+	number.Value, ok = row.Number(s.column)
+	if ok && grid.ShownAsPercent(row, s.column) {
 		number.Percent, t.formatted = true, true
 	} else if !ok {
 		text := row.Text(s.column)
 		if len(text) == 0 {
 			return math.NaN()
 		}
-		if number, ok = notation.ParseNumber(text); !ok || number.Abbreviated && s.role != volume {
+		number, ok = notation.ParseNumber(text)
+		if !ok || number.Abbreviated && s.role != volume {
 			return c.readText(line, text, s, t)
 		}
 		switch {
@@ -232,7 +237,8 @@ func (r *reader) settleMarks(t *table, b *body) (again bool, err error) {
 		case common != 0:
 			tally.mark = common
 		default:
-			if tally.mark, err = r.guessMark(b.series[i], tally); err != nil {
+			tally.mark, err = r.guessMark(b.series[i], tally)
+			if err != nil {
 				return false, err
 			}
 		}

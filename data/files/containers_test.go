@@ -195,7 +195,8 @@ func TestJoin(t *testing.T) {
 	_, err = files.Read([]string{plain, save(t, "F.csv", "Date,F\n2023-05-31,-0.01\n")}, files.Options{})
 	checkError(t, err, "A.csv holds prices but F.csv holds returns")
 	_, err = files.Read([]string{filepath.Join(folder, "latter.csv")}, files.Options{})
-	if checkError(t, err, `did you mean "later.csv"`); !errors.Is(err, fs.ErrNotExist) {
+	checkError(t, err, `did you mean "later.csv"`)
+	if !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("%v is not fs.ErrNotExist", err)
 	}
 }

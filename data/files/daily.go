@@ -46,7 +46,8 @@ func chooseDating(stamps []time.Time, declared *time.Location) dating {
 	if areMidnights(stamps, nil) {
 		return dating{midnights: true}
 	}
-	plain, inUTC := zone.IsPlain(stamps[0]), zone.Shows(zone.UTC, stamps)
+	plain := zone.IsPlain(stamps[0])
+	inUTC := zone.Shows(zone.UTC, stamps)
 	if declared != nil && !plain && areMidnights(stamps, declared) {
 		return dating{in: declared, midnights: true}
 	}

@@ -100,7 +100,8 @@ func (r *reader) interpret(d *document, t *table, b *body, f *frame, taken role,
 	h.titled = h.titled || slices.ContainsFunc(b.tallies, func(t tally) bool { return t.codes.text == "-99.99" })
 	columns := profiles(p)
 	if wantsKind {
-		if p.Kind, err = r.settleKind(columns, h); err != nil {
+		p.Kind, err = r.settleKind(columns, h)
+		if err != nil {
 			return err
 		}
 	}

@@ -64,7 +64,8 @@ func (f *rateFinder) read(r *reader) error {
 		default:
 			f.usedBase = f.usedBase || pair.Base == ""
 			rate := data.ExchangeRate{Base: cmp.Or(pair.Base, f.base), Quote: pair.Quote, Dates: d.Close.Dates}
-			if rate.Values, err = r.rateValues(d.Close, column); err != nil {
+			rate.Values, err = r.rateValues(d.Close, column)
+			if err != nil {
 				return err
 			}
 			f.rates = append(f.rates, rate)
@@ -94,7 +95,8 @@ func pairOfColumn(d *document, name string) (money.Pair, bool) {
 
 // rateValues returns a column in which zeros, as some banks write for a holiday, are missing.
 func (r *reader) rateValues(p *data.Panel, column int) ([]float64, error) {
-	values, zeros := p.Column(column), 0
+	values := p.Column(column)
+	zeros := 0
 	for row, value := range values {
 		if value < 0 {
 			return nil, r.sheet.Errorf(0, "%s is %v on %s, which is no exchange rate; give levels, not changes",

@@ -103,7 +103,8 @@ func readJoined(paths []string, o Options, j *journal, read func(*reader) (*docu
 	err = readEach(paths, o, j, func(r *reader) error {
 		d, err := read(r)
 		if err == nil {
-			documents, percent = append(documents, d), percent || d.percent
+			documents = append(documents, d)
+			percent = percent || d.percent
 		}
 		return err
 	})

@@ -60,7 +60,8 @@ func TestDamagedFiles(t *testing.T) {
 	const marks = "\n\n,,;; \"-.019:/%\t"
 	packed := packedSeeds(t)
 	seeds := append(textSeeds(), packed...)
-	path, random := save(t, "f.csv", ""), rand.New(rand.NewPCG(1, 2))
+	path := save(t, "f.csv", "")
+	random := rand.New(rand.NewPCG(1, 2))
 	for _, seed := range seeds {
 		checkReaders(t, path, seed)
 	}

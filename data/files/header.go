@@ -28,7 +28,8 @@ func (r *reader) findHeader(t *table) error {
 	const mostRows = 8
 	var rows []line
 	for _, l := range slices.Backward(t.above) {
-		if l = t.align(l); len(rows) < mostRows && len(t.names(l)) > 0 && (r.HeaderLine == 0 || r.Table > 1 || l.number == r.HeaderLine) {
+		l = t.align(l)
+		if len(rows) < mostRows && len(t.names(l)) > 0 && (r.HeaderLine == 0 || r.Table > 1 || l.number == r.HeaderLine) {
 			rows = append(rows, l)
 		}
 	}
@@ -109,7 +110,8 @@ func (t *table) covers(l line) bool {
 	named, all := 0, 0
 	for column, filled := range t.filled {
 		if filled && !slices.Contains(t.axis.columns, column) {
-			if all++; l.cell(column) != "" || len(t.axis.columns) > 1 && l.cell(column-1) != "" {
+			all++
+			if l.cell(column) != "" || len(t.axis.columns) > 1 && l.cell(column-1) != "" {
 				named++
 			}
 		}

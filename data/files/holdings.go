@@ -52,7 +52,8 @@ var cashWords = notation.Set("现金 現金 현금")
 func ReadHoldings(path string, o Options) (*Holdings, error) {
 	var holdings Holdings
 	var err error
-	if holdings.Provenance, err = readOne(path, o, func(r *reader) error { return r.readHoldings(&holdings) }); err != nil {
+	holdings.Provenance, err = readOne(path, o, func(r *reader) error { return r.readHoldings(&holdings) })
+	if err != nil {
 		return nil, err
 	}
 	return &holdings, nil
@@ -96,7 +97,8 @@ func (r *reader) findPositions() (*table, error) {
 		r.HeaderLine = head[named].number
 		isData = func(row grid.Row) bool { return isPosition(row) || isBarePosition(row, len(head[named].cells)) }
 	case len(head) == 2 && !slices.ContainsFunc(head[0].cells, isNumber) && !slices.ContainsFunc(head[1].cells, func(cell string) bool { return !isNumber(cell) }):
-		if r.sheet, err = r.sheet.Transposed(head[0].number); err != nil {
+		r.sheet, err = r.sheet.Transposed(head[0].number)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -110,7 +112,8 @@ func (r *reader) findPositions() (*table, error) {
 // holdingColumns finds the asset, its amount and, for the row of cash, its value.
 func (r *reader) holdingColumns(t *table) (l layout, err error) {
 	columns := t.valueColumns(nil)
-	if l.key, err = r.listKey(t, columns); err != nil {
+	l.key, err = r.listKey(t, columns)
+	if err != nil {
 		return l, err
 	}
 	columns = slices.DeleteFunc(columns, func(column int) bool { return column == l.key || t.content(column).numbers == 0 })
@@ -175,7 +178,8 @@ func (r *reader) readHoldings(into *Holdings) error {
 		return err
 	}
 	label := b.series[0].label
-	switch into.Unit = unitOf(label); {
+	into.Unit = unitOf(label)
+	switch {
 	case b.tallies[0].percents > 0 || into.Unit == "" && percentWords.MatchString(label):
 		into.Unit = Weights
 	case into.Unit == "":

@@ -28,7 +28,8 @@ func (c column) date(i int) string { return data.FormatDate(c.Dates[c.bars[i]]) 
 func eachColumn(p *data.Panel, visit func(asset int, bars []int, values []float64)) {
 	const together = 8
 	n := len(p.Dates)
-	gathered, bars := make([]float64, min(together, len(p.Assets))*n), make([]int, n)
+	gathered := make([]float64, min(together, len(p.Assets))*n)
+	bars := make([]int, n)
 	for first := 0; first < len(p.Assets); first += together {
 		end := min(first+together, len(p.Assets))
 		for bar := range n {
@@ -37,7 +38,8 @@ func eachColumn(p *data.Panel, visit func(asset int, bars []int, values []float6
 			}
 		}
 		for asset := first; asset < end; asset++ {
-			values, kept := gathered[(asset-first)*n:][:n], 0
+			values := gathered[(asset-first)*n:][:n]
+			kept := 0
 			for bar, value := range values {
 				if !math.IsNaN(value) {
 					bars[kept], values[kept] = bar, value
@@ -145,7 +147,8 @@ func staleRun(c column) string {
 			repeats, others := 0, 1
 			for i := max(0, start-around); i < min(len(c.values), end+around); i++ {
 				if i < start || i >= end {
-					if others++; still(i) {
+					others++
+					if still(i) {
 						repeats++
 					}
 				}
@@ -239,7 +242,8 @@ func grossReturns(c column) string {
 	}
 	var steps, distances float64
 	for i, value := range c.values[1:] {
-		steps, distances = steps+(value-c.values[i])*(value-c.values[i]), distances+(value-1)*(value-1)
+		steps = steps + (value-c.values[i])*(value-c.values[i])
+		distances = distances + (value-1)*(value-1)
 	}
 	if steps <= distances {
 		return ""

@@ -31,7 +31,8 @@ func (d *Dataset) Keep(s Selection) (*Dataset, error) {
 		kept.delisting = market.Delisting
 	}
 	// The values are judged as the files have them: with any impossible price, and none repeated.
-	written, own := d.AsWritten().Panel, kept.Panel
+	written := d.AsWritten().Panel
+	own := kept.Panel
 	if s.Calendar != "" || written != d.AsWritten().market().Close {
 		asRead, err := Selection{Assets: s.Assets, From: s.From, To: s.To}.of(&data.Market{Close: written})
 		if err != nil {
@@ -66,7 +67,8 @@ func (d *Dataset) Tradable(assets []string, from, to time.Time) (*data.Market, e
 	}
 	if m.Close.Kind != data.Prices {
 		d.warnOfRate(m.Close.Assets)
-		if m.Close, err = m.Close.ToPrices(); err != nil {
+		m.Close, err = m.Close.ToPrices()
+		if err != nil {
 			return nil, err
 		}
 		if m.Delisting != nil {
@@ -89,14 +91,16 @@ func (d *Dataset) market() *data.Market {
 // of returns the selection's part of a market, on its bars.
 func (s Selection) of(m *data.Market) (_ *data.Market, err error) {
 	if !slices.Equal(s.Assets, m.Close.Assets) {
-		if m, err = m.Select(s.Assets...); err != nil {
+		m, err = m.Select(s.Assets...)
+		if err != nil {
 			return nil, err
 		}
 	}
 	dates := m.Close.Dates
 	// Periods are joined before the cut, so that it parts none. They are joined again after it, for
 	// series whose frequency is another on the dates that are kept.
-	if m, err = m.JoinPeriods(); err != nil {
+	m, err = m.JoinPeriods()
+	if err != nil {
 		return nil, err
 	}
 	uncut := len(m.Close.Dates)
@@ -109,7 +113,8 @@ func (s Selection) of(m *data.Market) (_ *data.Market, err error) {
 		return nil, fmt.Errorf("there are no values for %s on the chosen dates; choose others", list(m.Close.Assets))
 	}
 	if len(m.Close.Dates) < uncut {
-		if m, err = m.JoinPeriods(); err != nil {
+		m, err = m.JoinPeriods()
+		if err != nil {
 			return nil, err
 		}
 	}

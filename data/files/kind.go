@@ -143,7 +143,8 @@ func (r *reader) doubtDeclared(levels, returns []string, h hints) {
 
 // settleKind takes a declared kind as it is. Otherwise the values decide, then the file's words.
 func (r *reader) settleKind(columns []profile, h hints) (data.Kind, error) {
-	levels, returns := namesOf(columns, profile.isLevel), namesOf(columns, profile.isReturns)
+	levels := namesOf(columns, profile.isLevel)
+	returns := namesOf(columns, profile.isReturns)
 	remedy := override.Choose("kind", "prices", "returns", "log-returns")
 	if r.Kind != "" {
 		r.doubtDeclared(levels, returns, h)
@@ -187,7 +188,8 @@ func percentEvidence(p *data.Panel, columns []profile) (likely, doubtful bool) {
 	values, impossible := 0, false
 	sizes := make([]float64, 0, len(columns))
 	for _, column := range columns {
-		values, impossible = values+column.count, impossible || column.least < -1
+		values = values + column.count
+		impossible = impossible || column.least < -1
 		if column.size > 0 {
 			sizes = append(sizes, column.size)
 		}

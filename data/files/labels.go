@@ -27,7 +27,8 @@ func (r *reader) nameColumns(t *table, columns []int, long bool) (assets, labels
 	}
 	described := r.areFields(labels) && (r.Field != "" || !t.belieFields(columns, labels))
 	if described || r.wantsKind && t.shadowsClose(columns, labels) {
-		if assets = r.owners(t, columns, labels); len(columns) > 1 || assets[0] != r.sheet.Stem || r.Field != "" || fieldOf(labels[0]).role <= closing {
+		assets = r.owners(t, columns, labels)
+		if len(columns) > 1 || assets[0] != r.sheet.Stem || r.Field != "" || fieldOf(labels[0]).role <= closing {
 			return assets, labels
 		}
 	}
@@ -57,7 +58,8 @@ func (r *reader) areFields(labels []string) bool {
 		if role == unknown {
 			continue
 		}
-		if known++; !found[role] {
+		known++
+		if !found[role] {
 			found[role], roles = true, roles+1
 		}
 		if role.isSeries() {
@@ -97,11 +99,14 @@ func pair(upper, lower []string) []string {
 // and a lone field must plainly be a closing price, so that "Small Value" stays a name.
 func (r *reader) splitLabels(labels []string) (assets, fields []string, ok bool) {
 	for _, fieldFirst := range []bool{false, true} {
-		assets, fields = make([]string, len(labels)), make([]string, len(labels))
+		assets = make([]string, len(labels))
+		fields = make([]string, len(labels))
 		var owners, known []string
 		for i, label := range labels {
-			if assets[i], fields[i] = r.splitLabel(label, fieldFirst); assets[i] != "" {
-				owners, known = append(owners, assets[i]), append(known, fields[i])
+			assets[i], fields[i] = r.splitLabel(label, fieldFirst)
+			if assets[i] != "" {
+				owners = append(owners, assets[i])
+				known = append(known, fields[i])
 			}
 		}
 		covariances := len(known) > 0 && owners[0] == known[0] // LOW_LOW is a variance

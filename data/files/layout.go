@@ -44,7 +44,8 @@ func (r *reader) findLayout(t *table) (l layout, err error) {
 	var taken []int
 	for _, column := range t.axis.columns {
 		stamp := t.companions(column)
-		l.stamps, taken = append(l.stamps, stamp), append(taken, stamp.date, stamp.month, stamp.day, stamp.clock)
+		l.stamps = append(l.stamps, stamp)
+		taken = append(taken, stamp.date, stamp.month, stamp.day, stamp.clock)
 	}
 	columns := r.dropCounters(t, t.valueColumns(taken))
 	stacked, err := r.findStack(t, columns, l.stamps[0])
@@ -54,7 +55,8 @@ func (r *reader) findLayout(t *table) (l layout, err error) {
 	if stacked != nil {
 		return r.stackedLayout(t, l, stacked)
 	}
-	if l.key, err = r.findKey(t, columns, l.stamps[0], -1); err != nil {
+	l.key, err = r.findKey(t, columns, l.stamps[0], -1)
+	if err != nil {
 		return l, err
 	}
 	columns = slices.DeleteFunc(columns, func(column int) bool { return column == l.key })

@@ -76,7 +76,8 @@ func randomWalks(tb testing.TB, assets, rows, decimals int) string {
 	text := []byte("date")
 	prices := make([]float64, assets)
 	for i := range prices {
-		text, prices[i] = fmt.Appendf(text, ",A%03d", i), 100
+		text = fmt.Appendf(text, ",A%03d", i)
+		prices[i] = 100
 	}
 	for row := range rows {
 		text = time.Date(1900, 1, 1+row, 0, 0, 0, 0, time.UTC).AppendFormat(append(text, '\n'), time.DateOnly)

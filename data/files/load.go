@@ -153,12 +153,14 @@ type rowShapes struct {
 func (s *rowShapes) add(number int, row grid.Row, t *table) {
 	named := len(t.header.labels.cells)
 	if row.Len() > named && named > 0 && grid.Filled(row) > named {
-		if s.longs++; s.longs == 1 {
+		s.longs++
+		if s.longs == 1 {
 			s.long = line{number, grid.Strings(row)}
 		}
 	}
 	if row.Len() < t.width {
-		if s.shorts++; s.shorts == 1 || number == t.last {
+		s.shorts++
+		if s.shorts == 1 || number == t.last {
 			s.short = line{number, grid.Strings(row)}
 		}
 	}
@@ -172,7 +174,8 @@ func (s *rowShapes) add(number int, row grid.Row, t *table) {
 		return
 	}
 	n := decimals(text)
-	if s.rows++; s.rows == 1 {
+	s.rows++
+	if s.rows == 1 {
 		s.fewestDecimals = n
 	}
 	s.fewestDecimals, s.mostDecimals = min(s.fewestDecimals, n), max(s.mostDecimals, n)

@@ -53,7 +53,8 @@ func TestEventsAlreadyInTheClose(t *testing.T) {
 // The vendor's own adjusted close is the outside check of a real three-for-one split.
 func TestRawAgreesWithVendor(t *testing.T) {
 	path := reference.Path(t, "vendor-files/alphavantage-GE.csv")
-	adjusted, raw := mustRead(t, files.Options{}, path).Panel.Values, mustRead(t, files.Options{Raw: true}, path).Panel.Values
+	adjusted := mustRead(t, files.Options{}, path).Panel.Values
+	raw := mustRead(t, files.Options{Raw: true}, path).Panel.Values
 	for bar := range raw {
 		if got, want := raw[bar]/raw[0], adjusted[bar]/adjusted[0]; !approx.Equal(got/want, 1, 1e-9) {
 			t.Fatalf("bar %d: growth %v, want %v", bar, got, want)

@@ -56,7 +56,8 @@ func (n *notes) add(file, format string, args ...any) {
 	text := fmt.Sprintf(format, args...)
 	i := slices.IndexFunc(*n, func(other note) bool { return other.text == text })
 	if i < 0 {
-		i, *n = len(*n), append(*n, note{text: text})
+		i = len(*n)
+		*n = append(*n, note{text: text})
 	}
 	if files := (*n)[i].files; file != "" && (len(files) == 0 || files[len(files)-1] != file) {
 		(*n)[i].files = append((*n)[i].files, file)

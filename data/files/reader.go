@@ -121,7 +121,8 @@ func (r *reader) peek(from int, wanted func(line int, row grid.Row) bool) ([]lin
 		if number < from || isBlank(row) || wanted != nil && !wanted(number, row) {
 			return nil
 		}
-		lines, cells = append(lines, line{number, grid.Strings(row)}), cells+row.Len()
+		lines = append(lines, line{number, grid.Strings(row)})
+		cells = cells + row.Len()
 		if len(lines) >= mostRows || cells >= enoughCells && len(lines) >= fewestRows || cells >= mostCells {
 			return grid.ErrStop
 		}

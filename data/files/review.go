@@ -88,7 +88,8 @@ func describeCalendar(calendar data.Calendar, own *data.Panel, bars []time.Time)
 
 // datesWithGaps counts the bars on which an asset lacks a value between its first and its last.
 func datesWithGaps(p *data.Panel) int {
-	first, last := slices.Repeat([]int{len(p.Dates)}, len(p.Assets)), make([]int, len(p.Assets))
+	first := slices.Repeat([]int{len(p.Dates)}, len(p.Assets))
+	last := make([]int, len(p.Assets))
 	for row := range p.Dates {
 		for asset, value := range p.Row(row) {
 			if isPresent(value) {

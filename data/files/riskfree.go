@@ -148,7 +148,8 @@ func (d *Dataset) rateSeries(column RateColumn) (rateSeries, error) {
 		}
 	}
 	var err error
-	if s.perYear, err = data.PeriodsPerYear(s.dates); err != nil {
+	s.perYear, err = data.PeriodsPerYear(s.dates)
+	if err != nil {
 		return s, fmt.Errorf("the risk-free column %q has %s, too few to use", s.name, count(len(s.dates), "value"))
 	}
 	return s, nil

@@ -54,7 +54,8 @@ func (s rateSeries) settleQuote(declared Quote) (quoteReading, error) {
 
 // readYield tells a yield in percent from one that is a fraction.
 func (s rateSeries) readYield() quoteReading {
-	least, most := slices.Min(s.values), slices.Max(s.values)
+	least := slices.Min(s.values)
+	most := slices.Max(s.values)
 	switch {
 	case s.scaled:
 		return quoteReading{quote: Yield}
@@ -125,7 +126,8 @@ func (s rateSeries) inferLowLevel() quoteReading {
 
 // inferBySize chooses between a return and a yield, if the size of the values leaves one plausible.
 func (s rateSeries) inferBySize() quoteReading {
-	most, negative := slices.Max(s.values), s.typicalNegative()
+	most := slices.Max(s.values)
+	negative := s.typicalNegative()
 	switch {
 	case most*s.perYear <= 0.8*highestRate && !s.staysNegative():
 		return s.readReturn()

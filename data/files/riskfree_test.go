@@ -122,7 +122,8 @@ func TestQuotesOfRates(t *testing.T) {
 func TestKnownInterestGoesOnAtTheLastRate(t *testing.T) {
 	d, err := files.ReadTable(save(t, "f.csv", "date,RF\n2024-01-31,0.003\n2024-02-29,0.004\n2024-03-31,0.005\n"), files.Options{})
 	check(t, err)
-	january, february := math.Pow(1.003, 1.0/31), math.Pow(1.004, 1.0/29) // the growth of a day
+	january := math.Pow(1.003, 1.0/31)
+	february := math.Pow(1.004, 1.0/29) // the growth of a day
 	for _, c := range []struct {
 		dates []time.Time
 		want  []float64

@@ -98,7 +98,8 @@ func (r *reader) readScenarios(into *Scenarios, probabilities string) error {
 	if len(columns) == 0 {
 		return noTableError{r.sheet.Errorf(t.first, "no column holds returns, as in %q", t.sample[0].excerpt())}
 	}
-	if l.series, err = r.wideSeries(t, columns, t.header.labels.over(columns)); err != nil {
+	l.series, err = r.wideSeries(t, columns, t.header.labels.over(columns))
+	if err != nil {
 		return err
 	}
 	b, err := r.load(t, l)

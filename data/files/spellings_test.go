@@ -74,7 +74,8 @@ func (s spelling) write(p *data.Panel) ([]byte, error) {
 			}
 			cells = append(cells, text)
 		}
-		if rows = append(rows, s.line(cells)); s.EmptyRows && bar%7 == 0 {
+		rows = append(rows, s.line(cells))
+		if s.EmptyRows && bar%7 == 0 {
 			rows = append(rows, s.LineEnd, s.line(make([]string, len(cells))))
 		}
 	}

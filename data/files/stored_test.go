@@ -64,7 +64,8 @@ func TestDecimalsEqualTheirText(t *testing.T) {
 // A cell that shows 1.50% stores 0.015, unless the sign is only text in its format.
 func TestPercentFormatsAreNotDividedAgain(t *testing.T) {
 	for format, stored := range map[string]float64{"0.00%": 0.015, "0%;[Red](0%)": 0.015, `0.00"%"`: 1.5, `0.00\%`: 1.5, "0.00": 1.5, "": 0.015} {
-		book, style := excelize.NewFile(), excelize.Style{NumFmt: 10}
+		book := excelize.NewFile()
+		style := excelize.Style{NumFmt: 10}
 		if format != "" {
 			style = excelize.Style{CustomNumFmt: &format}
 		}

@@ -138,7 +138,8 @@ func (t *table) shadowsClose(columns []int, labels []string) bool {
 	if len(columns) != 2 || isPlainClose(labels[0]) == isPlainClose(labels[1]) {
 		return false
 	}
-	first, second := t.content(columns[0]).values, t.content(columns[1]).values
+	first := t.content(columns[0]).values
+	second := t.content(columns[1]).values
 	if len(first) != len(second) {
 		return false
 	}

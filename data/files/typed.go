@@ -87,7 +87,8 @@ func (t *table) typedValueColumns(taken []int) []int {
 func (r *reader) typedLayout(t *table) (l layout, err error) {
 	l = layout{stamps: []stampColumns{{t.axis.columns[0], -1, -1, -1}}, key: -1}
 	if r.AssetColumn != "" {
-		if l.key, err = r.findColumn(r.AssetColumn, []line{t.header.labels}); err != nil {
+		l.key, err = r.findColumn(r.AssetColumn, []line{t.header.labels})
+		if err != nil {
 			return l, err
 		}
 	}

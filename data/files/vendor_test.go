@@ -56,7 +56,8 @@ func TestVendorFiles(t *testing.T) {
 }
 
 func (want vendorFile) compare(t *testing.T, p *data.Panel) {
-	first, last := data.FormatDate(p.Dates[0]), data.FormatDate(p.Dates[len(p.Dates)-1])
+	first := data.FormatDate(p.Dates[0])
+	last := data.FormatDate(p.Dates[len(p.Dates)-1])
 	if string(p.Kind) != want.Kind || len(p.Dates) != want.Rows || first != want.FirstDate || last != want.LastDate || !slices.Equal(p.Assets, want.Assets) {
 		t.Fatalf("%s of %q, %d rows from %s to %s; want %s of %q, %d rows from %s to %s",
 			p.Kind, p.Assets, len(p.Dates), first, last, want.Kind, want.Assets, want.Rows, want.FirstDate, want.LastDate)
@@ -66,7 +67,8 @@ func (want vendorFile) compare(t *testing.T, p *data.Panel) {
 		for bar, value := range p.Column(asset) {
 			if !math.IsNaN(value) {
 				got.Last, got.LastDate = value, data.FormatDate(p.Dates[bar])
-				if got.Count++; got.Count == 1 {
+				got.Count++
+				if got.Count == 1 {
 					got.First, got.FirstDate = got.Last, got.LastDate
 				}
 			}

@@ -127,7 +127,9 @@ func TestInstantsJoinHoweverTheyAreWritten(t *testing.T) {
 
 func TestOneFileWithMixedOffsets(t *testing.T) {
 	want := autumn(t, newYork)
-	long, sideBySide, mixed := "time,ticker,close\n", "time,A,time,B\n", slices.Clone(want)
+	long := "time,ticker,close\n"
+	sideBySide := "time,A,time,B\n"
+	mixed := slices.Clone(want)
 	for i, other := range autumn(t, tokyo) {
 		own := want[i].Format(withOffset)
 		long += fmt.Sprintf("%s,A,%d\n%s,B,%[2]d\n", own, 100+i, other.Format(withOffset))

@@ -34,11 +34,13 @@ func Prices() (*data.Panel, error) {
 	}
 	prices := data.NewPanel(data.Prices, make([]time.Time, len(rows)-1), rows[0][1:])
 	for bar, row := range rows[1:] {
-		if prices.Dates[bar], err = time.Parse(time.DateOnly, row[0]); err != nil {
+		prices.Dates[bar], err = time.Parse(time.DateOnly, row[0])
+		if err != nil {
 			return nil, fmt.Errorf("sample prices: %w", err)
 		}
 		for asset, cell := range row[1:] {
-			if prices.Row(bar)[asset], err = strconv.ParseFloat(cell, 64); err != nil {
+			prices.Row(bar)[asset], err = strconv.ParseFloat(cell, 64)
+			if err != nil {
 				return nil, fmt.Errorf("sample prices: %w", err)
 			}
 		}

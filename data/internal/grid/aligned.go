@@ -128,7 +128,8 @@ func (a *alignment) place(line []byte, words []span) []span {
 		case overlap <= 0 && i > 0 && word.start == words[i-1].end+1:
 			nearest = column
 		}
-		if column = nearest; placed[column].end == 0 {
+		column = nearest
+		if placed[column].end == 0 {
 			placed[column].start = word.start
 		}
 		placed[column].end = word.end

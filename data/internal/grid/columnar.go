@@ -197,7 +197,8 @@ func arrowRecords(s stream) (schema *arrow.Schema, next func() (arrow.Record, er
 	}
 	read := 0
 	return reader.Schema(), func() (arrow.Record, error) {
-		if read++; read > reader.NumRecords() {
+		read++
+		if read > reader.NumRecords() {
 			return nil, nil
 		}
 		return reader.RecordAt(read - 1)
@@ -214,7 +215,8 @@ func columnarSheet(s stream, format string, schema *arrow.Schema, columns [][]ar
 	for i, field := range schema.Fields() {
 		header.cells = append(header.cells, []byte(field.Name))
 		var err error
-		if calendars[i], err = calendarOf(field); err != nil {
+		calendars[i], err = calendarOf(field)
+		if err != nil {
 			return nil, fmt.Errorf("%s: column %q %w", s.where, field.Name, err)
 		}
 	}
@@ -288,7 +290,8 @@ func (r columnarRow) Number(column int) (float64, bool) {
 	case *array.Float32:
 		value = float64(values.Value(i))
 	case *array.Int64:
-		if value = float64(values.Value(i)); r[column].period != nil {
+		value = float64(values.Value(i))
+		if r[column].period != nil {
 			return 0, false
 		}
 	case *array.Decimal128: // the library multiplies by a rounded 0.01, which misses the nearest number

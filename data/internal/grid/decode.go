@@ -77,11 +77,13 @@ func mendLegacy(line []byte) (mended []byte, foreign bool) {
 		if r == utf8.RuneError && n == 1 {
 			r = charmap.Windows1252.DecodeByte(line[0])
 		}
-		if run += n; r < utf8.RuneSelf {
+		run += n
+		if r < utf8.RuneSelf {
 			run = 0
 		}
 		foreign = foreign || run >= 3
-		mended, line = utf8.AppendRune(mended, r), line[n:]
+		mended = utf8.AppendRune(mended, r)
+		line = line[n:]
 	}
 	return mended, foreign
 }

@@ -48,7 +48,8 @@ func splitDelimited(cells [][]byte, line []byte, separator byte) ([][]byte, bool
 		var quoted []byte
 		if len(line) > 0 && line[0] == '"' {
 			var closed bool
-			if quoted, line, closed = cutQuoted(line); !closed {
+			quoted, line, closed = cutQuoted(line)
+			if !closed {
 				return cells, false
 			}
 		}
@@ -107,11 +108,14 @@ func PlainNumbers(values []float64, row Row) []float64 {
 	for rest := plain.line; ; {
 		value, end := notation.ParsePlain(rest)
 		if end == 0 || end < len(rest) && rest[end] != plain.separator {
-			if value, end = math.NaN(), bytes.IndexByte(rest, plain.separator); end < 0 {
+			value = math.NaN()
+			end = bytes.IndexByte(rest, plain.separator)
+			if end < 0 {
 				end = len(rest)
 			}
 		}
-		if values = append(values, value); end == len(rest) {
+		values = append(values, value)
+		if end == len(rest) {
 			return values
 		}
 		rest = rest[end+1:]

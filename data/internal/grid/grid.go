@@ -143,7 +143,8 @@ func (s *Sheet) Transposed(from int) (*Sheet, error) {
 		for len(columns) < row.Len() {
 			columns = append(columns, make([]string, rows))
 		}
-		if rows++; rows*len(columns) > mostCells || rows > MaxColumns {
+		rows++
+		if rows*len(columns) > mostCells || rows > MaxColumns {
 			return s.Errorf(line, "a table with its dates across the top is limited to %d cells; save it with a row a date", mostCells)
 		}
 		for i := range columns {
@@ -153,7 +154,9 @@ func (s *Sheet) Transposed(from int) (*Sheet, error) {
 	})
 	turned := *s
 	turned.Typed = nil
-	turned.Where, turned.Separator, turned.Unfinished = s.Where+" (transposed)", 0, false
+	turned.Where = s.Where + " (transposed)"
+	turned.Separator = 0
+	turned.Unfinished = false
 	turned.locate = nil
 	turned.scan = func(visit Visitor) error { return visitHeld(columns, visit) }
 	return &turned, err

@@ -275,7 +275,8 @@ type limited struct {
 
 func (l *limited) Read(buffer []byte) (int, error) {
 	n, err := l.Reader.Read(buffer)
-	if l.read += int64(n); l.read > l.limit {
+	l.read += int64(n)
+	if l.read > l.limit {
 		return 0, unpackedError(l.limit)
 	}
 	return n, err

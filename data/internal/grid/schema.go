@@ -54,7 +54,8 @@ func (b flatbuffer) fits(table, fields, metadata, depth int, room *int) bool {
 			continue
 		}
 		n := b.number(list)
-		if *room -= n; n < 0 || *room < 0 || depth > deepest {
+		*room -= n
+		if n < 0 || *room < 0 || depth > deepest {
 			return false
 		}
 		for i := 0; i < n && slot == fields; i++ {
@@ -72,7 +73,8 @@ func readSized(content *io.SectionReader, at int64, after bool) (flatbuffer, err
 	if _, err := content.ReadAt(b, at); err != nil {
 		return nil, err
 	}
-	length, start := int64(b.number(0)), at+4
+	length := int64(b.number(0))
+	start := at + 4
 	if length < 0 || length > content.Size() {
 		return nil, errSchema
 	}

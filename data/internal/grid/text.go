@@ -52,7 +52,8 @@ func textSheet(s stream, o Options) (*Sheet, error) {
 		return nil, err
 	}
 	t := &text{Sheet: s.sheet(""), source: s}
-	if t.encoding, t.charset, err = chooseEncoding(head, o.Encoding); err != nil {
+	t.encoding, t.charset, err = chooseEncoding(head, o.Encoding)
+	if err != nil {
 		return nil, err
 	}
 	if t.encoding == nil {
@@ -61,7 +62,8 @@ func textSheet(s stream, o Options) (*Sheet, error) {
 		}
 	}
 	if t.encoding != nil {
-		if head, err = t.encoding.NewDecoder().Bytes(head); err != nil {
+		head, err = t.encoding.NewDecoder().Bytes(head)
+		if err != nil {
 			return nil, s.fail(err)
 		}
 	}
@@ -72,7 +74,8 @@ func textSheet(s stream, o Options) (*Sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	if t.Separator, err = ParseSeparator(o.Separator); err != nil {
+	t.Separator, err = ParseSeparator(o.Separator)
+	if err != nil {
 		return nil, err
 	}
 	if t.Separator == 0 {
@@ -118,7 +121,8 @@ func (t *text) sample() ([][]byte, error) {
 	total := 0
 	err := t.lines(func(_ int, line []byte) error {
 		if len(bytes.TrimSpace(line)) > 0 {
-			lines, total = append(lines, bytes.Clone(line)), total+len(line)
+			lines = append(lines, bytes.Clone(line))
+			total = total + len(line)
 		}
 		if len(lines) >= sampleLines || total >= sampleBytes && len(lines) >= 8 {
 			return ErrStop
@@ -145,7 +149,8 @@ func (t *text) lines(visit func(number int, line []byte) error) error {
 	scanner.Split(t.splitLine)
 	number := 0
 	for scanner.Scan() && scanner.Err() == nil {
-		if number++; number > MaxRows {
+		number++
+		if number > MaxRows {
 			return t.Errorf(0, "the file has more than the limit of %d lines; split it", MaxRows)
 		}
 		line := trimMarks(scanner.Bytes())
@@ -255,7 +260,8 @@ func chooseSeparator(sample [][]byte) byte {
 			return first[4]
 		}
 	}
-	best, most := byte(','), 0
+	best := byte(',')
+	most := 0
 	for _, separator := range []byte("\t;|, ") {
 		score := 0
 		for _, line := range sample {

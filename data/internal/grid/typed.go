@@ -97,7 +97,8 @@ func parseTyped(content []byte) (*Typed, error) {
 	for i := range t.Columns {
 		c := &t.Columns[i]
 		var err error
-		if c.zone, err = zone.Load(c.Zone); err != nil {
+		c.zone, err = zone.Load(c.Zone)
+		if err != nil {
 			return nil, err
 		}
 		switch {

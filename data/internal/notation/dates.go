@@ -294,7 +294,8 @@ func settleOrder(dates Dates, open []int, stamps map[int]stamp, declared string)
 	for at, i := range open {
 		dates.Times[i] = best.times[at]
 	}
-	if dates.Style = orderNames[best.order]; first.month != 0 {
+	dates.Style = orderNames[best.order]
+	if first.month != 0 {
 		dates.Style = first.style()
 	}
 	return dates, nil
@@ -345,7 +346,8 @@ func (r reading) unevenness() float64 {
 		days[i] = date.Truncate(24 * time.Hour).Unix()
 	}
 	slices.Sort(days)
-	if days = slices.Compact(days); len(days) < 3 {
+	days = slices.Compact(days)
+	if len(days) < 3 {
 		return 10 // too few to be even or uneven
 	}
 	for i := range days[1:] {

@@ -102,7 +102,9 @@ func isCompactMinguo(digits string) bool {
 	if len(digits) != 7 {
 		return false
 	}
-	year, month, day := atoi(digits[:3]), atoi(digits[3:5]), atoi(digits[5:])
+	year := atoi(digits[:3])
+	month := atoi(digits[3:5])
+	day := atoi(digits[5:])
 	return 100 <= year && year < 140 && 1 <= month && month <= 12 && 1 <= day && day <= 31
 }
 

@@ -40,7 +40,8 @@ func ParseNumber(cell []byte) (Number, bool) {
 	number := Number{Value: value}
 	digits := bytes.TrimPrefix(cell, []byte("-"))
 	if point := bytes.IndexByte(digits, '.'); point >= 0 {
-		number.Mark, number.Doubtful = '.', len(digits) == point+4 && 1 <= point && point <= 3 && digits[0] != '0'
+		number.Mark = '.'
+		number.Doubtful = len(digits) == point+4 && 1 <= point && point <= 3 && digits[0] != '0'
 	}
 	return number, true
 }
@@ -53,7 +54,8 @@ func ParsePlain(text []byte) (value float64, length int) {
 	}
 	mantissa, whole := readDigits(0, text[sign:])
 	decimals := 0
-	if length = sign + whole; length < len(text) && text[length] == '.' {
+	length = sign + whole
+	if length < len(text) && text[length] == '.' {
 		mantissa, decimals = readDigits(mantissa, text[length+1:])
 		length += 1 + decimals
 	}
@@ -74,7 +76,8 @@ func ParsePlain(text []byte) (value float64, length int) {
 // readDigits appends the leading digits of text to a number, which may overflow, and counts them.
 func readDigits(number uint64, text []byte) (uint64, int) {
 	for i, c := range text {
-		if c -= '0'; c > 9 {
+		c -= '0'
+		if c > 9 {
 			return number, i
 		}
 		number = number*10 + uint64(c)
@@ -88,7 +91,8 @@ func quotient(a, b uint64) float64 {
 	if a < 1<<53 {
 		return float64(int64(a)) / float64(b)
 	}
-	left, right := bits.LeadingZeros64(a), bits.LeadingZeros64(b)
+	left := bits.LeadingZeros64(a)
+	right := bits.LeadingZeros64(b)
 	a, b = a<<left, b<<right
 	q, remainder := bits.Div64(a>>2, a<<62, b)
 	scale := math.Float64frombits(uint64(1023-62-left+right) << 52)
@@ -130,7 +134,9 @@ func parseDressed(text string) (Number, bool) {
 func (n *Number) dress(before, after string) bool {
 	signs := strings.Count(before+after, "-")
 	if strings.Contains(before, "(") && strings.Contains(after, ")") {
-		before, after, signs = strings.Replace(before, "(", "", 1), strings.Replace(after, ")", "", 1), signs+1
+		before = strings.Replace(before, "(", "", 1)
+		after = strings.Replace(after, ")", "", 1)
+		signs = signs + 1
 	}
 	if signs+strings.Count(before+after, "+") > 1 {
 		return false
@@ -139,10 +145,12 @@ func (n *Number) dress(before, after string) bool {
 		n.Value = -n.Value
 	}
 	if strings.Count(before+after, "%") == 1 {
-		before, after = strings.Replace(before, "%", "", 1), strings.Replace(after, "%", "", 1)
+		before = strings.Replace(before, "%", "", 1)
+		after = strings.Replace(after, "%", "", 1)
 		n.Value, n.Percent = n.Value/100, true
 	}
-	before, after = strings.ToLower(strings.Trim(before, "+-' ")), strings.ToLower(strings.Trim(after, "+- "))
+	before = strings.ToLower(strings.Trim(before, "+-' "))
+	after = strings.ToLower(strings.Trim(after, "+- "))
 	if size, ok := magnitudes[strings.TrimSuffix(after, ".")]; ok {
 		n.Value, n.Abbreviated, after = n.Value*size, true, ""
 	}

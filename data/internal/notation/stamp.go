@@ -75,7 +75,8 @@ func isoClock(text string) (clock time.Duration, ok bool) {
 	}
 	for i, unit := 11, time.Hour; i < min(len(text), 19); i, unit = i+3, unit/60 {
 		count := atoi(text[i : i+2])
-		if clock += time.Duration(count) * unit; count >= 60 {
+		clock += time.Duration(count) * unit
+		if count >= 60 {
 			return 0, false
 		}
 	}
@@ -121,7 +122,9 @@ func cutClock(text string) (date string, clock time.Duration, zone string, ok bo
 	if match == nil {
 		return text, 0, "", true
 	}
-	hour, minute, second := atoi(match[1]), atoi(match[2]), atoi(match[3])
+	hour := atoi(match[1])
+	minute := atoi(match[2])
+	second := atoi(match[3])
 	if match[5] != "" {
 		hour %= 12
 		if strings.EqualFold(match[5], "p") {
@@ -167,7 +170,8 @@ func parseStamp(text string) (stamp, bool) {
 		case IsDigits(token):
 			s.numbers = append(s.numbers, token)
 		case token == "q" && i+1 < len(tokens) && len(tokens[i+1]) == 1 && "1" <= tokens[i+1] && tokens[i+1] <= "4":
-			s.month, i = 3*atoi(tokens[i+1]), i+1
+			s.month = 3 * atoi(tokens[i+1])
+			i = i + 1
 		case monthNames[token] != 0:
 			s.month = monthNames[token] // the later of two, as in the Spanish "mar 5 ene"
 		case !fillers[token]:
@@ -212,7 +216,8 @@ func dateTokens(text string) []string {
 		start := 0
 		for i := 1; i <= len(word); i++ {
 			if i == len(word) || isDigit(word[i]) != isDigit(word[i-1]) {
-				tokens, start = append(tokens, word[start:i]), i
+				tokens = append(tokens, word[start:i])
+				start = i
 			}
 		}
 	}
