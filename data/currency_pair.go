@@ -83,7 +83,8 @@ func newPair(rate ExchangeRate) (*pair, error) {
 		date := rate.Dates[i]
 		switch {
 		case i > 0 && !date.After(rate.Dates[i-1]):
-			return nil, fmt.Errorf("dates must ascend, but %s follows %s", FormatDate(date), FormatDate(rate.Dates[i-1]))
+			return nil, fmt.Errorf("dates must ascend, but %s follows %s",
+				FormatDate(date), FormatDate(rate.Dates[i-1]))
 		case math.IsNaN(value):
 			continue
 		case value <= 0 || math.IsInf(value, 0):

@@ -50,7 +50,8 @@ func (p *Panel) checkShape() error {
 	case len(p.Assets) == 0:
 		return errors.New("the panel has no assets")
 	case len(p.Values) != len(p.Dates)*len(p.Assets):
-		return fmt.Errorf("the panel has %d values for %d dates and %d assets", len(p.Values), len(p.Dates), len(p.Assets))
+		return fmt.Errorf("the panel has %d values for %d dates and %d assets",
+			len(p.Values), len(p.Dates), len(p.Assets))
 	}
 	if p.Kind != "" {
 		if _, err := ParseKind(string(p.Kind)); err != nil {
@@ -59,7 +60,8 @@ func (p *Panel) checkShape() error {
 	}
 	for bar := 1; bar < len(p.Dates); bar++ {
 		if !p.Dates[bar].After(p.Dates[bar-1]) {
-			return fmt.Errorf("dates must ascend, but %s follows %s", FormatDate(p.Dates[bar]), FormatDate(p.Dates[bar-1]))
+			return fmt.Errorf("dates must ascend, but %s follows %s",
+				FormatDate(p.Dates[bar]), FormatDate(p.Dates[bar-1]))
 		}
 	}
 	seen := make(map[string]bool, len(p.Assets))

@@ -70,10 +70,12 @@ func (r *reader) noDates(head []line) error {
 	shown := head[0]
 	if i := slices.IndexFunc(head, func(l line) bool { return slices.ContainsFunc(l.cells, isNumber) }); i >= 0 && len(head) > 1 {
 		shown = head[max(i, 1)]
-		return noTableError{r.sheet.Errorf(shown.number, "no column holds dates, as in %q; name it with %s, or check %s",
+		return noTableError{r.sheet.Errorf(shown.number, "no column holds dates, as in %q; "+
+			"name it with %s, or check %s",
 			shown.excerpt(), override.Use("date_column", "NAME"), override.Use("separator", "C"))}
 	}
-	return noTableError{r.sheet.Errorf(shown.number, "there are no rows of dates and numbers, only %q; if that is a bare header or an error message, download the file again",
+	return noTableError{r.sheet.Errorf(shown.number, "there are no rows of dates and numbers, only %q; "+
+		"if that is a bare header or an error message, download the file again",
 		shown.excerpt())}
 }
 

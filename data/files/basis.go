@@ -58,7 +58,8 @@ func (r *reader) market(f *frame, taken role) (*data.Market, error) {
 	}
 	switch {
 	case r.Raw && (taken != closing || f.panels[dividend] == nil && f.panels[split] == nil):
-		return nil, r.sheet.Errorf(0, "raw prices need a close beside a column of dividends or splits, and the file lacks them; leave out --raw (raw in a study)")
+		return nil, r.sheet.Errorf(0, "raw prices need a close beside a column of dividends or splits, "+
+			"and the file lacks them; leave out --raw (raw in a study)")
 	case m.Close.Kind != data.Prices:
 	case taken == adjustedClose:
 		r.adjust(f, m)
@@ -135,7 +136,8 @@ func (r *reader) addEvents(f *frame, m *data.Market) {
 		m.Dividend = f.panels[dividend]
 		r.say("the dividends of %q will be paid", f.labels[dividend])
 	case paid:
-		r.warn("the close was taken to include the dividends of %q already; if it does not, have them paid with %s", f.labels[dividend], override.Use("raw", "true"))
+		r.warn("the close was taken to include the dividends of %q already; if it does not, have them paid with %s",
+			f.labels[dividend], override.Use("raw", "true"))
 	}
 	if label := f.labels[closing] + f.labels[chosen]; m.Split == nil && unadjusted[notation.Fold(label)] {
 		r.warn("%q ignores splits and dividends; prefer a file with returns or adjusted prices", label)

@@ -270,7 +270,8 @@ func tableMark(t *table, b *body) byte {
 func (r *reader) checkMarks(s series, t *tally) error {
 	if t.mark != 0 {
 		if odd := t.shown[1-markIndex(t.mark)]; odd.count > 0 {
-			return r.sheet.Errorf(odd.line, "%s holds %q, which does not fit the declared decimal %s; correct it or leave out --decimal (decimal in a study)",
+			return r.sheet.Errorf(odd.line, "%s holds %q, which does not fit the declared decimal %s; "+
+				"correct it or leave out --decimal (decimal in a study)",
 				s, odd.text, markNames[markIndex(t.mark)])
 		}
 		return nil
@@ -282,7 +283,8 @@ func (r *reader) checkMarks(s series, t *tally) error {
 	if odd.line < usual.line {
 		odd, usual = usual, odd
 	}
-	return r.sheet.Errorf(odd.line, "%s holds %q, but line %d holds %q; use one decimal mark throughout", s, odd.text, usual.line, usual.text)
+	return r.sheet.Errorf(odd.line, "%s holds %q, but line %d holds %q; use one decimal mark throughout",
+		s, odd.text, usual.line, usual.text)
 }
 
 // guessMark judges a table in which every mark stands before three digits.
@@ -293,7 +295,8 @@ func (r *reader) guessMark(s series, t *tally) (byte, error) {
 	switch {
 	case commas.count == 0 && s.role != volume:
 		if points.count > 0 && semicolons {
-			r.warn("no number shows whether a point is the decimal mark or parts thousands; it was taken as the decimal mark (settle it with %s)", remedy)
+			r.warn("no number shows whether a point is the decimal mark or parts thousands; "+
+				"it was taken as the decimal mark (settle it with %s)", remedy)
 		}
 		return '.', nil
 	case s.role == volume && semicolons:
@@ -301,10 +304,12 @@ func (r *reader) guessMark(s series, t *tally) (byte, error) {
 	case s.role == volume:
 		return '.', nil
 	case semicolons && points.count == 0:
-		r.warn("no number shows whether a comma is the decimal mark or parts thousands; it was taken as the decimal mark (settle it with %s)", remedy)
+		r.warn("no number shows whether a comma is the decimal mark or parts thousands; "+
+			"it was taken as the decimal mark (settle it with %s)", remedy)
 		return ',', nil
 	}
-	return 0, r.sheet.Errorf(commas.line, "%s holds %q, and no number shows whether the comma is the decimal mark or parts thousands; use %s", s, commas.text, remedy)
+	return 0, r.sheet.Errorf(commas.line, "%s holds %q, and no number shows whether the comma is the decimal mark or "+
+		"parts thousands; use %s", s, commas.text, remedy)
 }
 
 // reviewTallies refuses text among numbers, drops columns that are all text, and says which codes
@@ -321,10 +326,12 @@ func (r *reader) reviewTallies(b *body) error {
 			words = append(words, s.label)
 			continue
 		case t.texts.count > 0:
-			return r.sheet.Errorf(t.texts.line, "%s holds %q, which is not a number; correct it, or if it marks a missing value use %s",
+			return r.sheet.Errorf(t.texts.line, "%s holds %q, which is not a number; "+
+				"correct it, or if it marks a missing value use %s",
 				s, t.texts.text, override.Use("missing", t.texts.text))
 		case t.percents > 0 && t.unsigned.count > 0 && !t.formatted:
-			return r.sheet.Errorf(t.unsigned.line, "%s holds %q among values with a percent sign; write them all alike", s, t.unsigned.text)
+			return r.sheet.Errorf(t.unsigned.line, "%s holds %q among values with a percent sign; write them all alike",
+				s, t.unsigned.text)
 		case t.failed.count > 0:
 			r.warnAbout(subject{assets: []string{s.asset}}, "line %d, %s holds the spreadsheet error %s; %s read as missing",
 				t.failed.line, s, t.failed.text, count(t.failed.count, "such cell"))

@@ -153,7 +153,8 @@ func (r *reader) doubtFields(f *frame, m *data.Market) {
 		r.warn("%q was read as the volume, but is always below 1; if it is a volatility, rename it", f.labels[volume])
 	}
 	if m.Dividend != nil && standsFor(m.Dividend, func(v float64) bool { return v > 0 }) {
-		r.warn("%q has the same amount on bar after bar, and each was paid; if it is a yield or a yearly sum, remove it",
+		r.warn("%q has the same amount on bar after bar, and each was paid; "+
+			"if it is a yield or a yearly sum, remove it",
 			f.labels[dividend])
 	}
 }
@@ -268,6 +269,7 @@ func (r *reader) doubtMixedUnits(labels []string, divided bool) {
 	if divided {
 		reading = "as percent"
 	}
-	r.warn("only some headers say percent (%s), and all columns were read %s; write them in one unit, or confirm with %s",
+	r.warn("only some headers say percent (%s), and all columns were read %s; "+
+		"write them in one unit, or confirm with %s",
 		list(marked), reading, override.Use("percent", strconv.FormatBool(divided)))
 }

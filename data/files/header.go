@@ -66,7 +66,8 @@ func (r *reader) checkHeader(t *table, rows []line) error {
 		}
 		below := l.number > t.header.labels.number
 		if below && slices.ContainsFunc(l.cells, isNumber) || slices.ContainsFunc(l.cells, isFraction) && corner != "" && dateLabel(corner) == 0 {
-			return r.sheet.Errorf(l.number, "the line has numbers, but %q does not start a row of data; correct or remove it", grid.Excerpt(corner))
+			return r.sheet.Errorf(l.number, "the line has numbers, but %q does not start a row of data; "+
+				"correct or remove it", grid.Excerpt(corner))
 		}
 	}
 	return nil

@@ -134,7 +134,8 @@ func (r *reader) holdingColumns(t *table) (l layout, err error) {
 		amount = byUnit(unitHeaders[i].unit)
 	}
 	if amount < 0 {
-		return l, r.sheet.Errorf(t.header.labels.number, "none of the columns (%s) is plainly the holding; head it shares, value or weight",
+		return l, r.sheet.Errorf(t.header.labels.number, "none of the columns (%s) is plainly the holding; "+
+			"head it shares, value or weight",
 			list(t.header.labels.over(columns)))
 	}
 	l.series = []series{{column: columns[amount], label: t.columnName(columns[amount]), role: volume}}
@@ -198,12 +199,14 @@ func (r *reader) readHoldings(into *Holdings) error {
 			amount = last
 		}
 		if math.IsNaN(amount) {
-			return r.sheet.Errorf(int(b.lines[row]), "%s has no amount for %s; fill it in, or choose another with %s", b.series[0], into.Assets[asset], override.Use("field", "NAME"))
+			return r.sheet.Errorf(int(b.lines[row]), "%s has no amount for %s; fill it in, or choose another with %s",
+				b.series[0], into.Assets[asset], override.Use("field", "NAME"))
 		}
 		into.Amounts[asset] += amount
 	}
 	if gross := floats.Norm(into.Amounts, 1); into.Unit == Weights && gross > mostLeverage && r.Percent == nil {
-		return r.sheet.Errorf(0, "the weights total %.0f times the account; write fractions such as 0.6, or percent with its sign as 60%%", gross)
+		return r.sheet.Errorf(0, "the weights total %.0f times the account; "+
+			"write fractions such as 0.6, or percent with its sign as 60%%", gross)
 	}
 	if into.Unit != Weights && len(into.Amounts) > 1 && totalsOne(into.Amounts) {
 		r.warn("the amounts total 1, but were read as %s; if they are weights, head them weight", into.Unit)

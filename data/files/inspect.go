@@ -163,9 +163,11 @@ func staleRun(c column) string {
 	case longest == 0:
 		return ""
 	case c.Kind == data.Prices:
-		return fmt.Sprintf("is stale: its price stays at %v for %d bars, from %s to %s", c.values[from], longest+1, c.date(from-1), c.date(from+longest-1))
+		return fmt.Sprintf("is stale: its price stays at %v for %d bars, from %s to %s",
+			c.values[from], longest+1, c.date(from-1), c.date(from+longest-1))
 	}
-	return fmt.Sprintf("is stale: its return is zero for %d bars, from %s to %s", longest, c.date(from), c.date(from+longest-1))
+	return fmt.Sprintf("is stale: its return is zero for %d bars, from %s to %s",
+		longest, c.date(from), c.date(from+longest-1))
 }
 
 // jumps finds moves that are far beyond the asset's usual ones and near the ratio of a split or of
@@ -232,7 +234,8 @@ func notPositive(c column) string {
 	if c.values[len(c.values)-1] == 0 {
 		effect += ", but zeros at the end as a total loss"
 	}
-	return fmt.Sprintf("has %s at or below zero, first %v on %s; %s", count(bad.count, "price"), c.values[bad.line], c.date(bad.line), effect)
+	return fmt.Sprintf("has %s at or below zero, first %v on %s; %s",
+		count(bad.count, "price"), c.values[bad.line], c.date(bad.line), effect)
 }
 
 // grossReturns recognises 1+r: values about 1 that, unlike prices, forget where they were.
@@ -256,7 +259,8 @@ func impossibleLoss(c column) string {
 	if i < 0 || c.Kind == data.LogReturns {
 		return ""
 	}
-	return fmt.Sprintf("has a return of %v on %s, and values below -1 cannot be simple returns written as fractions; see %s and %s",
+	return fmt.Sprintf("has a return of %v on %s, and values below -1 cannot be simple returns written as fractions; "+
+		"see %s and %s",
 		c.values[i], c.date(i), override.Use("percent", "true"), override.Use("kind", "log-returns"))
 }
 
@@ -273,6 +277,7 @@ func unevenCalendar(dates []time.Time) string {
 	if holes.count == 0 {
 		return ""
 	}
-	return fmt.Sprintf("the dates skip from %s to %s (%s in all); rows are missing or the frequency changes, and statistics count each step as one bar",
+	return fmt.Sprintf("the dates skip from %s to %s (%s in all); "+
+		"rows are missing or the frequency changes, and statistics count each step as one bar",
 		data.FormatDate(dates[holes.line]), data.FormatDate(dates[holes.line+1]), count(holes.count, "such step"))
 }

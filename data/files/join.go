@@ -80,7 +80,8 @@ func merge(to, from *data.Panel, assets dictionary, duplicates string, strict bo
 			case math.IsNaN(*held) || duplicates == "last":
 				*held = value
 			case *held != value && duplicates == "" && strict:
-				return fmt.Errorf("duplicate date %s: %s is %v here but %v in an earlier file; rename one if they are two assets, or use %s",
+				return fmt.Errorf("duplicate date %s: %s is %v here but %v in an earlier file; "+
+					"rename one if they are two assets, or use %s",
 					data.FormatDate(date), from.Assets[i], value, *held, override.Choose("duplicates", "first", "last"))
 			}
 		}

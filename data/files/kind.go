@@ -137,7 +137,8 @@ func (r *reader) doubtDeclared(levels, returns []string, h hints) {
 		r.warnAbout(subject{assets: levels},
 			"the values are taken as returns, as declared, but %s look like prices", list(levels))
 	case r.Kind == data.Returns && h.logs:
-		r.warn("the values are taken as simple returns, as declared, but the file speaks of log returns; if they are, use %s", override.Use("kind", "log-returns"))
+		r.warn("the values are taken as simple returns, as declared, but the file speaks of log returns; "+
+			"if they are, use %s", override.Use("kind", "log-returns"))
 	}
 }
 
@@ -165,16 +166,19 @@ func (r *reader) settleKind(columns []profile, h hints) (data.Kind, error) {
 		}
 		return data.Prices, nil
 	case returns != nil && some(func(p profile) bool { return p.size > 20 || p.isLevel() && len(levels) == len(returns) && !h.returns }):
-		return "", r.sheet.Errorf(0, "some columns look like prices (%s) and others like returns (%s); split the file, or use %s", list(levels), list(returns), remedy)
+		return "", r.sheet.Errorf(0, "some columns look like prices (%s) and others like returns (%s); "+
+			"split the file, or use %s", list(levels), list(returns), remedy)
 	case some(func(p profile) bool { return p.negatives > 0 }), h.returns && !h.prices:
 		return kindOfReturns, nil
 	case h.prices, some(func(p profile) bool { return p.size >= 1 || p.smooth() && p.size >= 0.2 }):
 		return data.Prices, nil
 	case !some(func(p profile) bool { return !p.smooth() || p.step == 0 || riskFreeName[notation.Fold(p.name)] }):
-		r.warn("the values are small but change slowly, and were read as prices; if they are returns, use %s", override.Use("kind", "returns"))
+		r.warn("the values are small but change slowly, and were read as prices; if they are returns, use %s",
+			override.Use("kind", "returns"))
 		return data.Prices, nil
 	}
-	return "", r.sheet.Errorf(0, "the values are small and never negative, so they could be prices or returns; say which with %s", remedy)
+	return "", r.sheet.Errorf(0, "the values are small and never negative, so they could be prices or returns; "+
+		"say which with %s", remedy)
 }
 
 // percentEvidence weighs returns without a sign. As fractions, a typical move that makes over 150%
@@ -221,11 +225,13 @@ func (r *reader) settlePercent(p *data.Panel, columns []profile, h hints) bool {
 		return true
 	case p.Kind == "":
 	case likely && r.Kind == "" && r.sheet.Typed == nil:
-		r.warn("the returns are too large to be fractions and were read as percent, though the file does not say so; confirm with %s, or deny with %s; for log returns add %s",
+		r.warn("the returns are too large to be fractions and were read as percent, though the file does not say so; "+
+			"confirm with %s, or deny with %s; for log returns add %s",
 			override.Use("percent", "true"), override.Use("percent", "false"), override.Use("kind", "log-returns"))
 		return true
 	case likely || doubtful:
-		r.warn("the returns were taken as written, but are large for fractions; if they are percent, use %s", override.Use("percent", "true"))
+		r.warn("the returns were taken as written, but are large for fractions; if they are percent, use %s",
+			override.Use("percent", "true"))
 	}
 	return false
 }

@@ -17,7 +17,8 @@ func (r *reader) nameColumns(t *table, columns []int, long bool) (assets, labels
 	case r.Layout == "wide":
 		return labels, nil
 	case t.header.labels.number == 0 && t.isBarTable(columns):
-		r.warn("there is no header; the values show open, high, low and close, so they were read as one asset (%s reads each as an asset)",
+		r.warn("there is no header; "+
+			"the values show open, high, low and close, so they were read as one asset (%s reads each as an asset)",
 			override.Use("layout", "wide"))
 		copy(labels, []string{"open", "high", "low", "close"})
 		return r.owners(t, columns, labels), labels

@@ -61,7 +61,8 @@ func (r *reader) findLayout(t *table) (l layout, err error) {
 	}
 	columns = slices.DeleteFunc(columns, func(column int) bool { return column == l.key })
 	if len(columns) == 0 {
-		return l, noTableError{r.sheet.Errorf(t.first, "no column holds prices or returns, as in %q; check the header and %s",
+		return l, noTableError{r.sheet.Errorf(t.first, "no column holds prices or returns, as in %q; "+
+			"check the header and %s",
 			t.sample[0].excerpt(), override.Use("separator", "C"))}
 	}
 	assets, labels := r.nameColumns(t, columns, l.key >= 0)
@@ -211,7 +212,8 @@ func (r *reader) fieldSeries(t *table, columns []int, assets, labels []string) (
 		case !taken:
 			places[slot{s.asset, s.role}], all = len(all), append(all, s)
 		case s.role.isSeries() && s.label == all[place].label:
-			return nil, r.sheet.Errorf(t.header.labels.number, "columns %d and %d are both named %q, and no row says whose they are; rename or remove one",
+			return nil, r.sheet.Errorf(t.header.labels.number, "columns %d and %d are both named %q, "+
+				"and no row says whose they are; rename or remove one",
 				all[place].column+1, column+1, s.label)
 		case fieldOf(s.label).rank < fieldOf(all[place].label).rank:
 			all[place] = s
@@ -232,7 +234,8 @@ func (r *reader) fieldSeries(t *table, columns []int, assets, labels []string) (
 			list(labels), override.Use("field", "NAME"))
 	}
 	if len(numeric) != 1 {
-		return nil, r.sheet.Errorf(t.header.labels.number, "none of the columns (%s) is plainly the price or the return; name it with %s",
+		return nil, r.sheet.Errorf(t.header.labels.number, "none of the columns (%s) is plainly the price or the "+
+			"return; name it with %s",
 			list(labels), override.Use("field", "NAME"))
 	}
 	return []series{{column: numeric[0], label: t.columnName(numeric[0]), role: chosen}}, nil

@@ -50,7 +50,8 @@ func (r *reader) load(t *table, l layout) (*body, error) {
 		return r.loadTyped(t, l)
 	}
 	if t.rows*len(l.series) > grid.MaxCells {
-		return nil, r.sheet.Errorf(0, "%d rows of %d columns are over the limit of %d cells; split the file", t.rows, len(l.series), grid.MaxCells)
+		return nil, r.sheet.Errorf(0, "%d rows of %d columns are over the limit of %d cells; split the file",
+			t.rows, len(l.series), grid.MaxCells)
 	}
 	b := &body{layout: l, values: make([]float64, 0, t.rows*len(l.series)), tallies: make([]tally, len(l.series))}
 	for i := range b.tallies {
@@ -110,7 +111,8 @@ func (r *reader) readKeys(t *table, b *body, number int, row grid.Row) error {
 		b.dateOf = append(b.dateOf, -1)
 		for j, value := range b.values[len(b.values)-len(b.series):] {
 			if b.series[j].stamp == i && !math.IsNaN(value) {
-				return r.sheet.Errorf(number, "column %d holds %q, which is not a date; correct it", stamp.date+1, grid.Excerpt(text))
+				return r.sheet.Errorf(number, "column %d holds %q, which is not a date; correct it",
+					stamp.date+1, grid.Excerpt(text))
 			}
 		}
 	}
@@ -122,7 +124,8 @@ func (r *reader) readKeys(t *table, b *body, number int, row grid.Row) error {
 		written := string(row.Text(b.key))
 		name := keyName(written)
 		if name == "" {
-			return r.sheet.Errorf(number, "%s names no asset; fill it in, or choose another with %s", t.describe(b.key), override.Use("asset_column", "NAME"))
+			return r.sheet.Errorf(number, "%s names no asset; fill it in, or choose another with %s",
+				t.describe(b.key), override.Use("asset_column", "NAME"))
 		}
 		index = b.keys.index(name, number)
 		b.keys.indices[written] = index
@@ -194,21 +197,27 @@ func (s *rowShapes) check(r *reader, t *table) error {
 	switch {
 	case r.sheet.Separator == 0:
 	case s.longs == t.rows && t.rows > 1 && (r.sheet.Separator != ',' && r.sheet.Separator != ' ' || slices.ContainsFunc(s.long.cells, isFraction)):
-		r.warn("every row has more cells than the header's %d; the names were given to the first columns", len(t.header.labels.cells))
+		r.warn("every row has more cells than the header's %d; the names were given to the first columns",
+			len(t.header.labels.cells))
 	case s.longs > 0:
 		named := len(t.header.labels.cells)
-		return r.sheet.Errorf(s.long.number, "the row has %d cells but the header has %d, leaving %q in column %d; quote numbers that hold the separator, or mend the line",
+		return r.sheet.Errorf(s.long.number, "the row has %d cells but the header has %d, leaving %q in column %d; "+
+			"quote numbers that hold the separator, or mend the line",
 			len(s.long.cells), named, grid.Excerpt(s.long.cell(named)), named+1)
 	case s.short.number == t.last && (s.shorts == 1 || unfinished && s.shorts < 3):
-		return r.sheet.Errorf(t.last, "the last row stops in column %d of %d, at %q; the file seems cut off, so download it again or remove the line",
+		return r.sheet.Errorf(t.last, "the last row stops in column %d of %d, at %q; "+
+			"the file seems cut off, so download it again or remove the line",
 			len(s.short.cells), t.width, grid.Excerpt(s.lastCell))
 	case s.shorts == 1:
-		return r.sheet.Errorf(s.short.number, "the row has %d cells but the others have %d: %q; keep the separators of missing values",
+		return r.sheet.Errorf(s.short.number, "the row has %d cells but the others have %d: %q; "+
+			"keep the separators of missing values",
 			len(s.short.cells), t.width, s.short.excerpt())
 	case s.shorts > 1:
-		r.warn("%d rows, such as line %d, have fewer than %d cells; their last columns were read as missing", s.shorts, s.short.number, t.width)
+		r.warn("%d rows, such as line %d, have fewer than %d cells; their last columns were read as missing",
+			s.shorts, s.short.number, t.width)
 	case unfinished && s.rows >= 3 && decimals([]byte(s.lastCell)) < s.fewestDecimals && (s.fewestDecimals == s.mostDecimals || s.rows >= 50):
-		r.warn("line %d has no line end and its last value, %q, is shorter than any above it; the file may be cut off", t.last, s.lastCell)
+		r.warn("line %d has no line end and its last value, %q, is shorter than any above it; the file may be cut off",
+			t.last, s.lastCell)
 	}
 	return nil
 }

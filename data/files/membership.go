@@ -92,7 +92,8 @@ func (r *reader) compareMembers(spells []spell, assets []string) error {
 	}
 	unpriced := slices.DeleteFunc(members.texts, func(name string) bool { return priced[name] })
 	if len(outside) == len(assets) {
-		return r.sheet.Errorf(0, "none of the assets (%s) is ever a member (%s); spell the names alike in both files", list(assets), list(unpriced))
+		return r.sheet.Errorf(0, "none of the assets (%s) is ever a member (%s); spell the names alike in both files",
+			list(assets), list(unpriced))
 	}
 	if outside != nil {
 		r.warn("these assets are never members, so no strategy can hold them: %s", list(outside))
@@ -219,7 +220,8 @@ func (r *reader) readIntervals(labels line, from, to int) ([]spell, error) {
 	for i, l := range rows {
 		spells[i] = spell{l.cells[0], timeOf(l.cells[1]), timeOf(l.cells[2])}
 		if !spells[i].to.IsZero() && spells[i].to.Before(spells[i].from) {
-			return nil, r.sheet.Errorf(l.number, "%s leaves on %q, before it joins on %q; correct the dates", l.cells[0], l.cells[2], l.cells[1])
+			return nil, r.sheet.Errorf(l.number, "%s leaves on %q, before it joins on %q; correct the dates",
+				l.cells[0], l.cells[2], l.cells[1])
 		}
 	}
 	r.say("membership of each %q, from %q to %q inclusive", labels.cell(key), labels.cell(from), labels.cell(to))
@@ -270,7 +272,8 @@ func (r *reader) spellsOf(p *data.Panel, changesOnly bool) ([]spell, error) {
 			case changesOnly && math.IsNaN(value):
 				continue
 			case value < 0:
-				return nil, r.sheet.Errorf(0, "%s is %v on %s; membership is 1 or 0", name, value, data.FormatDate(date))
+				return nil, r.sheet.Errorf(0, "%s is %v on %s; membership is 1 or 0",
+					name, value, data.FormatDate(date))
 			case value > 0 && !inside:
 				spells = append(spells, spell{asset: name, from: date})
 			case inside && (value == 0 || math.IsNaN(value)):

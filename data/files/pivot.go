@@ -28,10 +28,12 @@ func checkSize(dates, assets, panels, values int) error {
 	const smallPanel, emptiest = 10_000_000, 200
 	switch cells := dates * assets * panels; {
 	case cells > grid.MaxCells || assets > grid.MaxColumns:
-		return fmt.Errorf("%d dates of %d assets make %d cells, over the limit of %d cells and %d assets; keep fewer assets or dates",
+		return fmt.Errorf("%d dates of %d assets make %d cells, over the limit of %d cells and %d assets; "+
+			"keep fewer assets or dates",
 			dates, assets, cells, grid.MaxCells, grid.MaxColumns)
 	case cells > smallPanel && cells > emptiest*values:
-		return fmt.Errorf("%d dates of %d assets make %d cells for %d values, over the limit of %d cells a value; check the dates and %s",
+		return fmt.Errorf("%d dates of %d assets make %d cells for %d values, over the limit of %d cells a value; "+
+			"check the dates and %s",
 			dates, assets, cells, values, emptiest, override.Use("asset_column", "NAME"))
 	}
 	return nil
@@ -128,7 +130,8 @@ func (r *reader) warnOfTwins(b *body) {
 			word = notation.Fold(name)
 		}
 		if other, ok := seen[word]; ok {
-			r.warn("%q on line %d and %q were read as two assets; spell them alike if they are one", name, b.keys.lines[i], other)
+			r.warn("%q on line %d and %q were read as two assets; spell them alike if they are one",
+				name, b.keys.lines[i], other)
 			return
 		}
 		seen[word] = name

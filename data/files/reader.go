@@ -74,7 +74,8 @@ func readDocument(path string, document grid.Document, o Options, j *journal, re
 			}
 		}
 		if others != nil {
-			r.warn("other sheets hold dates too (%s) and were not read; choose one with %s", list(others), override.Use("sheet", "NAME"))
+			r.warn("other sheets hold dates too (%s) and were not read; choose one with %s",
+				list(others), override.Use("sheet", "NAME"))
 		}
 		return nil
 	}

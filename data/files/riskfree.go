@@ -133,7 +133,8 @@ func (d *Dataset) rateSeries(column RateColumn) (rateSeries, error) {
 	}
 	switch {
 	case asset < 0 && column.Name == "":
-		return rateSeries{}, fmt.Errorf("none of the columns (%s) is plainly the risk-free rate; name it", list(p.Assets))
+		return rateSeries{}, fmt.Errorf("none of the columns (%s) is plainly the risk-free rate; name it",
+			list(p.Assets))
 	case asset < 0:
 		return rateSeries{}, fmt.Errorf("no risk-free column is named %q: %s",
 			column.Name, suggest.Remedy(column.Name, p.Assets))
@@ -161,7 +162,8 @@ func (d *Dataset) warnOfRate(assets []string) {
 	if i < 0 || len(assets) == 1 {
 		return
 	}
-	warning := fmt.Sprintf("%s is taken as an asset; if it is the risk-free rate, use --risk-free %[1]q (risk_free = %[1]q in a study)", assets[i])
+	warning := fmt.Sprintf("%s is taken as an asset; "+
+		"if it is the risk-free rate, use --risk-free %[1]q (risk_free = %[1]q in a study)", assets[i])
 	if !slices.Contains(d.Warnings, warning) {
 		d.Warnings = append(d.Warnings, warning)
 	}
@@ -196,7 +198,8 @@ func (s rateSeries) covers(dates []time.Time) error {
 	grace := time.Duration((366/s.perYear + 7) * 24 * float64(time.Hour))
 	first, last := s.dates[0], s.dates[len(s.dates)-1]
 	if first.Add(-grace).After(dates[1]) || last.Add(grace).Before(dates[len(dates)-1]) {
-		return fmt.Errorf("the risk-free column %q runs from %s to %s, but the data from %s to %s; use a longer series, or narrow the study with from and to",
+		return fmt.Errorf("the risk-free column %q runs from %s to %s, but the data from %s to %s; "+
+			"use a longer series, or narrow the study with from and to",
 			s.name, data.FormatDate(first), data.FormatDate(last), data.FormatDate(dates[0]), data.FormatDate(dates[len(dates)-1]))
 	}
 	return nil

@@ -28,7 +28,8 @@ func readOne(path string, o Options, read func(*reader) error) (Provenance, erro
 	done := false
 	err := readEach([]string{path}, o, &j, func(r *reader) error {
 		if done {
-			return fmt.Errorf("%s holds several files; name one, or a member with %s", path, override.Use("sheet", "NAME"))
+			return fmt.Errorf("%s holds several files; name one, or a member with %s",
+				path, override.Use("sheet", "NAME"))
 		}
 		err := read(r)
 		done = err == nil
@@ -107,7 +108,8 @@ func (r *reader) readScenarios(into *Scenarios, probabilities string) error {
 		return err
 	}
 	if i := slices.IndexFunc(b.values, math.IsNaN); i >= 0 {
-		return r.sheet.Errorf(int(b.lines[i/len(b.series)]), "%s has no value, and a scenario needs one for every asset; fill it in or remove the line", b.series[i%len(b.series)])
+		return r.sheet.Errorf(int(b.lines[i/len(b.series)]), "%s has no value, and a scenario needs one for every "+
+			"asset; fill it in or remove the line", b.series[i%len(b.series)])
 	}
 	r.sortScenarios(b)
 	for _, s := range b.series {
@@ -120,7 +122,8 @@ func (r *reader) readScenarios(into *Scenarios, probabilities string) error {
 	}
 	into.Values = b.values
 	if !r.scaleMarked(t, b, into.Assets) && r.Percent == nil && slices.Min(b.values) < -1 {
-		r.warn("values below -1 cannot be simple returns written as fractions; if they are percent, use %s", override.Use("percent", "true"))
+		r.warn("values below -1 cannot be simple returns written as fractions; if they are percent, use %s",
+			override.Use("percent", "true"))
 	}
 	if err := r.makeSimple(b.values, r.readHints(t, into.Assets).logs); err != nil {
 		return err
@@ -166,7 +169,8 @@ func (r *reader) makeSimple(values []float64, namedLogs bool) error {
 		}
 		r.say("log returns, now made simple")
 	case r.Kind == "" && slices.Min(values) > 0 && typical(len(values), func(i int) float64 { return values[i] }) > 0.9:
-		return r.sheet.Errorf(0, "the values are large and all positive, like prices or gross returns; %s, or insist with %s",
+		return r.sheet.Errorf(0, "the values are large and all positive, like prices or gross returns; "+
+			"%s, or insist with %s",
 			convert, override.Use("kind", "returns"))
 	}
 	return nil

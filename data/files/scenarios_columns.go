@@ -172,7 +172,8 @@ func (r *reader) checkScenarioColumns(s *Scenarios) error {
 			return r.sheet.Errorf(0, "%q totals 1 and is never negative, so it holds probabilities, not returns; "+
 				"use %s, or insist with %s", name, flag, override.Use("layout", "wide"))
 		case someLose && sizes[column] > largestReturn && r.Layout != "wide":
-			return r.sheet.Errorf(0, "%q is large and never negative, unlike the returns beside it, so it seems to hold "+
+			return r.sheet.Errorf(0, "%q is large and never negative, unlike the returns beside it, "+
+				"so it seems to hold "+
 				"labels or prices; remove it, or insist with %s", name, override.Use("layout", "wide"))
 		case headed, total && s.Probabilities == nil && someLose:
 			r.warn("%q was read as an asset, but looks like probabilities; if it holds them, use %s", name, flag)

@@ -289,7 +289,8 @@ func (r *reader) applyDating(b *body, d dating, texts []int32, stamps, days []ti
 	case moved && d.in == eastOfEvening && !areMidnights(pick(stamps, texts), d.in):
 		r.say("the stamps are evenings from Sunday to Thursday, so each bar has the date of the day that it opens")
 	case moved && d.in == westOfMorning && !d.midnights:
-		r.say("the stamps are early hours from Tuesday to Saturday in UTC, so each bar has the date of the evening before")
+		r.say("the stamps are early hours from Tuesday to Saturday in UTC, " +
+			"so each bar has the date of the evening before")
 	case moved && d.midnights:
 		r.say("the stamps are midnights in the time zone %s, so each bar has its date there", d.in)
 	case moved:

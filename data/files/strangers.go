@@ -52,7 +52,8 @@ func (r *reader) reviewStrangers(t *table, b *body, f *frame) role {
 		}
 		f.panels[adjustedClose] = p
 		f.labels[adjustedClose] = label
-		r.warn("%q moves as %q does, but for what look like splits or dividends, so it was taken as the adjusted close; "+
+		r.warn("%q moves as %q does, but for what look like splits or dividends, "+
+			"so it was taken as the adjusted close; "+
 			"confirm or choose another with %s", label, f.labels[closing], override.Use("field", "NAME"))
 		return adjustedClose
 	}
@@ -162,7 +163,8 @@ func (t *table) shadowsClose(columns []int, labels []string) bool {
 // if such a column was taken in their place.
 func (r *reader) warnOfUnreadFields(b *body, taken string) {
 	if len(b.strangers) > 0 && r.Field == "" && isPlainSeries(taken) {
-		r.warn("%q was taken, and these columns of numbers beside it were not used: %s; confirm or choose another with %s",
+		r.warn("%q was taken, and these columns of numbers beside it were not used: %s; "+
+			"confirm or choose another with %s",
 			taken, list(b.strangerLabels()), override.Use("field", "NAME"))
 	}
 }

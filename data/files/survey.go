@@ -136,7 +136,8 @@ func (r *reader) mentionOthers(blocks []*block) {
 	}
 	taken := max(r.Table, 1) - 1
 	others := slices.Concat(names[:taken], names[taken+1:])
-	tell("table %s was read, of %d; %s takes another: %s", names[taken], len(names), override.Use("table", "N"), list(others))
+	tell("table %s was read, of %d; %s takes another: %s",
+		names[taken], len(names), override.Use("table", "N"), list(others))
 }
 
 func (s *survey) visit(number int, row grid.Row) error {
@@ -251,7 +252,8 @@ func (s *survey) strayError(l line) error {
 		return s.sheet.Errorf(l.number, "%q is not a row of numbers; correct or remove the line", l.excerpt())
 	}
 	column := s.dateColumn()
-	return s.sheet.Errorf(l.number, "column %d holds %q, which is not a date; correct or remove the line", column+1, grid.Excerpt(l.cell(column)))
+	return s.sheet.Errorf(l.number, "column %d holds %q, which is not a date; correct or remove the line",
+		column+1, grid.Excerpt(l.cell(column)))
 }
 
 // checkFooter tells the remains of a row from a note or a total.

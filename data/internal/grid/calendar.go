@@ -54,7 +54,8 @@ func calendarOf(field arrow.Field) (c calendar, err error) {
 			return time.Date(1970, time.Month(1+months), 1, 0, 0, 0, 0, time.UTC).Format("2006-01")
 		}
 	default:
-		return c, fmt.Errorf("holds pandas periods of the frequency %q; turn them into dates with to_timestamp(how=\"end\")", period.Freq)
+		return c, fmt.Errorf("holds pandas periods of the frequency %q; "+
+			"turn them into dates with to_timestamp(how=\"end\")", period.Freq)
 	}
 	return c, nil
 }

@@ -48,7 +48,8 @@ func mostCells(packed int64) int64 { return min(MaxCells, unpackedLimit(packed, 
 func checkShape(s stream, rows int64, columns int) error {
 	most := mostCells(s.direct.Size())
 	if rows > MaxRows || columns > MaxColumns || rows*int64(columns) > most {
-		return fmt.Errorf("%s has %d rows of %d columns, over the limit of %d cells for a file of its size; split it", s.where, rows, columns, most)
+		return fmt.Errorf("%s has %d rows of %d columns, over the limit of %d cells for a file of its size; split it",
+			s.where, rows, columns, most)
 	}
 	return nil
 }
@@ -99,7 +100,8 @@ func parquetSheet(s stream) (sheets []*Sheet, err error) {
 			return nil, damaged(s, format, err)
 		}
 		if int64(chunks.Len()) != source.NumRows() {
-			return nil, damaged(s, format, fmt.Errorf("column %q has %d of %d rows", schema.Field(i).Name, chunks.Len(), source.NumRows()))
+			return nil, damaged(s, format, fmt.Errorf("column %q has %d of %d rows",
+				schema.Field(i).Name, chunks.Len(), source.NumRows()))
 		}
 		columns[i] = chunks.Chunks()
 	}

@@ -43,7 +43,8 @@ func chooseEncoding(head []byte, declared string) (encoding.Encoding, string, er
 		}
 		chosen, err := htmlindex.Get(name)
 		if err != nil {
-			return nil, "", fmt.Errorf("unknown encoding %q: use a name such as utf-8, utf-16le, windows-1250 or shift_jis", declared)
+			return nil, "", fmt.Errorf("unknown encoding %q: use a name such as utf-8, utf-16le, "+
+				"windows-1250 or shift_jis", declared)
 		}
 		return chosen, declared, nil
 	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
@@ -107,7 +108,8 @@ func notATable(head []byte) string {
 		if _, title, ok := strings.Cut(text, "<title>"); ok {
 			text, _, _ = strings.Cut(title, "<")
 		}
-		return fmt.Sprintf("line 1 starts a web page (HTML or XML), not a table: %q; the download probably failed, so fetch it again", Excerpt(text))
+		return fmt.Sprintf("line 1 starts a web page (HTML or XML), not a table: %q; "+
+			"the download probably failed, so fetch it again", Excerpt(text))
 	case strings.HasPrefix(text, "version https://git-lfs"):
 		return "this is a Git LFS pointer, not the data; run git lfs pull"
 	}

@@ -145,7 +145,8 @@ func (s *Sheet) Transposed(from int) (*Sheet, error) {
 		}
 		rows++
 		if rows*len(columns) > mostCells || rows > MaxColumns {
-			return s.Errorf(line, "a table with its dates across the top is limited to %d cells; save it with a row a date", mostCells)
+			return s.Errorf(line, "a table with its dates across the top is limited to %d cells; "+
+				"save it with a row a date", mostCells)
 		}
 		for i := range columns {
 			columns[i] = append(columns[i], string(row.Text(i)))

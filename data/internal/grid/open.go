@@ -264,7 +264,8 @@ func checkArchive(archive *zip.Reader, packed, most int64) error {
 func unpackedLimit(packed, most int64) int64 { return min(most, max(packingGrace, maxPacking*packed)) }
 
 func unpackedError(limit int64) error {
-	return fmt.Errorf("it unpacks to more than %s, the limit for a file of its size; if it is sound, unpack or split it first", size(limit))
+	return fmt.Errorf("it unpacks to more than %s, the limit for a file of its size; "+
+		"if it is sound, unpack or split it first", size(limit))
 }
 
 // limited fails, where io.LimitReader would end the content silently.

@@ -163,7 +163,8 @@ func (t *text) lines(visit func(number int, line []byte) error) error {
 	}
 	switch err := scanner.Err(); {
 	case errors.Is(err, bufio.ErrTooLong):
-		return t.Errorf(number+1, "the line is longer than the limit of %s; check that the file is a table with a line a row", size(MaxLine))
+		return t.Errorf(number+1, "the line is longer than the limit of %s; "+
+			"check that the file is a table with a line a row", size(MaxLine))
 	case err != nil:
 		return t.source.fail(err)
 	}
@@ -247,7 +248,8 @@ func (t *text) rows(visit Visitor) error {
 		return nil
 	})
 	if errors.Is(err, io.ErrNoProgress) || err == nil && pending != nil {
-		return t.Errorf(start, "a quotation mark is never closed in %q; the file may be cut off, so download it again or mend the line", Excerpt(string(pending)))
+		return t.Errorf(start, "a quotation mark is never closed in %q; "+
+			"the file may be cut off, so download it again or mend the line", Excerpt(string(pending)))
 	}
 	return err
 }

@@ -286,7 +286,8 @@ func settleOrder(dates Dates, open []int, stamps map[int]stamp, declared string)
 		}
 		remedy := override.Choose("date_order", best.order, other.order)
 		if first.separator != '.' || best.order != "dmy" {
-			return Dates{}, &DateError{open[at], fmt.Sprintf("day and month cannot be told apart: this is %s or %s, and no other date settles it; use %s",
+			return Dates{}, &DateError{open[at], fmt.Sprintf("day and month cannot be told apart: this is %s or %s, "+
+				"and no other date settles it; use %s",
 				best.times[at].Format("2 January 2006"), other.times[at].Format("2 January 2006"), remedy)}
 		}
 		dates.Doubt = "day and month cannot be told apart, and were read day first, as is usual with dots; settle it with " + remedy
