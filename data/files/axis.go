@@ -2,9 +2,7 @@ package files
 
 import (
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/ballast/ballast/data/internal/grid"
 	"github.com/ballast/ballast/data/internal/notation"
@@ -48,7 +46,10 @@ func (r *reader) findAxis() (axis, error) {
 			best = evidence
 		}
 	}
-	if across := slices.IndexFunc(head, isRowOfDates); across >= 0 && (best.score == 0 || best.rows < 3 && across < len(head)-1 && head[across].number >= best.first.number) {
+	across := slices.IndexFunc(head, isRowOfDates)
+	aboveRows := 0 <= across && across < len(head)-1
+	outweighsColumn := aboveRows && best.rows < 3 && head[across].number >= best.first.number
+	if across >= 0 && best.score == 0 || outweighsColumn {
 		r.sheet, err = r.sheet.Transposed(head[across].number)
 		if err != nil {
 			return axis{}, err
@@ -68,8 +69,9 @@ func (r *reader) noDates(head []line) error {
 		return noTableError{r.sheet.Errorf(0, "there are no rows; download or export it again")}
 	}
 	shown := head[0]
-	if i := slices.IndexFunc(head, func(l line) bool { return slices.ContainsFunc(l.cells, isNumber) }); i >= 0 && len(head) > 1 {
-		shown = head[max(i, 1)]
+	numeric := slices.IndexFunc(head, line.hasNumber)
+	if numeric >= 0 && len(head) > 1 {
+		shown = head[max(numeric, 1)]
 		return noTableError{r.sheet.Errorf(shown.number, "no column holds dates, as in %q; "+
 			"name it with %s, or check %s",
 			shown.excerpt(), override.Use("date_column", "NAME"), override.Use("separator", "C"))}
@@ -101,7 +103,7 @@ func isRowOfDates(l line) bool {
 	return dates >= 3 && 2*dates > len(l.cells) && l.cell(len(l.cells)-1) != l.cell(len(l.cells)-2)
 }
 
-// dateEvidence is the case for one column.
+// dateEvidence is how surely one column holds the dates. A score of 0 means that it does not.
 type dateEvidence struct {
 	column, score, rows int
 	written             bool
@@ -121,7 +123,7 @@ func judgeDates(head []line, column int) dateEvidence {
 	case dates == nil:
 	case label > 0 && isCalendar(dates, false):
 		numeric.score = 1 + 3*label
-	case label == 2:
+	case label == isDateWord:
 		numeric.score = 3
 	case isCalendar(dates, true):
 		numeric.score = 2
@@ -139,8 +141,9 @@ func gatherDates(head []line, column int, written bool) (evidence dateEvidence, 
 	for _, l := range head {
 		text := l.cell(column)
 		form := notation.FormOf(text)
+		ofSort := form != notation.NoDate && (form == notation.Written) == written
 		switch {
-		case form != notation.NoDate && (form == notation.Written) == written, form == notation.Serial && label == 2:
+		case ofSort, form == notation.Serial && label == isDateWord:
 			dates = append(dates, text)
 			if len(dates) == 1 {
 				evidence.first = l
@@ -150,9 +153,9 @@ func gatherDates(head []line, column int, written bool) (evidence dateEvidence, 
 		case dates == nil && text != "":
 			label = max(label, dateLabel(text))
 			if !written && clockWords[notation.Fold(text)] {
-				label = 1 // "time" may stand beside the date
+				label = holdsDateWord // "time" may stand beside the date
 			}
-		case dates != nil && slices.ContainsFunc(l.cells, isNumber):
+		case dates != nil && l.hasNumber():
 			body++
 		}
 	}
@@ -163,7 +166,8 @@ func gatherDates(head []line, column int, written bool) (evidence dateEvidence, 
 	return evidence, label, dates
 }
 
-// isCalendar reports whether whole numbers read as dates that mostly run one way, in short steps.
+// isCalendar reports whether whole numbers read as dates that mostly run one way.
+// If compact is set, they must be written as 20240131 is.
 func isCalendar(texts []string, compact bool) bool {
 	var distinct []string
 	for _, text := range slices.Compact(slices.Clone(texts)) {
@@ -171,7 +175,8 @@ func isCalendar(texts []string, compact bool) bool {
 			break // a later table may be yearly
 		}
 		whole, fraction, _ := strings.Cut(text, ".")
-		if !notation.IsDigits(whole) || strings.Trim(fraction, "0") != "" || compact && notation.FormOf(text) != notation.Compact {
+		integer := notation.IsDigits(whole) && strings.Trim(fraction, "0") == ""
+		if !integer || compact && notation.FormOf(text) != notation.Compact {
 			return false
 		}
 		distinct = append(distinct, text)
@@ -186,11 +191,14 @@ func isCalendar(texts []string, compact bool) bool {
 			rising++
 		}
 	}
-	return 10*min(rising, len(distinct)-1-rising) < len(distinct) && (compact || dates.Times[0].Year() > 1925 || notation.FormOf(texts[0]) == notation.Year)
+	falling := len(distinct) - 1 - rising
+	oneWay := 10*min(rising, falling) < len(distinct)
+	plausible := compact || dates.Times[0].Year() > 1925 || notation.FormOf(texts[0]) == notation.Year
+	return oneWay && plausible
 }
 
 func isFirstColumn(l line, column int) bool {
-	return !slices.ContainsFunc(l.cells[:column], func(cell string) bool { return cell != "" })
+	return allOf(l.cells[:column], isEmpty)
 }
 
 // sideBySide finds series that each have their own dates: evenly spaced date columns that bear the
@@ -207,7 +215,8 @@ func sideBySide(head []line, best dateEvidence) []int {
 	var columns []int
 	for column, cell := range best.first.cells {
 		same := named && label(column) == label(best.column)
-		if same || !named && best.written && notation.FormOf(cell) == notation.Written && dateLabel(above.cell(column)) == 0 {
+		unheadedDate := notation.FormOf(cell) == notation.Written && dateLabel(above.cell(column)) == 0
+		if same || !named && best.written && unheadedDate {
 			columns = append(columns, column)
 		}
 	}
@@ -220,65 +229,4 @@ func sideBySide(head []line, best dateEvidence) []int {
 		return []int{best.column}
 	}
 	return columns
-}
-
-// stampColumns are those that together give a row's date; -1 marks one that is absent.
-type stampColumns struct{ date, month, day, clock int }
-
-// companions finds the month and day beside a column of years, and the time beside any date.
-func (t *table) companions(date int) stampColumns {
-	stamp := stampColumns{date, -1, -1, -1}
-	if len(t.axis.columns) > 1 {
-		return stamp
-	}
-	byYear := yearWords[notation.Fold(t.label(date))]
-	for column := range t.width {
-		word := notation.Fold(t.label(column))
-		cell := t.sample[0].cell(column)
-		switch {
-		case column == date:
-		case byYear && monthWords[word]:
-			stamp.month = column
-		case byYear && dayWords[word]:
-			stamp.day = column
-		case stamp.clock >= 0 || strings.Contains(t.sample[0].cell(date), ":"):
-		case notation.IsClock(cell), clockWords[word] && isCountedClock(cell):
-			stamp.clock = column
-		}
-	}
-	return stamp
-}
-
-// isCountedClock accepts 93000 for 9:30, and a spreadsheet's fraction of a day.
-func isCountedClock(cell string) bool {
-	fraction, err := strconv.ParseFloat(cell, 64)
-	return notation.IsDigits(cell) && len(cell) <= 6 || err == nil && 0 < fraction && fraction < 1
-}
-
-// text joins the parts of a row's date.
-func (s stampColumns) text(row grid.Row) string {
-	text := string(row.Text(s.date))
-	for _, part := range []int{s.month, s.day} {
-		if part >= 0 {
-			text += "-" + string(row.Text(part))
-		}
-	}
-	if s.clock < 0 || len(row.Text(s.clock)) == 0 {
-		return text
-	}
-	clock := string(row.Text(s.clock))
-	switch serial := notation.FormOf(text) == notation.Serial; {
-	case serial && strings.HasPrefix(clock, "0."):
-		return text + clock[1:]
-	case serial && clock == "0":
-		return text
-	case isFraction(clock) && isCountedClock(clock):
-		fraction, _ := strconv.ParseFloat(clock, 64)
-		clock = time.Time{}.Add(time.Duration(fraction * 24 * float64(time.Hour))).Round(time.Second).Format(time.TimeOnly)
-	case notation.IsDigits(clock) && len(clock) <= 4 && len(clock) > 1:
-		clock = ("00" + clock)[len(clock)-2:]
-	case notation.IsDigits(clock) && len(clock) <= 6:
-		clock = ("000000" + clock)[len(clock):]
-	}
-	return text + " " + clock
 }

@@ -11,8 +11,12 @@ import (
 
 // present reports whether a panel holds any value.
 func present(p *data.Panel) bool {
-	return p != nil && slices.ContainsFunc(p.Values, func(v float64) bool { return !math.IsNaN(v) })
+	return p != nil && hasValue(p.Values)
 }
+
+func hasValue(values []float64) bool { return slices.ContainsFunc(values, isPresent) }
+
+func isPositive(value float64) bool { return value > 0 }
 
 // chooseRole picks each asset's series: the declared field, the adjusted close, a return where the
 // close ignores splits, or the close.
@@ -89,7 +93,7 @@ func (r *reader) adjust(f *frame, m *data.Market) {
 	}
 	var unadjusted []string
 	for asset, name := range raw.Assets {
-		if adjusted := (&data.Panel{Values: m.Close.Column(asset)}); !present(adjusted) && present(&data.Panel{Values: raw.Column(asset)}) {
+		if !hasValue(m.Close.Column(asset)) && hasValue(raw.Column(asset)) {
 			unadjusted = append(unadjusted, name)
 			for bar := range raw.Dates {
 				m.Close.Row(bar)[asset] = raw.At(bar, asset)
@@ -100,15 +104,6 @@ func (r *reader) adjust(f *frame, m *data.Market) {
 		r.warnAbout(subject{assets: unadjusted}, "%q is empty for %s, so %q was taken there",
 			f.labels[adjustedClose], list(unadjusted), f.labels[closing])
 	}
-	rescale := func(p, over, under *data.Panel) *data.Panel {
-		for i := 0; p != nil && i < len(p.Values); i++ {
-			p.Values[i] *= over.Values[i] / under.Values[i]
-			if math.IsInf(p.Values[i], 0) {
-				p.Values[i] = math.NaN()
-			}
-		}
-		return p
-	}
 	if m.Open == nil {
 		m.Open = rescale(f.panels[opening], m.Close, raw)
 	}
@@ -116,6 +111,20 @@ func (r *reader) adjust(f *frame, m *data.Market) {
 	if present(m.Open) || present(m.Volume) {
 		r.say("opens and volumes were adjusted like the close")
 	}
+}
+
+// rescale multiplies p in place by over/under and returns it. A nil panel stays nil.
+func rescale(p, over, under *data.Panel) *data.Panel {
+	if p == nil {
+		return nil
+	}
+	for i := range p.Values {
+		p.Values[i] *= over.Values[i] / under.Values[i]
+		if math.IsInf(p.Values[i], 0) {
+			p.Values[i] = math.NaN()
+		}
+	}
+	return p
 }
 
 // addEvents passes on the dividends and splits that the close does not already hold. The prices
@@ -130,7 +139,7 @@ func (r *reader) addEvents(f *frame, m *data.Market) {
 	if hidden > 0 {
 		r.say("the close already allows for %s of %q", count(hidden, "split"), f.labels[split])
 	}
-	paid := f.panels[dividend] != nil && slices.ContainsFunc(f.panels[dividend].Values, func(v float64) bool { return v > 0 })
+	paid := f.panels[dividend] != nil && slices.ContainsFunc(f.panels[dividend].Values, isPositive)
 	switch {
 	case paid && (r.Raw || shown > 0 && hidden == 0):
 		m.Dividend = f.panels[dividend]
@@ -139,13 +148,15 @@ func (r *reader) addEvents(f *frame, m *data.Market) {
 		r.warn("the close was taken to include the dividends of %q already; if it does not, have them paid with %s",
 			f.labels[dividend], override.Use("raw", "true"))
 	}
-	if label := f.labels[closing] + f.labels[chosen]; m.Split == nil && unadjusted[notation.Fold(label)] {
+	label := f.labels[closing] + f.labels[chosen] // a declared close is under the second
+	if m.Split == nil && unadjusted[notation.Fold(label)] {
 		r.warn("%q ignores splits and dividends; prefer a file with returns or adjusted prices", label)
 	}
 }
 
 // keepShownSplits clears the splits of each asset whose price does not fall by them, and counts
-// both sorts.
+// both sorts. With m the log return over a split of ratio s, an asset's prices count as raw if
+// Σ (m + ln s)² ≤ Σ m² over its splits.
 func keepShownSplits(prices, splits *data.Panel) (shown, hidden int) {
 	if splits == nil {
 		return 0, 0
@@ -157,14 +168,14 @@ func keepShownSplits(prices, splits *data.Panel) (shown, hidden int) {
 		var ifRaw, ifAdjusted float64 // the squared moves that are left under each reading
 		for bar := range prices.Dates {
 			if ratio := splits.At(bar, asset); ratio > 0 && ratio != 1 && last > 0 {
-				pending = pending + math.Log(ratio)
-				events = events + 1
+				pending += math.Log(ratio)
+				events++
 			}
 			if price := prices.At(bar, asset); price > 0 {
 				if pending != 0 {
 					move := math.Log(price / last)
-					ifRaw = ifRaw + (move+pending)*(move+pending)
-					ifAdjusted = ifAdjusted + move*move
+					ifRaw += (move + pending) * (move + pending)
+					ifAdjusted += move * move
 				}
 				last, pending = price, 0
 			}

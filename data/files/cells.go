@@ -33,19 +33,13 @@ type tally struct {
 	truths int
 	// formatted is set if a percent sign came from a workbook's format. Cells without one then have the same unit.
 	formatted bool
-	// shown and doubtful are indexed by markIndex.
-	shown, doubtful                [2]sighting
+	// shown are the cells that prove a decimal mark, and doubtful those such as 1,234 that do not.
+	// Both are indexed by markIndex.
+	shown, doubtful [2]sighting
+	// texts are no numbers, codes stand for a missing value, failed are a spreadsheet's errors, and
+	// unsigned is the first number other than 0 without a percent sign.
 	texts, codes, failed, unsigned sighting
 }
-
-func markIndex(mark byte) int {
-	if mark == ',' {
-		return 1
-	}
-	return 0
-}
-
-var markNames = [2]string{"point", "comma"}
 
 // cellReader turns cells into numbers. It cannot fail: what it could not read is in the tally.
 type cellReader struct {
@@ -74,9 +68,11 @@ func newCellReader(r *reader, b *body) cellReader {
 // highestCode is the highest number that stands for a missing value.
 const highestCode = -66
 
+// readRow appends a value for each series to the body.
 func (c *cellReader) readRow(line int, row grid.Row, b *body) {
 	c.plain = grid.PlainNumbers(c.plain[:0], row)
-	plain, start := c.plain, len(b.values)
+	plain := c.plain
+	start := len(b.values)
 	b.values = slices.Grow(b.values, len(b.series))[:start+len(b.series)]
 	values := b.values[start:]
 	if b.stack != nil {
@@ -103,6 +99,7 @@ func (c *cellReader) readRow(line int, row grid.Row, b *body) {
 	}
 }
 
+// read returns the number in a series' cell, or NaN, and notes in the tally what the cell shows.
 func (c *cellReader) read(line int, row grid.Row, s *series, t *tally) float64 {
 	var number notation.Number
 	var ok bool
@@ -163,8 +160,10 @@ func isMissingCode(value float64, r role) bool {
 }
 
 var flagWords = map[string]float64{
-	"true": 1, "yes": 1, "y": 1, "t": 1, "x": 1, "wahr": 1, "vrai": 1, "verdadero": 1, "verdadeiro": 1, "vero": 1, "waar": 1,
-	"false": 0, "no": 0, "n": 0, "f": 0, "falsch": 0, "faux": 0, "falso": 0, "onwaar": 0, "是": 1, "否": 0,
+	"true": 1, "yes": 1, "y": 1, "t": 1, "x": 1,
+	"wahr": 1, "vrai": 1, "verdadero": 1, "verdadeiro": 1, "vero": 1, "waar": 1, "是": 1,
+	"false": 0, "no": 0, "n": 0, "f": 0,
+	"falsch": 0, "faux": 0, "falso": 0, "onwaar": 0, "否": 0,
 }
 
 // isTruth leaves out the single letters, which are often codes.
@@ -211,107 +210,6 @@ func splitRatio(text string) (float64, bool) {
 	return after.Value / before.Value, okAfter && okBefore && before.Value >= 1
 }
 
-func (r *reader) declaredMark() byte {
-	if r.Decimal == "" {
-		return 0
-	}
-	return r.Decimal[0]
-}
-
-// settleMarks fixes each column's decimal mark: from its own cells, or else from the rest of the
-// table. It reports whether some cell was read with the wrong one.
-func (r *reader) settleMarks(t *table, b *body) (again bool, err error) {
-	common := tableMark(t, b)
-	for i := range b.tallies {
-		tally := &b.tallies[i]
-		if err := r.checkMarks(b.series[i], tally); err != nil {
-			return false, err
-		}
-		switch {
-		case tally.mark != 0:
-			continue
-		case tally.shown[0].count > 0:
-			tally.mark = '.'
-		case tally.shown[1].count > 0:
-			tally.mark = ','
-		case common != 0:
-			tally.mark = common
-		default:
-			tally.mark, err = r.guessMark(b.series[i], tally)
-			if err != nil {
-				return false, err
-			}
-		}
-		again = again || tally.doubtful[1-markIndex(tally.mark)].count > 0
-	}
-	if slices.ContainsFunc(b.tallies, func(t tally) bool { return t.mark == ',' }) {
-		r.say("numbers have a decimal comma")
-	}
-	return again, nil
-}
-
-// tableMark returns the decimal mark that the table shows, or 0 if it shows both or neither.
-func tableMark(t *table, b *body) byte {
-	var shown [2]bool
-	for _, tally := range b.tallies {
-		shown[0], shown[1] = shown[0] || tally.shown[0].count > 0, shown[1] || tally.shown[1].count > 0
-	}
-	for _, l := range t.sample {
-		for column := 0; column < len(l.cells) && !shown[0] && !shown[1]; column++ {
-			number, ok := notation.ParseNumber([]byte(l.cells[column]))
-			if ok && number.Mark != 0 && !number.Doubtful && !slices.Contains(t.axis.columns, column) {
-				shown[markIndex(number.Mark)] = true
-			}
-		}
-	}
-	return map[[2]bool]byte{{true, false}: '.', {false, true}: ','}[shown]
-}
-
-func (r *reader) checkMarks(s series, t *tally) error {
-	if t.mark != 0 {
-		if odd := t.shown[1-markIndex(t.mark)]; odd.count > 0 {
-			return r.sheet.Errorf(odd.line, "%s holds %q, which does not fit the declared decimal %s; "+
-				"correct it or leave out --decimal (decimal in a study)",
-				s, odd.text, markNames[markIndex(t.mark)])
-		}
-		return nil
-	}
-	if t.shown[0].count == 0 || t.shown[1].count == 0 {
-		return nil
-	}
-	odd, usual := t.shown[1], t.shown[0]
-	if odd.line < usual.line {
-		odd, usual = usual, odd
-	}
-	return r.sheet.Errorf(odd.line, "%s holds %q, but line %d holds %q; use one decimal mark throughout",
-		s, odd.text, usual.line, usual.text)
-}
-
-// guessMark judges a table in which every mark stands before three digits.
-func (r *reader) guessMark(s series, t *tally) (byte, error) {
-	remedy := override.Choose("decimal", ".", ",")
-	points, commas := t.doubtful[0], t.doubtful[1]
-	semicolons := r.sheet.Separator == ';'
-	switch {
-	case commas.count == 0 && s.role != volume:
-		if points.count > 0 && semicolons {
-			r.warn("no number shows whether a point is the decimal mark or parts thousands; "+
-				"it was taken as the decimal mark (settle it with %s)", remedy)
-		}
-		return '.', nil
-	case s.role == volume && semicolons:
-		return ',', nil
-	case s.role == volume:
-		return '.', nil
-	case semicolons && points.count == 0:
-		r.warn("no number shows whether a comma is the decimal mark or parts thousands; "+
-			"it was taken as the decimal mark (settle it with %s)", remedy)
-		return ',', nil
-	}
-	return 0, r.sheet.Errorf(commas.line, "%s holds %q, and no number shows whether the comma is the decimal mark or "+
-		"parts thousands; use %s", s, commas.text, remedy)
-}
-
 // reviewTallies refuses text among numbers, drops columns that are all text, and says which codes
 // were taken as missing.
 func (r *reader) reviewTallies(b *body) error {
@@ -333,7 +231,8 @@ func (r *reader) reviewTallies(b *body) error {
 			return r.sheet.Errorf(t.unsigned.line, "%s holds %q among values with a percent sign; write them all alike",
 				s, t.unsigned.text)
 		case t.failed.count > 0:
-			r.warnAbout(subject{assets: []string{s.asset}}, "line %d, %s holds the spreadsheet error %s; %s read as missing",
+			r.warnAbout(subject{assets: []string{s.asset}},
+				"line %d, %s holds the spreadsheet error %s; %s read as missing",
 				t.failed.line, s, t.failed.text, count(t.failed.count, "such cell"))
 		}
 		if t.codes.count > 0 && !slices.Contains(codes, t.codes.text) {
@@ -362,5 +261,7 @@ func (b *body) keep(kept []int) {
 	for to, from := range kept {
 		b.series[to], b.tallies[to] = b.series[from], b.tallies[from]
 	}
-	b.values, b.series, b.tallies = b.values[:len(b.lines)*len(kept)], b.series[:len(kept)], b.tallies[:len(kept)]
+	b.values = b.values[:len(b.lines)*len(kept)]
+	b.series = b.series[:len(kept)]
+	b.tallies = b.tallies[:len(kept)]
 }

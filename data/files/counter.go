@@ -27,13 +27,23 @@ func (t *table) isCounter(column int) bool {
 	case len(label) > len("index") && isASCII(label): // the names that pandas makes up
 		return true
 	case label == "":
-		codes := t.header.labels.number == 0 && t.repeats > 0 && t.width == 3
-		return leading && (dated || t.header.labels.number > 0) && !codes
+		return leading && t.mayHaveRowNumbers()
 	case !leading, keyRank(label) >= 0 && t.repeats > 0 && t.sampleHasOneDate():
 		return false
 	}
-	first, last := c.values[0], c.values[len(c.values)-1]
+	first := c.values[0]
+	last := c.values[len(c.values)-1]
 	return last-first == float64(len(c.values)-1) && (dated || first <= 1 && len(c.values) > 3)
+}
+
+// mayHaveRowNumbers reports whether unnamed whole numbers at the left can number the rows. In three
+// columns without a header, beside dates that repeat, they are the codes of assets.
+func (t *table) mayHaveRowNumbers() bool {
+	if t.header.labels.number > 0 {
+		return true
+	}
+	codes := t.repeats > 0 && t.width == 3
+	return len(t.axis.columns) > 0 && !codes
 }
 
 // fewestCounted is how many steps of one show a column to be a counter, whatever its header.
@@ -49,20 +59,6 @@ func (t *table) sampleHasOneDate() bool {
 	return t.sample[0].cell(column) == t.sample[len(t.sample)-1].cell(column)
 }
 
-// counts reports whether the column has so many whole numbers, and they go up or down by one.
-func (c content) counts(fewest int) bool {
-	if !c.whole || c.texts > 0 || len(c.values) < fewest {
-		return false
-	}
-	step := c.values[1] - c.values[0]
-	for i, value := range c.values[1:] {
-		if value-c.values[i] != step {
-			return false
-		}
-	}
-	return step == 1 || step == -1
-}
-
 // dropCounters leaves out the columns that count the rows from 0 or 1, beside one with fractions.
 // No price or return does that.
 func (r *reader) dropCounters(t *table, columns []int) []int {
@@ -74,7 +70,7 @@ func (r *reader) dropCounters(t *table, columns []int) []int {
 		cell := t.sample[0].cell(column)
 		return cell != "0" && cell != "1" || !t.content(column).counts(fewest)
 	})
-	if len(counters) == 0 || !slices.ContainsFunc(columns, func(column int) bool { return !t.content(column).whole }) {
+	if len(counters) == 0 || allOf(columns, func(column int) bool { return t.content(column).whole }) {
 		return columns
 	}
 	for _, column := range counters {
@@ -88,7 +84,7 @@ func (t *table) isOtherDate(column int) bool {
 	if notation.FormOf(t.sample[0].cell(column)) == notation.Written {
 		return true
 	}
-	if dateLabel(t.label(column)) < 2 {
+	if dateLabel(t.label(column)) < isDateWord {
 		return false
 	}
 	c := t.content(column)

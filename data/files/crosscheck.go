@@ -40,6 +40,7 @@ func (t *table) belieFields(columns []int, labels []string) bool {
 	return false
 }
 
+// fitsBar reports whether a value can have its role on a bar that closes at price.
 func fitsBar(r role, value, price float64) bool {
 	const widestBar = 2
 	switch r {
@@ -79,7 +80,8 @@ func (r *reader) dropFalseAdjusted(f *frame) {
 	if steps < fewestSteps || adjusted > 0.25 {
 		return
 	}
-	if raw, _ := changeShare(f.panels[closing]); raw < 0.75 {
+	raw, _ := changeShare(f.panels[closing])
+	if raw < 0.75 {
 		return
 	}
 	f.panels[adjustedClose] = nil
@@ -148,18 +150,21 @@ func (r *reader) doubtFields(f *frame, m *data.Market) {
 		r.warnAbout(subject{assets: []string{asset}}, "the opens of %s stay far to one side of its closes, so one of "+
 			"them seems adjusted and the other not; do not trade at these opens", asset)
 	}
-	if m.Volume != nil && notation.Fold(f.labels[volume]) == "vol" && !slices.ContainsFunc(m.Volume.Values, isOneOrMore) &&
-		slices.ContainsFunc(m.Volume.Values, func(v float64) bool { return v > 0 }) {
+	if m.Volume != nil && notation.Fold(f.labels[volume]) == "vol" && staysBelowOne(m.Volume.Values) {
 		r.warn("%q was read as the volume, but is always below 1; if it is a volatility, rename it", f.labels[volume])
 	}
-	if m.Dividend != nil && standsFor(m.Dividend, func(v float64) bool { return v > 0 }) {
+	if m.Dividend != nil && standsFor(m.Dividend, isPositive) {
 		r.warn("%q has the same amount on bar after bar, and each was paid; "+
 			"if it is a yield or a yearly sum, remove it",
 			f.labels[dividend])
 	}
 }
 
-func isOneOrMore(value float64) bool { return value >= 1 }
+// staysBelowOne reports whether some values are positive and none reaches 1.
+func staysBelowOne(values []float64) bool {
+	reachesOne := slices.ContainsFunc(values, func(v float64) bool { return v >= 1 })
+	return !reachesOne && slices.ContainsFunc(values, isPositive)
+}
 
 // opensApart names an asset whose opens are, for many bars in a row, over a tenth to one side of the closes.
 func opensApart(m *data.Market) string {
@@ -261,7 +266,8 @@ func totalsOne(values []float64) bool {
 
 // doubtMixedUnits warns if only some of the headers say percent, since a table has one unit.
 func (r *reader) doubtMixedUnits(labels []string, divided bool) {
-	marked := slices.DeleteFunc(slices.Clone(labels), func(label string) bool { return !percentWords.MatchString(label) })
+	unmarked := func(label string) bool { return !percentWords.MatchString(label) }
+	marked := slices.DeleteFunc(slices.Clone(labels), unmarked)
 	if len(marked) == 0 || len(marked) == len(labels) || r.Percent != nil {
 		return
 	}

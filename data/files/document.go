@@ -11,6 +11,7 @@ import (
 type document struct {
 	name, stem string
 	*data.Market
+	// anonymous is set if its one series does not name its asset, and long if each row names one.
 	anonymous, long bool
 	// percent is set if the values were divided by 100.
 	percent    bool
@@ -97,6 +98,7 @@ func (r *reader) interpret(d *document, t *table, b *body, f *frame, taken role,
 	h.signed = f.signed[taken]
 	h.shownPercent = f.shownPercent
 	h.shownFractions = f.shownFractions
+	// The code -99.99 is that of research libraries, whose files hold returns in percent.
 	h.titled = h.titled || slices.ContainsFunc(b.tallies, func(t tally) bool { return t.codes.text == "-99.99" })
 	columns := profiles(p)
 	if wantsKind {
@@ -105,7 +107,9 @@ func (r *reader) interpret(d *document, t *table, b *body, f *frame, taken role,
 			return err
 		}
 	}
-	bare := namesOf(columns, func(column profile) bool { return column.size > 0 && !slices.Contains(signed, column.name) })
+	bare := namesOf(columns, func(column profile) bool {
+		return column.size > 0 && !slices.Contains(signed, column.name)
+	})
 	if h.signed && b.key < 0 && bare != nil && p.Kind != data.Prices {
 		r.warn("%s have percent signs, but %s have none and were taken as written", list(signed), list(bare))
 	}
@@ -125,8 +129,15 @@ func (r *reader) interpret(d *document, t *table, b *body, f *frame, taken role,
 	return nil
 }
 
+var kindNames = map[data.Kind]string{
+	"":              "numbers",
+	data.Prices:     "prices",
+	data.Returns:    "simple returns",
+	data.LogReturns: "log returns",
+}
+
 func (r *reader) sayKind(kind data.Kind, percent bool) {
-	text := map[data.Kind]string{"": "numbers", data.Prices: "prices", data.Returns: "simple returns", data.LogReturns: "log returns"}[kind]
+	text := kindNames[kind]
 	switch {
 	case percent:
 		text += " in percent, now divided by 100"

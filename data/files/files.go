@@ -66,7 +66,9 @@ func Read(paths []string, o Options) (*Dataset, error) {
 		j.readings.add("", "a backtest applies the file's delisting returns")
 	}
 	if m.Close.Kind == data.Prices {
-		m.Close, m.Open, m.Volume = usablePrices(m.Close), atLeast(m.Open, math.SmallestNonzeroFloat64), atLeast(m.Volume, 0)
+		m.Close = usablePrices(m.Close)
+		m.Open = atLeast(m.Open, math.SmallestNonzeroFloat64)
+		m.Volume = atLeast(m.Volume, 0)
 		d.Market = m
 	} else {
 		d.delisting = m.Delisting
@@ -98,7 +100,10 @@ func ReadTable(path string, o Options) (*Dataset, error) {
 	return d, nil
 }
 
-func readJoined(paths []string, o Options, j *journal, read func(*reader) (*document, error)) (m *data.Market, percent bool, err error) {
+// readJoined reads every document and joins them by date. Percent is set if any was divided by 100.
+func readJoined(
+	paths []string, o Options, j *journal, read func(*reader) (*document, error),
+) (m *data.Market, percent bool, err error) {
 	var documents []*document
 	err = readEach(paths, o, j, func(r *reader) error {
 		d, err := read(r)

@@ -29,17 +29,19 @@ func (r *reader) findHeader(t *table) error {
 	var rows []line
 	for _, l := range slices.Backward(t.above) {
 		l = t.align(l)
-		if len(rows) < mostRows && len(t.names(l)) > 0 && (r.HeaderLine == 0 || r.Table > 1 || l.number == r.HeaderLine) {
+		allowed := r.HeaderLine == 0 || r.Table > 1 || l.number == r.HeaderLine
+		if allowed && len(rows) < mostRows && len(t.names(l)) > 0 {
 			rows = append(rows, l)
 		}
 	}
 	main := slices.IndexFunc(rows, func(l line) bool {
-		return len(t.axis.columns) > 0 && dateLabel(l.cell(t.axis.columns[0])) == 2 && t.covers(l) && !slices.ContainsFunc(t.names(l), isSetting)
+		dated := len(t.axis.columns) > 0 && dateLabel(l.cell(t.axis.columns[0])) == isDateWord
+		return dated && t.covers(l) && !slices.ContainsFunc(t.names(l), isSetting)
 	})
 	if main < 0 {
 		main = slices.IndexFunc(rows[:min(len(rows), 3)], func(l line) bool {
 			names := t.names(l)
-			return t.covers(l) && distinct(names) && slices.ContainsFunc(names, func(name string) bool { return !isUnit(name) })
+			return t.covers(l) && distinct(names) && !allOf(names, isUnit)
 		})
 	}
 	if main < 0 && len(rows) > 0 && (t.covers(rows[0]) || len(rows[0].cells) >= t.width) {
@@ -65,7 +67,8 @@ func (r *reader) checkHeader(t *table, rows []line) error {
 			corner = l.cell(t.axis.columns[0])
 		}
 		below := l.number > t.header.labels.number
-		if below && slices.ContainsFunc(l.cells, isNumber) || slices.ContainsFunc(l.cells, isFraction) && corner != "" && dateLabel(corner) == 0 {
+		undated := corner != "" && dateLabel(corner) == 0
+		if below && l.hasNumber() || undated && l.hasFraction() {
 			return r.sheet.Errorf(l.number, "the line has numbers, but %q does not start a row of data; "+
 				"correct or remove it", grid.Excerpt(corner))
 		}
@@ -75,16 +78,14 @@ func (r *reader) checkHeader(t *table, rows []line) error {
 
 // isSetting tells a preamble's "Date, 2024-01-31" or "Period, daily" from a header.
 func isSetting(cell string) bool {
-	return notation.FormOf(cell) == notation.Written || slices.Contains([]string{"daily", "weekly", "monthly"}, strings.ToLower(cell))
+	frequency := slices.Contains([]string{"daily", "weekly", "monthly"}, strings.ToLower(cell))
+	return frequency || notation.FormOf(cell) == notation.Written
 }
 
 // align tidies a header row, and shifts one that has no cell over R's row names.
 func (t *table) align(l line) line {
 	cells := make([]string, 0, len(l.cells)+1)
-	datesFirst := len(t.axis.columns) > 0 && t.axis.columns[0] == 0 && !t.axis.isDate(t.sample[0].cell(1))
-	named := l.cell(0) == "" || dateLabel(l.cell(0)) == 2 && datesFirst
-	if len(l.cells) == len(t.filled)-1 && len(t.sample[0].cells) == len(t.filled) && !named && l.number == t.above[len(t.above)-1].number &&
-		t.hasRowNames() && (len(l.cells) > 1 || len(t.above) == 1 && !strings.Contains(l.cell(0), " ")) {
+	if t.lacksCorner(l) {
 		cells = append(cells, "")
 	}
 	for _, text := range l.cells {
@@ -93,7 +94,19 @@ func (t *table) align(l line) line {
 	return line{l.number, cells}
 }
 
-func (t *table) hasRowNames() bool { return !isFraction(t.sample[0].cell(0)) }
+// lacksCorner reports whether the row just above the data is one cell short, as R writes it over row names.
+func (t *table) lacksCorner(l line) bool {
+	first := t.sample[0]
+	oneShort := len(l.cells) == len(t.filled)-1 && len(first.cells) == len(t.filled)
+	lowest := l.number == t.above[len(t.above)-1].number
+	if !oneShort || !lowest || isFraction(first.cell(0)) {
+		return false
+	}
+	datesFirst := len(t.axis.columns) > 0 && t.axis.columns[0] == 0 && !t.axis.isDate(first.cell(1))
+	hasCorner := l.cell(0) == "" || dateLabel(l.cell(0)) == isDateWord && datesFirst
+	mayBeTitle := len(l.cells) <= 1 && (len(t.above) > 1 || strings.Contains(l.cell(0), " "))
+	return !hasCorner && !mayBeTitle
+}
 
 // names returns a row's cells that stand over something other than dates.
 func (t *table) names(l line) []string {
@@ -148,49 +161,12 @@ func (t *table) spread(l line, columns []int) []string {
 	filled := line{cells: make([]string, t.width)}
 	last := ""
 	for column := range filled.cells {
-		if text := l.cell(column); text != "" && (!slices.Contains(t.axis.columns, column) || len(t.axis.columns) > 1 && dateLabel(text) < 2) {
+		text := l.cell(column)
+		overDates := slices.Contains(t.axis.columns, column)
+		if text != "" && (!overDates || len(t.axis.columns) > 1 && dateLabel(text) < isDateWord) {
 			last = text
 		}
 		filled.cells[column] = last
 	}
 	return filled.over(columns)
-}
-
-// content is what the sample shows of a column.
-type content struct {
-	// truths are those of the texts that say true or false.
-	numbers, texts, truths int
-	whole                  bool
-	// cells are those that are not missing, and values the numbers among them.
-	cells  []string
-	values []float64
-}
-
-func (t *table) content(column int) content {
-	c := content{whole: true}
-	for _, l := range t.sample {
-		text := l.cell(column)
-		number, ok := notation.ParseNumber([]byte(text))
-		switch {
-		case ok:
-			c.numbers++
-			c.values = append(c.values, number.Value)
-			c.whole = c.whole && number.Value == float64(int64(number.Value)) && !number.Doubtful
-		case notation.IsMissing(text), notation.IsFormulaError(text), slices.Contains(t.missing, text):
-			continue
-		case isTruth(text):
-			c.truths++
-			c.texts++
-		default:
-			c.texts++
-		}
-		c.cells = append(c.cells, text)
-	}
-	return c
-}
-
-func (c content) distinct() int { return len(slices.Compact(slices.Sorted(slices.Values(c.cells)))) }
-
-func (c content) isBinary() bool {
-	return !slices.ContainsFunc(c.values, func(value float64) bool { return value != 0 && value != 1 })
 }

@@ -70,12 +70,18 @@ func unitOf(label string) Unit {
 
 func isPosition(row grid.Row) bool {
 	cells := grid.Strings(row)
-	return slices.ContainsFunc(cells, isNumber) && !slices.ContainsFunc(cells, func(cell string) bool { return totalWords[notation.Fold(cell)] })
+	return slices.ContainsFunc(cells, isNumber) && !slices.ContainsFunc(cells, isTotal)
 }
 
+func isTotal(cell string) bool { return totalWords[notation.Fold(cell)] }
+
+// isBarePosition is true of a row that names an asset but has no amount.
 func isBarePosition(row grid.Row, width int) bool {
 	cells := grid.Strings(row)
-	return len(cells) == width && !isBlank(row) && !slices.ContainsFunc(cells, isNumber) && !strings.Contains(cells[0], " ") && !totalWords[notation.Fold(cells[0])]
+	if len(cells) != width || isBlank(row) || slices.ContainsFunc(cells, isNumber) {
+		return false
+	}
+	return !strings.Contains(cells[0], " ") && !isTotal(cells[0])
 }
 
 // findPositions passes over any figures in a preamble, and turns a table of one row.
@@ -88,15 +94,16 @@ func (r *reader) findPositions() (*table, error) {
 		return nil, err
 	}
 	named := slices.IndexFunc(head, func(l line) bool {
-		return slices.ContainsFunc(l.cells, func(cell string) bool { return keyRank(cell) >= 0 }) &&
-			slices.ContainsFunc(l.cells, func(cell string) bool { return unitOf(cell) != "" }) && !slices.ContainsFunc(l.cells, isNumber)
+		hasKey := slices.ContainsFunc(l.cells, func(cell string) bool { return keyRank(cell) >= 0 })
+		hasUnit := slices.ContainsFunc(l.cells, func(cell string) bool { return unitOf(cell) != "" })
+		return hasKey && hasUnit && !l.hasNumber()
 	})
 	isData := isPosition
 	switch {
 	case named >= 0: // under a header, a row without its amount must not pass for a note
 		r.HeaderLine = head[named].number
 		isData = func(row grid.Row) bool { return isPosition(row) || isBarePosition(row, len(head[named].cells)) }
-	case len(head) == 2 && !slices.ContainsFunc(head[0].cells, isNumber) && !slices.ContainsFunc(head[1].cells, func(cell string) bool { return !isNumber(cell) }):
+	case len(head) == 2 && !head[0].hasNumber() && allOf(head[1].cells, isNumber):
 		r.sheet, err = r.sheet.Transposed(head[0].number)
 		if err != nil {
 			return nil, err
@@ -116,7 +123,9 @@ func (r *reader) holdingColumns(t *table) (l layout, err error) {
 	if err != nil {
 		return l, err
 	}
-	columns = slices.DeleteFunc(columns, func(column int) bool { return column == l.key || t.content(column).numbers == 0 })
+	columns = slices.DeleteFunc(columns, func(column int) bool {
+		return column == l.key || t.content(column).numbers == 0
+	})
 	if len(columns) > 1 && r.Field == "" { // "position" may head the ranks of a list
 		ranks := func(column int) bool {
 			c := t.content(column)
@@ -128,7 +137,7 @@ func (r *reader) holdingColumns(t *table) (l layout, err error) {
 		return slices.IndexFunc(columns, func(column int) bool { return unitOf(t.label(column)) == unit })
 	}
 	amount := slices.IndexFunc(columns, func(column int) bool {
-		return len(columns) == 1 && r.Field == "" || r.Field != "" && sameName(t.label(column), r.Field)
+		return len(columns) == 1 && r.Field == "" || r.isField(t.label(column))
 	})
 	for i := 0; i < len(unitHeaders) && amount < 0 && r.Field == ""; i++ {
 		amount = byUnit(unitHeaders[i].unit)
@@ -157,7 +166,10 @@ func (r *reader) listKey(t *table, columns []int) (int, error) {
 		if rank := keyRank(t.label(column)); rank >= 0 {
 			return rank
 		}
-		return 2*len(keyWords) + 1 - min(t.content(column).texts, 1)
+		if t.content(column).texts > 0 {
+			return 2 * len(keyWords) // after every known header
+		}
+		return 2*len(keyWords) + 1
 	}
 	return slices.MinFunc(columns, func(a, b int) int { return order(a) - order(b) }), nil
 }
@@ -187,9 +199,14 @@ func (r *reader) readHoldings(into *Holdings) error {
 		into.Unit = Shares
 		r.warn("no header says what the amounts are, so they were read as shares; head them shares, value or weight")
 	}
-	divided := into.Unit == Weights && r.scaleMarked(t, b, []string{label})
-	into.Assets, into.Amounts = b.keys.texts, make([]float64, len(b.keys.texts))
-	if cash := slices.IndexFunc(into.Assets, func(name string) bool { return cashWords[notation.Fold(name)] }); cash >= 0 {
+	divided := false
+	if into.Unit == Weights {
+		divided = r.scaleMarked(t, b, []string{label})
+	}
+	into.Assets = b.keys.texts
+	into.Amounts = make([]float64, len(into.Assets))
+	cash := slices.IndexFunc(into.Assets, func(name string) bool { return cashWords[notation.Fold(name)] })
+	if cash >= 0 {
 		into.Assets[cash] = "cash"
 	}
 	for row, asset := range b.keyOf {
@@ -204,7 +221,8 @@ func (r *reader) readHoldings(into *Holdings) error {
 		}
 		into.Amounts[asset] += amount
 	}
-	if gross := floats.Norm(into.Amounts, 1); into.Unit == Weights && gross > mostLeverage && r.Percent == nil {
+	gross := floats.Norm(into.Amounts, 1)
+	if into.Unit == Weights && gross > mostLeverage && r.Percent == nil {
 		return r.sheet.Errorf(0, "the weights total %.0f times the account; "+
 			"write fractions such as 0.6, or percent with its sign as 60%%", gross)
 	}

@@ -3,16 +3,15 @@ package files
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"path/filepath"
-
 	"strings"
-	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/internal/grid"
-	"github.com/ballast/ballast/data/internal/notation"
+	"github.com/ballast/ballast/data/internal/override"
 )
 
 // readEach calls read for each file, member of an archive, or table that is stored in parts. Of a
@@ -77,9 +76,10 @@ func (w *walk) readInput(input grid.Input) error {
 			return err
 		}
 	}
-	err = errors.Join(hashing.Wait(), file.Close())
+	hashErr := hashing.Wait()
+	closeErr := file.Close()
 	w.journal.sources = append(w.journal.sources, sources...)
-	return err
+	return errors.Join(hashErr, closeErr)
 }
 
 // readOrPass passes over, with a warning, a document without rows and an optional one that fails.
@@ -101,74 +101,18 @@ func (w *walk) readOrPass(path string, document grid.Document) error {
 	return nil
 }
 
-// containerWords lends the vocabulary to the containers.
-type containerWords struct{ Options }
-
-var _ grid.Words = containerWords{}
-
-func (w containerWords) IsDate(name string) bool {
-	return dateLabel(name) > 0 || w.DateColumn != "" && sameName(name, w.DateColumn)
-}
-
-func (w containerWords) IsHeader(name string) bool {
-	isSpell := hasWord(name, fromWords) || hasWord(name, toWords)
-	return fieldOf(name).role != unknown || unitOf(name) != "" || keyRank(name) >= 0 || w.IsDate(name) || isSpell
-}
-
-// KeepsKey keeps a key that gives the rows their dates, asset or field. Any other, such as a year
-// beside whole dates or the number of a bucket, would pass for an asset or displace the dates.
-func (w containerWords) KeepsKey(p grid.Partition) bool {
-	rank := keyRank(p.Name)
-	switch {
-	case sameName(p.Name, w.DateColumn), sameName(p.Name, w.AssetColumn), isSureKey(rank):
-		return true
-	case dateLabel(p.Name) > 0 || notation.FormOf(p.Value) == notation.Written:
-		return w.DateColumn == "" && needsDateKey(p)
-	case p.Varies && fieldOf(p.Value).role != unknown:
-		return true
-	case clockParts[notation.Fold(p.Name)], w.AssetColumn != "", !p.Varies && rank < 0:
-		return false
-	}
-	// An unknown key can name the asset only if the parts hold the fields or the one series of an asset.
-	series := 0
-	for column, name := range p.Columns {
-		if isSureKey(keyRank(name)) {
-			return false
+// readOne reads a file that must not be several.
+func readOne(path string, o Options, read func(*reader) error) (Provenance, error) {
+	var j journal
+	done := false
+	err := readEach([]string{path}, o, &j, func(r *reader) error {
+		if done {
+			return fmt.Errorf("%s holds several files; name one, or a member with %s",
+				path, override.Use("sheet", "NAME"))
 		}
-		if !holdsDates(name, p.First[column]) {
-			series++
-		}
-	}
-	return series == 1 || new(reader).areFields(p.Columns)
-}
-
-var clockParts = notation.Set("hour minute")
-
-// needsDateKey reports whether the parts lack dates of their own. Under a key such as date=2024-01-30,
-// a column that no date word names, such as an expiry, is theirs only if it is near that day.
-func needsDateKey(p grid.Partition) bool {
-	for column, name := range p.Columns {
-		if !holdsDates(name, p.First[column]) {
-			continue
-		}
-		if dateLabel(name) == 2 || dateLabel(p.Name) < 2 || !areDaysApart(p.Value, p.First[column]) {
-			return false
-		}
-	}
-	return true
-}
-
-func holdsDates(name, cell string) bool {
-	form := notation.FormOf(cell)
-	return form == notation.Written || dateLabel(name) > 0 && (form == notation.Compact || form == notation.Unix)
-}
-
-// areDaysApart reports whether a key is a day, and further from a stamp than any time zone explains.
-func areDaysApart(key, stamp string) bool {
-	day, err := time.Parse(time.DateOnly, key)
-	if err != nil {
-		return false
-	}
-	dates, err := notation.ParseDates([]string{stamp}, "", false)
-	return err == nil && dates.Times[0].Sub(day).Abs() > 48*time.Hour
+		err := read(r)
+		done = err == nil
+		return err
+	})
+	return j.provenance(), err
 }

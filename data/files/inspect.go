@@ -123,10 +123,13 @@ func (c column) missesBar() bool {
 }
 
 // staleRun finds the longest run without a move that chance does not explain: a thinly traded asset
-// repeats its price often, so the run is held against the rate of repeats around it.
+// repeats its price often. With q the rate of repeats on the 100 bars to either side, a run of n
+// counts if qⁿ < 1e-7.
 func staleRun(c column) string {
 	const shortest, around, chance = 9, 100, 1e-7
-	values, prices := c.values, c.Kind == data.Prices
+	const longWeekend = 4 * 24 * time.Hour
+	values := c.values
+	prices := c.Kind == data.Prices
 	still := func(i int) bool {
 		if prices {
 			return i > 0 && values[i] == values[i-1]
@@ -143,7 +146,8 @@ func staleRun(c column) string {
 		for end < len(c.values) && still(end) {
 			end++
 		}
-		if n := end - start; n >= shortest && n > longest && c.Dates[c.bars[end-1]].Sub(c.Dates[c.bars[start]]) > 4*24*time.Hour {
+		n := end - start
+		if n >= shortest && n > longest && c.Dates[c.bars[end-1]].Sub(c.Dates[c.bars[start]]) > longWeekend {
 			repeats, others := 0, 1
 			for i := max(0, start-around); i < min(len(c.values), end+around); i++ {
 				if i < start || i >= end {
@@ -188,7 +192,9 @@ func jumps(c column) string {
 				return math.Log(math.Abs(c.values[k+1] / c.values[k]))
 			})
 		}
-		if why := explainJump(after/before, usual*math.Sqrt(float64(c.bars[i]-c.bars[i-1]))); why != "" {
+		elapsed := float64(c.bars[i] - c.bars[i-1])
+		why := explainJump(after/before, usual*math.Sqrt(elapsed))
+		if why != "" {
 			found = append(found, fmt.Sprintf("from %.6g to %.6g on %s", before, after, c.date(i)))
 			if cause == "" {
 				cause = why
@@ -201,6 +207,8 @@ func jumps(c column) string {
 	return fmt.Sprintf("jumps %s, which looks like %s; check the source, or use adjusted prices", list(found), cause)
 }
 
+// explainJump names the likely cause of a ratio of two prices, given the usual size of the log return
+// between them. It is empty if the market may have made the move.
 func explainJump(ratio, usual float64) string {
 	factor := math.Max(ratio, 1/ratio)
 	near := func(target, tolerance float64) bool { return math.Abs(math.Log(factor/target)) <= tolerance }
@@ -221,32 +229,34 @@ func explainJump(ratio, usual float64) string {
 }
 
 func notPositive(c column) string {
-	var bad sighting
-	for i, value := range c.values {
-		if value <= 0 {
-			bad.add(i, nil)
-		}
-	}
-	if bad.count == 0 {
+	first := slices.IndexFunc(c.values, func(value float64) bool { return value <= 0 })
+	if first < 0 {
 		return ""
+	}
+	bad := 0
+	for _, value := range c.values[first:] {
+		if value <= 0 {
+			bad++
+		}
 	}
 	effect := "a backtest treats such a price as missing"
 	if c.values[len(c.values)-1] == 0 {
 		effect += ", but zeros at the end as a total loss"
 	}
 	return fmt.Sprintf("has %s at or below zero, first %v on %s; %s",
-		count(bad.count, "price"), c.values[bad.line], c.date(bad.line), effect)
+		count(bad, "price"), c.values[first], c.date(first), effect)
 }
 
-// grossReturns recognises 1+r: values about 1 that, unlike prices, forget where they were.
+// grossReturns recognises 1+r: values about 1 that, unlike prices, forget where they were, so that
+// Σ (xₜ − xₜ₋₁)² > Σ (xₜ − 1)².
 func grossReturns(c column) string {
 	if len(c.values) < 30 || slices.ContainsFunc(c.values, func(v float64) bool { return v < 0.4 || v > 2 }) {
 		return ""
 	}
 	var steps, distances float64
 	for i, value := range c.values[1:] {
-		steps = steps + (value-c.values[i])*(value-c.values[i])
-		distances = distances + (value-1)*(value-1)
+		steps += (value - c.values[i]) * (value - c.values[i])
+		distances += (value - 1) * (value - 1)
 	}
 	if steps <= distances {
 		return ""
@@ -268,16 +278,16 @@ func impossibleLoss(c column) string {
 func unevenCalendar(dates []time.Time) string {
 	days := func(i int) float64 { return dates[i+1].Sub(dates[i]).Hours() / 24 }
 	usual := typical(len(dates)-1, days)
-	var holes sighting
+	var holes []int
 	for i := range len(dates) - 1 {
 		if days(i) > math.Max(14, 2.5*usual) {
-			holes.add(i, nil)
+			holes = append(holes, i)
 		}
 	}
-	if holes.count == 0 {
+	if len(holes) == 0 {
 		return ""
 	}
 	return fmt.Sprintf("the dates skip from %s to %s (%s in all); "+
 		"rows are missing or the frequency changes, and statistics count each step as one bar",
-		data.FormatDate(dates[holes.line]), data.FormatDate(dates[holes.line+1]), count(holes.count, "such step"))
+		data.FormatDate(dates[holes[0]]), data.FormatDate(dates[holes[0]+1]), count(len(holes), "such step"))
 }

@@ -67,6 +67,8 @@ func join(documents []*document, o Options, j *journal) (*data.Market, error) {
 	return joined, nil
 }
 
+// merge copies the values of one panel into the joined one. Only if strict is set, as for closes, are
+// two different values an error.
 func merge(to, from *data.Panel, assets dictionary, duplicates string, strict bool) error {
 	columns := make([]int32, len(from.Assets))
 	for i, name := range from.Assets {
@@ -75,7 +77,8 @@ func merge(to, from *data.Panel, assets dictionary, duplicates string, strict bo
 	for row, date := range from.Dates {
 		bar, _ := slices.BinarySearchFunc(to.Dates, date, time.Time.Compare)
 		for i, value := range from.Row(row) {
-			switch held := &to.Row(bar)[columns[i]]; {
+			held := &to.Row(bar)[columns[i]]
+			switch {
 			case math.IsNaN(value):
 			case math.IsNaN(*held) || duplicates == "last":
 				*held = value

@@ -108,14 +108,11 @@ func (s keySearch) looksLikeKey(c keyCandidate) bool {
 	constant := c.distinct() == 1
 	recurs := 2*c.distinct() <= len(c.cells)
 	repeats := s.datesRepeat() && (headed || max(s.stamp.month, s.stamp.clock) < 0)
-	words := c.holdsWords(recurs && repeats)
 	first := c.column == s.columns[0]
+	if c.holdsWords(recurs && repeats) {
+		return s.wordsLookLikeKey(c, repeats)
+	}
 	switch {
-	case words && repeats:
-		return headed || c.texts >= c.numbers
-	case words:
-		alone := s.priced || len(s.columns) == 2
-		return sure || headed && constant && alone && c.rank != slices.Index(keyWords, "series")
 	case repeats:
 		return s.priced && (sure || first && c.texts == 0) || headed && recurs
 	case !constant:
@@ -124,10 +121,21 @@ func (s keySearch) looksLikeKey(c keyCandidate) bool {
 	return s.priced && sure || !s.described && (isPadded(c.cells[0]) || s.priced && headed)
 }
 
+// wordsLookLikeKey is looksLikeKey for a column of words. Repeats is set if the dates need a key.
+func (s keySearch) wordsLookLikeKey(c keyCandidate, repeats bool) bool {
+	headed := c.rank >= 0
+	if repeats {
+		return headed || c.texts >= c.numbers
+	}
+	alone := s.priced || len(s.columns) == 2
+	namesOneAsset := headed && c.distinct() == 1 && alone && c.rank != slices.Index(keyWords, "series")
+	return isSureKey(c.rank) || namesOneAsset
+}
+
 // holdsWords tells names from numbers. A few words among whole numbers are faults among values,
 // unless the cells come back or are all codes such as 7203 and 130A.
 func (c content) holdsWords(comeBack bool) bool {
-	coded := comeBack || !slices.ContainsFunc(c.cells, func(cell string) bool { return !codePattern.MatchString(cell) })
+	coded := comeBack || allOf(c.cells, codePattern.MatchString)
 	return c.texts >= c.numbers || c.texts > 0 && coded
 }
 
@@ -169,11 +177,7 @@ func (s keySearch) census(sheet *grid.Sheet, candidates []keyCandidate) (rows, d
 	seed := maphash.MakeSeed()
 	seen := map[entry]bool{}
 	above := make([]uint64, len(candidates))
-	isNew := func(e entry) bool {
-		known := seen[e]
-		seen[e] = true
-		return !known
-	}
+
 	err = sheet.Scan(func(number int, row grid.Row) error {
 		if number > s.last || rows >= mostDatesJudged {
 			return grid.ErrStop
@@ -187,21 +191,25 @@ func (s keySearch) census(sheet *grid.Sheet, candidates []keyCandidate) (rows, d
 			stamp += " " + string(row.Text(s.field))
 		}
 		date := maphash.String(seed, stamp)
-		if isNew(entry{candidate: -1, date: date}) {
+		if day := (entry{candidate: -1, date: date}); !seen[day] {
+			seen[day] = true
 			dates++
 		}
 		for i := range candidates {
 			name := maphash.Bytes(seed, row.Text(candidates[i].column))
-			if isNew(entry{candidate: i, name: name}) {
+			if named := (entry{candidate: i, name: name}); !seen[named] {
+				seen[named] = true
 				candidates[i].names++
 			}
 			if name != above[i] {
 				candidates[i].runs++
 			}
 			above[i] = name
-			if !isNew(entry{i, date, name}) {
+			both := entry{i, date, name}
+			if seen[both] {
 				candidates[i].clashes++
 			}
+			seen[both] = true
 		}
 		return nil
 	})

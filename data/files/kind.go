@@ -36,25 +36,25 @@ func (r *reader) readHints(t *table, labels []string) hints {
 	}
 	var h hints
 	for _, l := range slices.Concat(t.preamble, t.above) {
-		cells := slices.DeleteFunc(slices.Clone(l.cells), func(cell string) bool { return cell == "" })
+		cells := slices.DeleteFunc(slices.Clone(l.cells), isEmpty)
 		if l.number == t.header.labels.number || len(cells) == 0 {
 			continue
 		}
 		text := strings.Join(cells, " ")
 		h.titled = h.titled || hasWord(text, returnWords)
 		h.logs = h.logs || logWords.MatchString(text)
-		mixed := len(cells) > 2 && slices.ContainsFunc(cells[1:], func(cell string) bool { return !percentWords.MatchString(cell) })
-		h.percent = h.percent || percentWords.MatchString(text) && !mixed && !strings.Contains(strings.ToLower(text), "squared")
+		mixed := len(cells) > 2 && !allOf(cells[1:], percentWords.MatchString)
+		squared := strings.Contains(strings.ToLower(text), "squared")
+		h.percent = h.percent || percentWords.MatchString(text) && !mixed && !squared
 	}
-	all := func(says func(string) bool) bool {
-		return !slices.ContainsFunc(labels, func(label string) bool { return !says(label) })
-	}
+	all := func(says func(string) bool) bool { return allOf(labels, says) }
 	named := func(words map[string]bool) bool {
 		return hasWord(r.sheet.Stem, words) || all(func(label string) bool { return hasWord(label, words) })
 	}
 	h.logs = h.logs || all(logWords.MatchString) || logWords.MatchString(r.sheet.Stem)
 	h.percent = h.percent || all(percentWords.MatchString)
-	h.returns = h.titled || h.logs || named(returnWords) || all(func(label string) bool { return fieldOf(label).role.isReturn() })
+	returnFields := all(func(label string) bool { return fieldOf(label).role.isReturn() })
+	h.returns = h.titled || h.logs || named(returnWords) || returnFields
 	h.prices = named(priceWords) || all(func(label string) bool {
 		role := fieldOf(label).role
 		return (role == closing || role == adjustedClose) && !vague[notation.Fold(label)]
@@ -71,7 +71,7 @@ type profile struct {
 	size, step float64
 }
 
-// typical returns the median size of f over 64 or more evenly spaced indices below n.
+// typical returns the median of |f| over the indices below n, or over 64 to 127 evenly spaced ones.
 func typical(n int, f func(i int) float64) float64 {
 	sample := make([]float64, 0, 128)
 	for i := 0; i < n; i += max(1, n/64) {
@@ -108,6 +108,11 @@ func profiles(p *data.Panel) []profile {
 
 // smooth is true of levels, which change little against their size; returns change as much as they are.
 func (p profile) smooth() bool { return p.count > 1 && p.size > 0 && p.step <= 0.2*p.size }
+
+// drifts is true of a smooth column that moves, and is not named as a rate.
+func (p profile) drifts() bool {
+	return p.smooth() && p.step != 0 && !riskFreeName[notation.Fold(p.name)]
+}
 
 func (p profile) isLevel() bool {
 	return p.size > 20 || p.smooth() && p.size >= 0.5 && p.negatives*4 <= p.count
@@ -156,23 +161,25 @@ func (r *reader) settleKind(columns []profile, h hints) (data.Kind, error) {
 		kindOfReturns = data.LogReturns
 	}
 	some := func(wanted func(profile) bool) bool { return slices.ContainsFunc(columns, wanted) }
+	tied := len(levels) == len(returns) && !h.returns
 	switch {
 	case h.signed && levels == nil, r.Percent != nil && *r.Percent:
 		return kindOfReturns, nil
 	case len(levels) > len(returns):
 		if returns != nil {
 			r.warnAbout(subject{assets: returns},
-				"the values were read as prices, but %s look like returns or rates; leave them out of the assets", list(returns))
+				"the values were read as prices, but %s look like returns or rates; leave them out of the assets",
+				list(returns))
 		}
 		return data.Prices, nil
-	case returns != nil && some(func(p profile) bool { return p.size > 20 || p.isLevel() && len(levels) == len(returns) && !h.returns }):
+	case returns != nil && some(func(p profile) bool { return p.size > 20 || p.isLevel() && tied }):
 		return "", r.sheet.Errorf(0, "some columns look like prices (%s) and others like returns (%s); "+
 			"split the file, or use %s", list(levels), list(returns), remedy)
 	case some(func(p profile) bool { return p.negatives > 0 }), h.returns && !h.prices:
 		return kindOfReturns, nil
 	case h.prices, some(func(p profile) bool { return p.size >= 1 || p.smooth() && p.size >= 0.2 }):
 		return data.Prices, nil
-	case !some(func(p profile) bool { return !p.smooth() || p.step == 0 || riskFreeName[notation.Fold(p.name)] }):
+	case allOf(columns, profile.drifts):
 		r.warn("the values are small but change slowly, and were read as prices; if they are returns, use %s",
 			override.Use("kind", "returns"))
 		return data.Prices, nil
@@ -192,7 +199,7 @@ func percentEvidence(p *data.Panel, columns []profile) (likely, doubtful bool) {
 	values, impossible := 0, false
 	sizes := make([]float64, 0, len(columns))
 	for _, column := range columns {
-		values = values + column.count
+		values += column.count
 		impossible = impossible || column.least < -1
 		if column.size > 0 {
 			sizes = append(sizes, column.size)

@@ -33,9 +33,11 @@ func (r *reader) nameColumns(t *table, columns []int, long bool) (assets, labels
 			return assets, labels
 		}
 	}
-	if names := t.spread(t.header.labels, columns); !distinct(labels) || slices.Contains(labels, "") || r.Field != "" {
+	if !distinct(labels) || slices.Contains(labels, "") || r.Field != "" {
+		names := t.spread(t.header.labels, columns)
 		for _, l := range t.header.others {
-			if fields := t.spread(l, columns); r.areFields(fields) && distinct(pair(names, fields)) && !slices.Contains(names, "") {
+			fields := t.spread(l, columns)
+			if r.areFields(fields) && distinct(pair(names, fields)) && !slices.Contains(names, "") {
 				return names, fields
 			}
 		}
@@ -52,7 +54,7 @@ func (r *reader) areFields(labels []string) bool {
 	var found [roleCount]bool
 	known, roles, main := 0, 0, 0
 	for _, label := range labels {
-		if r.Field != "" && sameName(label, r.Field) {
+		if r.isField(label) {
 			return true
 		}
 		role := fieldOf(label).role
@@ -61,14 +63,15 @@ func (r *reader) areFields(labels []string) bool {
 		}
 		known++
 		if !found[role] {
-			found[role], roles = true, roles+1
+			found[role] = true
+			roles++
 		}
 		if role.isSeries() {
 			main++
 		}
 	}
 	bars := found[high] && found[low] || found[closing] && (found[volume] || found[adjustedClose])
-	alike := known == len(labels) && !slices.ContainsFunc(labels, func(label string) bool { return !sameName(label, labels[0]) })
+	alike := known == len(labels) && allOf(labels, func(label string) bool { return sameName(label, labels[0]) })
 	return main > 0 && (alike || roles > 1 && 2*known >= len(labels) || bars && roles > 1 && 8*known >= len(labels))
 }
 
@@ -76,11 +79,13 @@ func (r *reader) areFields(labels []string) bool {
 func (r *reader) owners(t *table, columns []int, labels []string) []string {
 	for _, l := range t.header.others {
 		names := t.spread(l, columns)
-		if slices.Contains(names, "") || r.areFields(names) || !distinct(pair(names, labels)) || !slices.ContainsFunc(names, func(name string) bool { return !isUnit(name) }) {
+		if slices.Contains(names, "") || r.areFields(names) || !distinct(pair(names, labels)) || allOf(names, isUnit) {
 			continue
 		}
 		single := len(slices.Compact(slices.Clone(names))) == 1
-		titled := keyRank(l.cell(0)) >= 0 || l.cell(0) == "" && !slices.Contains(l.over(columns), "") && l.number >= t.header.labels.number-2
+		near := l.number >= t.header.labels.number-2
+		overEach := l.cell(0) == "" && !slices.Contains(l.over(columns), "")
+		titled := keyRank(l.cell(0)) >= 0 || near && overEach
 		if !distinct(labels) && !single || single && titled {
 			return names
 		}
@@ -120,7 +125,8 @@ func (r *reader) splitLabels(labels []string) (assets, fields []string, ok bool)
 			continue
 		}
 		for i, label := range labels { // the rest are unknown fields, or assets with a plain name
-			if assets[i] == "" && !slices.ContainsFunc(owners, func(owner string) bool { return slices.Contains(notation.Words(label), notation.Fold(owner)) }) {
+			isOwner := func(owner string) bool { return slices.Contains(notation.Words(label), notation.Fold(owner)) }
+			if assets[i] == "" && !slices.ContainsFunc(owners, isOwner) {
 				assets[i], fields[i] = label, "close"
 			}
 		}
@@ -148,7 +154,7 @@ func (r *reader) splitLabel(label string, fieldFirst bool) (asset, field string)
 			name, word = word, name
 		}
 		_, known := fields[notation.Fold(word)]
-		if name != "" && (known || r.Field != "" && sameName(word, r.Field)) && (fieldFirst || asset == "") {
+		if name != "" && (known || r.isField(word)) && (fieldFirst || asset == "") {
 			asset, field = name, word
 		}
 	}

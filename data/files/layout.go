@@ -95,7 +95,10 @@ func (t *table) valueColumns(taken []int) []int {
 	var columns []int
 	for column := range t.width {
 		empty := column >= len(t.filled) || !t.filled[column]
-		if !slices.Contains(taken, column) && (!empty || t.label(column) != "") && !t.isOtherDate(column) && !t.isCounter(column) {
+		if slices.Contains(taken, column) || empty && t.label(column) == "" {
+			continue
+		}
+		if !t.isOtherDate(column) && !t.isCounter(column) {
 			columns = append(columns, column)
 		}
 	}
@@ -128,14 +131,17 @@ func (t *table) isBarTable(columns []int) bool {
 			number, _ := notation.ParseNumber([]byte(l.cell(columns[i])))
 			bar[i] = number.Value
 		}
-		if bar[1] < max(bar[0], bar[3]) || bar[2] > min(bar[0], bar[3]) || bar[2] < bar[1]/2 {
+		first, highest, lowest, last := bar[0], bar[1], bar[2], bar[3]
+		if highest < max(first, last) || lowest > min(first, last) || lowest < highest/2 {
 			return false
 		}
-		above, below = above || bar[3] > bar[0], below || bar[3] < bar[0]
+		above = above || last > first
+		below = below || last < first
 	}
 	return above && below
 }
 
+// wideSeries takes each column for an asset. Names that repeat are told apart by the header's other rows.
 func (r *reader) wideSeries(t *table, columns []int, names []string) ([]series, error) {
 	if r.Field != "" {
 		return nil, r.unknownField(t, names)
@@ -197,7 +203,7 @@ func (r *reader) fieldSeries(t *table, columns []int, assets, labels []string) (
 	places := map[slot]int{}
 	for i, column := range columns {
 		s := series{column: column, label: labels[i], asset: assets[i], role: fieldOf(labels[i]).role}
-		if r.Field != "" && sameName(s.label, r.Field) {
+		if r.isField(s.label) {
 			s.role = chosen
 		}
 		// In a long table of further numbers, weights come before the prices or returns beside them.
@@ -210,7 +216,8 @@ func (r *reader) fieldSeries(t *table, columns []int, assets, labels []string) (
 		place, taken := places[slot{s.asset, s.role}]
 		switch {
 		case !taken:
-			places[slot{s.asset, s.role}], all = len(all), append(all, s)
+			places[slot{s.asset, s.role}] = len(all)
+			all = append(all, s)
 		case s.role.isSeries() && s.label == all[place].label:
 			return nil, r.sheet.Errorf(t.header.labels.number, "columns %d and %d are both named %q, "+
 				"and no row says whose they are; rename or remove one",
@@ -225,9 +232,14 @@ func (r *reader) fieldSeries(t *table, columns []int, assets, labels []string) (
 	case slices.ContainsFunc(all, func(s series) bool { return s.role.isSeries() }):
 		return all, nil
 	}
-	numeric := slices.DeleteFunc(slices.Clone(columns), func(column int) bool { c := t.content(column); return c.texts > c.numbers })
+	numeric := slices.DeleteFunc(slices.Clone(columns), func(column int) bool {
+		c := t.content(column)
+		return c.texts > c.numbers
+	})
 	if len(numeric) == 0 && r.truths {
-		numeric = slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return t.content(column).truths == 0 })
+		numeric = slices.DeleteFunc(slices.Clone(columns), func(column int) bool {
+			return t.content(column).truths == 0
+		})
 	}
 	if len(numeric) > 1 && !r.wantsKind {
 		return nil, r.sheet.Errorf(t.header.labels.number, "it has several fields (%s); name the one to read with %s",

@@ -2,7 +2,6 @@ package files
 
 import (
 	"math"
-	"slices"
 
 	"github.com/ballast/ballast/data/internal/grid"
 	"github.com/ballast/ballast/data/internal/notation"
@@ -18,6 +17,7 @@ type dictionary struct {
 	indices map[string]int32
 }
 
+// index returns the number of a text, and adds the text if it is new.
 func (d *dictionary) index(text string, line int) int32 {
 	index, ok := d.indices[text]
 	if !ok {
@@ -25,7 +25,9 @@ func (d *dictionary) index(text string, line int) int32 {
 			d.indices = map[string]int32{}
 		}
 		index = int32(len(d.texts))
-		d.indices[text], d.texts, d.lines = index, append(d.texts, text), append(d.lines, line)
+		d.indices[text] = index
+		d.texts = append(d.texts, text)
+		d.lines = append(d.lines, line)
 	}
 	return index
 }
@@ -78,7 +80,10 @@ func (r *reader) load(t *table, l layout) (*body, error) {
 }
 
 func (r *reader) scan(t *table, b *body) (*rowShapes, error) {
-	b.values, b.lines, b.dateOf, b.keyOf = b.values[:0], b.lines[:0], b.dateOf[:0], b.keyOf[:0]
+	b.values = b.values[:0]
+	b.lines = b.lines[:0]
+	b.dateOf = b.dateOf[:0]
+	b.keyOf = b.keyOf[:0]
 	b.seriesOf = b.seriesOf[:0]
 	for i := range b.tallies {
 		b.tallies[i] = tally{mark: b.tallies[i].mark}
@@ -141,83 +146,4 @@ func keyName(text string) string {
 		return name[:n]
 	}
 	return name
-}
-
-// rowShapes watches for rows that are too long, too short or cut off.
-type rowShapes struct {
-	long, short   line
-	longs, shorts int
-	// lastCell is that of the latest row; the counts of decimals are those of the rows before it.
-	lastCell                     string
-	fewestDecimals, mostDecimals int
-	rows                         int
-}
-
-func (s *rowShapes) add(number int, row grid.Row, t *table) {
-	named := len(t.header.labels.cells)
-	if row.Len() > named && named > 0 && grid.Filled(row) > named {
-		s.longs++
-		if s.longs == 1 {
-			s.long = line{number, grid.Strings(row)}
-		}
-	}
-	if row.Len() < t.width {
-		s.shorts++
-		if s.shorts == 1 || number == t.last {
-			s.short = line{number, grid.Strings(row)}
-		}
-	}
-	const rowsCompared = 100
-	if number < t.last-rowsCompared {
-		return
-	}
-	text := row.Text(row.Len() - 1)
-	if number == t.last {
-		s.lastCell = string(text)
-		return
-	}
-	n := decimals(text)
-	s.rows++
-	if s.rows == 1 {
-		s.fewestDecimals = n
-	}
-	s.fewestDecimals, s.mostDecimals = min(s.fewestDecimals, n), max(s.mostDecimals, n)
-}
-
-func decimals(text []byte) int {
-	if point := slices.IndexFunc(text, func(c byte) bool { return c == '.' || c == ',' }); point >= 0 {
-		return len(text) - point - 1
-	}
-	return 0
-}
-
-// check leaves workbooks and aligned text alone, since their cells cannot slip into another column.
-func (s *rowShapes) check(r *reader, t *table) error {
-	unfinished := r.sheet.Unfinished && len(t.below) == 0
-	switch {
-	case r.sheet.Separator == 0:
-	case s.longs == t.rows && t.rows > 1 && (r.sheet.Separator != ',' && r.sheet.Separator != ' ' || slices.ContainsFunc(s.long.cells, isFraction)):
-		r.warn("every row has more cells than the header's %d; the names were given to the first columns",
-			len(t.header.labels.cells))
-	case s.longs > 0:
-		named := len(t.header.labels.cells)
-		return r.sheet.Errorf(s.long.number, "the row has %d cells but the header has %d, leaving %q in column %d; "+
-			"quote numbers that hold the separator, or mend the line",
-			len(s.long.cells), named, grid.Excerpt(s.long.cell(named)), named+1)
-	case s.short.number == t.last && (s.shorts == 1 || unfinished && s.shorts < 3):
-		return r.sheet.Errorf(t.last, "the last row stops in column %d of %d, at %q; "+
-			"the file seems cut off, so download it again or remove the line",
-			len(s.short.cells), t.width, grid.Excerpt(s.lastCell))
-	case s.shorts == 1:
-		return r.sheet.Errorf(s.short.number, "the row has %d cells but the others have %d: %q; "+
-			"keep the separators of missing values",
-			len(s.short.cells), t.width, s.short.excerpt())
-	case s.shorts > 1:
-		r.warn("%d rows, such as line %d, have fewer than %d cells; their last columns were read as missing",
-			s.shorts, s.short.number, t.width)
-	case unfinished && s.rows >= 3 && decimals([]byte(s.lastCell)) < s.fewestDecimals && (s.fewestDecimals == s.mostDecimals || s.rows >= 50):
-		r.warn("line %d has no line end and its last value, %q, is shorter than any above it; the file may be cut off",
-			t.last, s.lastCell)
-	}
-	return nil
 }

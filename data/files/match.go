@@ -58,5 +58,6 @@ func (d *Dataset) setTruthsAside(truths []string) {
 	d.withTruths = d.Panel
 	d.Panel, _ = d.Panel.Select(numbers...) // they are its own names
 	d.Readings = append(d.Readings, fmt.Sprintf(
-		"%s: beside numbers, a column of True and False (%s) is read only if it names an asset", d.name(), list(truths)))
+		"%s: beside numbers, a column of True and False (%s) is read only if it names an asset",
+		d.name(), list(truths)))
 }

@@ -77,6 +77,7 @@ func (r *reader) respellMembers(spells []spell, assets []string) {
 	}
 }
 
+// compareMembers warns of assets that are never members, and of members that have no prices.
 func (r *reader) compareMembers(spells []spell, assets []string) error {
 	var members dictionary
 	for _, s := range spells {
@@ -132,7 +133,8 @@ func (r *reader) readSpells() ([]spell, error) {
 		return nil, err
 	}
 	columns := t.valueColumns(a.columns)
-	if !slices.ContainsFunc(columns, func(column int) bool { return !slices.ContainsFunc(t.content(column).cells, isName) }) {
+	hasNames := func(column int) bool { return slices.ContainsFunc(t.content(column).cells, isName) }
+	if allOf(columns, hasNames) {
 		key, err := r.listKey(t, columns)
 		if err != nil {
 			return nil, err
@@ -161,7 +163,8 @@ func isName(cell string) bool {
 // parseDates reads the texts of a dictionary, and words a fault with its line.
 func (r *reader) parseDates(texts dictionary) ([]time.Time, error) {
 	dates, err := notation.ParseDates(texts.texts, r.DateOrder, r.sheet.From1904)
-	if fault := (*notation.DateError)(nil); errors.As(err, &fault) {
+	var fault *notation.DateError
+	if errors.As(err, &fault) {
 		return nil, r.sheet.Errorf(texts.lines[fault.Index], "%q: %w", texts.texts[fault.Index], err)
 	}
 	if dates.Doubt != "" {
@@ -173,6 +176,7 @@ func (r *reader) parseDates(texts dictionary) ([]time.Time, error) {
 	return r.eventTimes(dates), err
 }
 
+// readIntervals reads rows of an asset and two dates, in the columns from and to, below a header.
 func (r *reader) readIntervals(labels line, from, to int) ([]spell, error) {
 	t := &table{header: header{labels: labels}, sample: []line{labels}}
 	var columns []int
@@ -237,8 +241,10 @@ func (r *reader) readLists(t *table, column int) ([]spell, error) {
 			return nil
 		}
 		date := texts.index(string(row.Text(t.axis.columns[0])), number)
-		for name := range strings.FieldsFuncSeq(string(row.Text(column)), func(c rune) bool { return c == ',' || c == ';' }) {
-			pairs = append(pairs, [2]int32{date, assets.index(keyName(name), number)})
+		names := strings.FieldsFunc(string(row.Text(column)), func(c rune) bool { return c == ',' || c == ';' })
+		for _, name := range names {
+			asset := assets.index(keyName(name), number)
+			pairs = append(pairs, [2]int32{date, asset})
 		}
 		return nil
 	})

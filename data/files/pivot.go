@@ -26,7 +26,8 @@ type frame struct {
 // checkSize refuses a panel that is too large, or so empty that its rows cannot be dates and assets.
 func checkSize(dates, assets, panels, values int) error {
 	const smallPanel, emptiest = 10_000_000, 200
-	switch cells := dates * assets * panels; {
+	cells := dates * assets * panels
+	switch {
 	case cells > grid.MaxCells || assets > grid.MaxColumns:
 		return fmt.Errorf("%d dates of %d assets make %d cells, over the limit of %d cells and %d assets; "+
 			"keep fewer assets or dates",
@@ -64,7 +65,8 @@ func (r *reader) pivot(t *table, b *body) (*frame, error) {
 			owners[i] = assets.index(s.asset, 0)
 		}
 		if f.labels[s.role] == "" {
-			f.labels[s.role], roles = s.label, roles+1
+			f.labels[s.role] = s.label
+			roles++
 		}
 		f.signed[s.role] = f.signed[s.role] || b.tallies[i].percents > 0
 	}
@@ -150,6 +152,7 @@ func (b *body) place(row, i int, bars []int, owners []int32) (bar, asset int) {
 	return -1, asset
 }
 
+// scatter copies the body into the frame's panels, and settles the values that share a date and an asset.
 func (r *reader) scatter(b *body, f *frame, bars []int, owners []int32) error {
 	var repeated, conflicts sighting
 	var ofRepeated, ofConflicts subject
@@ -214,5 +217,6 @@ func (r *reader) conflictError(b *body, p *data.Panel, row, i int, bars []int, o
 			"; otherwise " + remedy
 	}
 	return r.sheet.Errorf(int(b.lines[row]), "duplicate date %s: %s gives %s the value %v, but line %d gave %v; %s",
-		data.FormatDate(p.Dates[bar]), b.series[i], p.Assets[asset], b.values[row*len(b.series)+i], b.lines[earlier], p.At(bar, asset), remedy)
+		data.FormatDate(p.Dates[bar]), b.series[i], p.Assets[asset], b.values[row*len(b.series)+i],
+		b.lines[earlier], p.At(bar, asset), remedy)
 }

@@ -37,12 +37,16 @@ type reader struct {
 	wantsKind bool
 }
 
-func (r *reader) say(format string, args ...any)  { r.journal.readings.add(r.name, format, args...) }
+// say records a reading: something that was inferred.
+func (r *reader) say(format string, args ...any) { r.journal.readings.add(r.name, format, args...) }
+
+// warn records something that may be wrong.
 func (r *reader) warn(format string, args ...any) { r.journal.warnings.add(r.name, format, args...) }
 
 // noTableError marks a sheet that holds nothing to read, so that the next may be tried.
 type noTableError struct{ error }
 
+// readDocument reads the first sheet that holds a table, and warns of later ones that hold dates.
 func readDocument(path string, document grid.Document, o Options, j *journal, read func(*reader) error) error {
 	sheets, err := document.Sheets()
 	if err != nil {
@@ -103,6 +107,16 @@ func (l line) cell(column int) string {
 	return l.cells[column]
 }
 
+func (l line) hasNumber() bool   { return slices.ContainsFunc(l.cells, isNumber) }
+func (l line) hasFraction() bool { return slices.ContainsFunc(l.cells, isFraction) }
+
+// allOf reports whether a test holds for every item, as it does if there is none.
+func allOf[T any](items []T, holds func(T) bool) bool {
+	return !slices.ContainsFunc(items, func(item T) bool { return !holds(item) })
+}
+
+func isEmpty(cell string) bool { return cell == "" }
+
 // isBlank also holds for a rule drawn with dashes.
 func isBlank(row grid.Row) bool {
 	for i := range row.Len() {
@@ -123,7 +137,7 @@ func (r *reader) peek(from int, wanted func(line int, row grid.Row) bool) ([]lin
 			return nil
 		}
 		lines = append(lines, line{number, grid.Strings(row)})
-		cells = cells + row.Len()
+		cells += row.Len()
 		if len(lines) >= mostRows || cells >= enoughCells && len(lines) >= fewestRows || cells >= mostCells {
 			return grid.ErrStop
 		}
@@ -136,18 +150,23 @@ func (r *reader) peek(from int, wanted func(line int, row grid.Row) bool) ([]lin
 func (r *reader) findColumn(wanted string, lines []line) (int, error) {
 	var names []string
 	for _, l := range lines {
-		if column := slices.IndexFunc(l.cells, func(cell string) bool { return sameName(cell, wanted) }); column >= 0 && !isValue(l.cells[column]) {
+		column := slices.IndexFunc(l.cells, func(cell string) bool { return sameName(cell, wanted) })
+		if column >= 0 && !isValue(l.cells[column]) {
 			return column, nil
 		}
 		if !slices.ContainsFunc(l.cells, isValue) && len(l.cells) >= len(names) {
 			names = l.cells
 		}
 	}
-	if number, err := strconv.Atoi(wanted); err == nil && number >= 1 && number <= grid.MaxColumns {
+	number, err := strconv.Atoi(wanted)
+	if err == nil && number >= 1 && number <= grid.MaxColumns {
 		return number - 1, nil
 	}
 	return 0, r.sheet.Errorf(0, "no column is named %q: %s", wanted, suggest.Remedy(wanted, names))
 }
+
+// isField reports whether a label is the field that the options declare.
+func (o Options) isField(label string) bool { return o.Field != "" && sameName(label, o.Field) }
 
 func sameName(a, b string) bool {
 	return a == b || notation.Fold(a) == notation.Fold(b) && notation.Fold(a) != ""
@@ -159,3 +178,6 @@ func isNumber(cell string) bool {
 }
 
 func isValue(cell string) bool { return isNumber(cell) || notation.FormOf(cell) == notation.Written }
+
+// isFraction is true of a number that is written with a point or a comma.
+func isFraction(cell string) bool { return isNumber(cell) && strings.ContainsAny(cell, ".,") }

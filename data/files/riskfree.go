@@ -102,7 +102,8 @@ func (d *Dataset) Interest(column RateColumn, dates []time.Time) (Interest, erro
 
 	// The average rate shows a wrong quote at a glance.
 	d.Readings = append(d.Readings, fmt.Sprintf(
-		"the risk-free column %q is quoted as %q and earns %.2f%% a year on average", s.name, reading.quote, 100*yearly))
+		"the risk-free column %q is quoted as %q and earns %.2f%% a year on average",
+		s.name, reading.quote, 100*yearly))
 	switch {
 	case reading.rival != "":
 		other := yearlyRate(s.interest(reading.rival, dates).Earned, dates)
@@ -200,7 +201,8 @@ func (s rateSeries) covers(dates []time.Time) error {
 	if first.Add(-grace).After(dates[1]) || last.Add(grace).Before(dates[len(dates)-1]) {
 		return fmt.Errorf("the risk-free column %q runs from %s to %s, but the data from %s to %s; "+
 			"use a longer series, or narrow the study with from and to",
-			s.name, data.FormatDate(first), data.FormatDate(last), data.FormatDate(dates[0]), data.FormatDate(dates[len(dates)-1]))
+			s.name, data.FormatDate(first), data.FormatDate(last),
+			data.FormatDate(dates[0]), data.FormatDate(dates[len(dates)-1]))
 	}
 	return nil
 }

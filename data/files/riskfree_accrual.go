@@ -49,7 +49,8 @@ func countUpTo(dates []time.Time, date time.Time) int {
 	return sort.Search(len(dates), func(k int) bool { return dates[k].After(date) })
 }
 
-// accrue pays the yield that stood at the start of each period. The first yield also serves before its date.
+// accrue pays simple interest, actual/365, at the yield that stood at the start of each period:
+// r = y × days / 365. The first yield also serves before its date.
 func (s rateSeries) accrue(dates []time.Time) Interest {
 	interest := newInterest(len(dates))
 	for i := 1; i < len(dates); i++ {
@@ -117,7 +118,8 @@ func interpolate(indexDates []time.Time, index []float64, dates []time.Time) Int
 	return interest
 }
 
-// indexReturn draws the logarithm of an index straight between its dates, and on past its ends.
+// indexReturn is the return of an index whose logarithm is interpolated linearly in time, and
+// extrapolated past its ends.
 func indexReturn(dates []time.Time, index []float64, from, to time.Time) float64 {
 	logAt := func(date time.Time) float64 {
 		after := sort.Search(len(dates), func(k int) bool { return !dates[k].Before(date) })

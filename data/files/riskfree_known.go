@@ -59,7 +59,7 @@ func (x rateIndex) returns(level logLevel, dates []time.Time) []float64 {
 	return returns
 }
 
-// along draws the logarithm of the index straight through two of its values.
+// along extends the logarithm of the index linearly in time through two of its values.
 func (x rateIndex) along(first, last int, date time.Time) float64 {
 	if last < 1 {
 		return math.NaN()

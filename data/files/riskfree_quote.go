@@ -104,7 +104,8 @@ func (s rateSeries) readReturn() quoteReading {
 
 // inferLowLevel reads a series that is at times 25 or less: as an index if it has the course of one.
 func (s rateSeries) inferLowLevel() quoteReading {
-	first, most := s.values[0], slices.Max(s.values)
+	first := s.values[0]
+	most := slices.Max(s.values)
 	years := float64(len(s.values)) / s.perYear
 	creeping := first >= 1 && slices.IsSorted(s.values) && most-first < highestRate*first*years
 	distinct := len(slices.Compact(slices.Clone(s.values)))

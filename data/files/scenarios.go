@@ -1,7 +1,6 @@
 package files
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -22,22 +21,6 @@ type Scenarios struct {
 	Provenance
 }
 
-// readOne reads a file that must not be several.
-func readOne(path string, o Options, read func(*reader) error) (Provenance, error) {
-	var j journal
-	done := false
-	err := readEach([]string{path}, o, &j, func(r *reader) error {
-		if done {
-			return fmt.Errorf("%s holds several files; name one, or a member with %s",
-				path, override.Use("sheet", "NAME"))
-		}
-		err := read(r)
-		done = err == nil
-		return err
-	})
-	return j.provenance(), err
-}
-
 // ReadScenarios reads a table with a column an asset and a row a scenario. Dated rows are put in
 // the order of time, and dates and row numbers are left out. Percent becomes fractions and log returns
 // simple ones, if they are so marked.
@@ -50,7 +33,9 @@ func ReadScenarios(path string, o Options) (*Scenarios, error) {
 func ReadWeightedScenarios(path, probabilities string, o Options) (*Scenarios, error) {
 	var scenarios Scenarios
 	var err error
-	scenarios.Provenance, err = readOne(path, o, func(r *reader) error { return r.readScenarios(&scenarios, probabilities) })
+	scenarios.Provenance, err = readOne(path, o, func(r *reader) error {
+		return r.readScenarios(&scenarios, probabilities)
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -74,10 +59,10 @@ func isNumeric(row grid.Row) bool {
 // numberedHeader finds names that are whole numbers, as pandas writes by default, above fractions.
 func (r *reader) numberedHeader() error {
 	head, err := r.peek(0, nil)
-	if err != nil || r.HeaderLine != 0 || len(head) < 2 || !slices.ContainsFunc(head[1].cells, isFraction) {
+	if err != nil || r.HeaderLine != 0 || len(head) < 2 || !head[1].hasFraction() {
 		return err
 	}
-	if !slices.ContainsFunc(head[0].cells, isFraction) && distinct(head[0].cells) && slices.ContainsFunc(head[0].cells, notation.IsDigits) {
+	if !head[0].hasFraction() && distinct(head[0].cells) && slices.ContainsFunc(head[0].cells, notation.IsDigits) {
 		r.HeaderLine = head[0].number
 	}
 	return nil
@@ -87,7 +72,8 @@ func (r *reader) readScenarios(into *Scenarios, probabilities string) error {
 	if err := r.numberedHeader(); err != nil {
 		return err
 	}
-	t, err := r.findTable(axis{}, func(row grid.Row) bool { return isNumeric(row) && !totalWords[notation.Fold(string(row.Text(0)))] })
+	isScenario := func(row grid.Row) bool { return isNumeric(row) && !isTotal(string(row.Text(0))) }
+	t, err := r.findTable(axis{}, isScenario)
 	if err != nil {
 		return err
 	}
@@ -121,7 +107,8 @@ func (r *reader) readScenarios(into *Scenarios, probabilities string) error {
 		}
 	}
 	into.Values = b.values
-	if !r.scaleMarked(t, b, into.Assets) && r.Percent == nil && slices.Min(b.values) < -1 {
+	divided := r.scaleMarked(t, b, into.Assets)
+	if !divided && r.Percent == nil && slices.Min(b.values) < -1 {
 		r.warn("values below -1 cannot be simple returns written as fractions; if they are percent, use %s",
 			override.Use("percent", "true"))
 	}

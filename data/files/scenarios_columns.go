@@ -13,8 +13,8 @@ import (
 var (
 	scenarioWords = notation.Set(`scenario scenarios sim simulation path draw trial run sample iteration step state case
 		szenario escenario cenário 情景 情境 シナリオ 시나리오`)
-	probabilityWords = notation.Set(`p prob probs probability probabilities weight weights wahrscheinlichkeit probabilité
-		probabilidad 概率 機率 確率 확률`)
+	probabilityWords = notation.Set(`p prob probs probability probabilities weight weights wahrscheinlichkeit
+		probabilité probabilidad 概率 機率 確率 확률`)
 )
 
 // scenarioDates returns the columns that date the rows, or nil if there are none.

@@ -36,7 +36,8 @@ func ReadSectors(path string, assets []string, o Options) (*Sectors, error) {
 		separators = []string{",", ";", "tab", "|", ""}
 	}
 	var err error
-	for _, o.Separator = range separators {
+	for _, separator := range separators {
+		o.Separator = separator
 		s := &Sectors{Of: map[string]string{}}
 		s.Provenance, err = readOne(path, o, func(r *reader) error { return r.readSectors(s, assets) })
 		if err == nil {
@@ -137,11 +138,7 @@ func (r *reader) sectorRows(finder assetFinder) (rows []line, err error) {
 
 // transpose gives each column the number of the last row.
 func transpose(rows []line) (columns []line) {
-	width := 0
-	for _, l := range rows {
-		width = max(width, len(l.cells))
-	}
-	for column := range width {
+	for column := range width(rows) {
 		turned := line{number: rows[len(rows)-1].number}
 		for _, l := range rows {
 			turned.cells = append(turned.cells, l.cell(column))

@@ -26,7 +26,7 @@ func (r *reader) findStack(t *table, columns []int, stamp stampColumns) (*stack,
 		return nil, nil
 	}
 	s := &stack{field: r.fieldColumn(t, columns), value: t.soleValueColumn(columns)}
-	if s.field < 0 || s.value < 0 || r.Field != "" && sameName(t.label(s.value), r.Field) {
+	if s.field < 0 || s.value < 0 || r.isField(t.label(s.value)) {
 		return nil, nil
 	}
 	var err error
@@ -63,7 +63,7 @@ func (r *reader) fieldColumn(t *table, columns []int) int {
 			score = 0.5
 		}
 		for _, cell := range c.cells {
-			if fieldOf(cell).role != unknown || r.Field != "" && sameName(cell, r.Field) {
+			if fieldOf(cell).role != unknown || r.isField(cell) {
 				score += 1 / float64(len(c.cells))
 			}
 		}

@@ -22,7 +22,8 @@ func (r *reader) settleDates(t *table, b *body) ([]time.Time, error) {
 	if err == nil && r.sheet.Tab != "" {
 		err = notation.CheckConverted(b.dates.texts, dates.Times)
 	}
-	if fault := (*notation.DateError)(nil); errors.As(err, &fault) {
+	var fault *notation.DateError
+	if errors.As(err, &fault) {
 		return nil, r.sheet.Errorf(b.dates.lines[fault.Index], "%s holds %q: %w",
 			t.describe(column), b.dates.texts[fault.Index], err)
 	}
@@ -37,7 +38,8 @@ func (r *reader) settleDates(t *table, b *body) ([]time.Time, error) {
 		return dates.Times, nil
 	}
 	stamps := stampsOf(dates)
-	if days := r.dailyDates(b, stamps); days != nil {
+	days := r.dailyDates(b, stamps)
+	if days != nil {
 		if dates.UnknownZone != "" {
 			r.say("%q after the times names no one time zone, so their dates are as written", dates.UnknownZone)
 		}

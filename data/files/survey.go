@@ -74,7 +74,8 @@ func (r *reader) findTable(a axis, isData func(grid.Row) bool) (*table, error) {
 		s.blocks[len(s.blocks)-1].below = s.gap
 	}
 	blocks := slices.DeleteFunc(s.blocks, func(b *block) bool { return !b.numbers })
-	if slices.ContainsFunc(blocks, func(b *block) bool { return b.rows > 1 }) && blocks[0].rows == 1 && len(blocks[0].above) == 0 {
+	someLonger := slices.ContainsFunc(blocks, func(b *block) bool { return b.rows > 1 })
+	if someLonger && blocks[0].rows == 1 && len(blocks[0].above) == 0 {
 		blocks = blocks[1:] // a dated line of the preamble
 	}
 	switch {
@@ -83,7 +84,13 @@ func (r *reader) findTable(a axis, isData func(grid.Row) bool) (*table, error) {
 	case r.Table > len(blocks):
 		return nil, r.sheet.Errorf(0, "there is no table %d: the file holds %s", r.Table, count(len(blocks), "table"))
 	}
-	t := &table{block: *blocks[max(r.Table, 1)-1], axis: a, isData: isData, preamble: blocks[0].above, missing: r.Missing}
+	t := &table{
+		block:    *blocks[max(r.Table, 1)-1],
+		axis:     a,
+		isData:   isData,
+		preamble: blocks[0].above,
+		missing:  r.Missing,
+	}
 	r.mentionOthers(blocks)
 	for _, l := range t.skipped {
 		r.warn("line %d is not a row of data and was skipped: %q", l.number, l.excerpt())
@@ -164,7 +171,8 @@ func (s *survey) addRow(number int, row grid.Row) error {
 	}
 	s.gap, s.blank = nil, false
 	b := s.blocks[len(s.blocks)-1]
-	b.last, b.rows = number, b.rows+1
+	b.last = number
+	b.rows++
 	for column := range row.Len() {
 		if column < len(b.filled) && b.filled[column] && b.numbers {
 			continue
@@ -197,20 +205,23 @@ func (s *survey) crossGap(number int) error {
 	if len(s.blocks) > 0 {
 		b := s.blocks[len(s.blocks)-1]
 		preamble := !b.numbers || b.rows == 1 && len(b.above) == 0
-		switch stray := slices.IndexFunc(s.gap, s.hasCells); {
+		stray := slices.IndexFunc(s.gap, s.hasCells)
+		switch {
 		case !s.blank && repeatsHeader(s.gap, b.above):
 			return nil
 		case preamble && stray >= 0:
 		case stray < 0 && len(s.axis.columns) == 0 && len(b.filled) == 1:
 			return s.strayError(s.gap[0])
 		case stray < 0:
-			b.skipped = append(b.skipped, s.gap[:min(len(s.gap), max(0, mostAlike-len(b.skipped)))]...)
+			room := max(0, mostAlike-len(b.skipped))
+			b.skipped = append(b.skipped, s.gap[:min(len(s.gap), room)]...)
 			return nil
 		case !slices.ContainsFunc(s.gap, s.isHeader):
 			return s.strayError(s.gap[stray])
 		}
 		if !b.numbers {
-			s.blocks, s.gap = s.blocks[:len(s.blocks)-1], append(b.above[:min(len(b.above), mostGapLines)], s.gap...)
+			s.blocks = s.blocks[:len(s.blocks)-1]
+			s.gap = append(b.above[:min(len(b.above), mostGapLines)], s.gap...)
 		}
 	}
 	if len(s.blocks) >= mostTables {
@@ -222,7 +233,8 @@ func (s *survey) crossGap(number int) error {
 }
 
 func repeatsHeader(gap, above []line) bool {
-	return len(gap) <= len(above) && slices.EqualFunc(gap, above[len(above)-len(gap):], func(a, b line) bool { return slices.Equal(a.cells, b.cells) })
+	sameCells := func(a, b line) bool { return slices.Equal(a.cells, b.cells) }
+	return len(gap) <= len(above) && slices.EqualFunc(gap, above[len(above)-len(gap):], sameCells)
 }
 
 func (s *survey) dateColumn() int {
@@ -234,18 +246,16 @@ func (s *survey) dateColumn() int {
 
 // hasCells tells a row from a line of prose, which fills its first cell alone.
 func (s *survey) hasCells(l line) bool {
-	return len(l.cells) > 1 && !strings.HasPrefix(l.cells[0], "#") && slices.ContainsFunc(l.cells[1:], func(cell string) bool { return cell != "" })
+	return len(l.cells) > 1 && !strings.HasPrefix(l.cells[0], "#") && !allOf(l.cells[1:], isEmpty)
 }
 
 func (s *survey) isHeader(l line) bool {
 	corner := l.cell(s.dateColumn())
-	if slices.ContainsFunc(l.cells, isNumber) {
-		return s.blank && (corner == "" || dateLabel(corner) > 0) && !slices.ContainsFunc(l.cells, isFraction)
+	if l.hasNumber() {
+		return s.blank && (corner == "" || dateLabel(corner) > 0) && !l.hasFraction()
 	}
 	return s.hasCells(l) && (s.blank || corner == "" || dateLabel(corner) > 0)
 }
-
-func isFraction(cell string) bool { return isNumber(cell) && strings.ContainsAny(cell, ".,") }
 
 func (s *survey) strayError(l line) error {
 	if len(s.axis.columns) == 0 {
@@ -260,12 +270,13 @@ func (s *survey) strayError(l line) error {
 func (s *survey) checkFooter(footer []line) error {
 	for _, l := range footer {
 		corner := l.cell(s.dateColumn())
-		figures := slices.ContainsFunc(l.cells, isFraction)
+		figures := l.hasFraction()
+		onlyDate := strings.Trim(strings.Join(l.cells, ""), "0123456789-/.: ") == ""
 		switch {
 		case slices.ContainsFunc(l.cells, func(cell string) bool { return hasWord(cell, totalWords) }):
 		case len(s.axis.columns) == 0 && s.hasCells(l) && !strings.Contains(corner, " "):
 			return s.strayError(l)
-		case corner != "" && notation.IsDigits(corner[:1]) && (figures || strings.Trim(strings.Join(l.cells, ""), "0123456789-/.: ") == ""):
+		case corner != "" && notation.IsDigits(corner[:1]) && (figures || onlyDate):
 			return fmt.Errorf("%w, or download the file again if it is cut off", s.strayError(l))
 		case figures:
 			s.warn("line %d has numbers but no date and was skipped: %q", l.number, l.excerpt())
