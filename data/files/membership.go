@@ -3,6 +3,7 @@ package files
 import (
 	"errors"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -176,6 +177,22 @@ func (r *reader) parseDates(texts dictionary) ([]time.Time, error) {
 	return r.eventTimes(dates), err
 }
 
+// secondsFraction matches the seconds of a time with their fraction, as in 23:59:59.999999.
+var secondsFraction = regexp.MustCompile(`:\d\d[.,]\d+`)
+
+// isOpenEnd reports whether a cell stands for no date: it is missing, all nines, or in the year 9999.
+func isOpenEnd(text string) bool {
+	if notation.IsMissing(text) {
+		return true
+	}
+	form := notation.FormOf(text)
+	if form == notation.Serial || form == notation.Unix {
+		whole, _, _ := strings.Cut(text, ".")
+		return strings.Trim(whole, "9") == ""
+	}
+	return strings.Contains(secondsFraction.ReplaceAllString(text, ""), "9999")
+}
+
 // readIntervals reads rows of an asset and two dates, in the columns from and to, below a header.
 func (r *reader) readIntervals(labels line, from, to int) ([]spell, error) {
 	t := &table{header: header{labels: labels}, sample: []line{labels}}
@@ -200,7 +217,7 @@ func (r *reader) readIntervals(labels line, from, to int) ([]spell, error) {
 			return r.sheet.Errorf(number, "column %d (%s) names no asset; fill it in", key+1, labels.cell(key))
 		}
 		for _, text := range l.cells[1:] {
-			if !notation.IsMissing(text) && !strings.Contains(text, "9999") {
+			if !isOpenEnd(text) {
 				texts.index(text, number)
 			}
 		}

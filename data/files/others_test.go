@@ -147,6 +147,9 @@ func TestReadMembership(t *testing.T) {
 	like := data.NewPanel(data.Prices, days("2024-01-26", "2024-01-29", "2024-01-30", "2024-01-31"), []string{"A", "B"})
 	for _, text := range []string{
 		"asset,from,to\nA,2024-01-29,2024-01-30\nB,2024-01-31,\n",
+		"asset,from,to\nA,2024-01-29,2024-01-30 23:59:59.999999999\nB,2024-01-31,9999-12-31 23:59:59.999999\n",
+		"asset,from,to\nA,1706486400000,1706659199999\nB,1706659200000,9999999999999\n",
+		"asset,from,to\nA,20240129,20240130\nB,20240131,99991231\n",
 		"Members\n\nEnd date;Start date;Name;Ticker\n30.01.2024;27.01.2024;Alpha;A\n31.12.9999;31.01.2024;Beta;B\n",
 		"date,A,B\n2024-01-28,1,0\n2024-01-31,0,1\n",
 		"date,A,B\n2024-01-28,TRUE,FALSE\n2024-01-31,FALSE,TRUE\n",
