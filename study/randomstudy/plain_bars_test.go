@@ -9,8 +9,8 @@ import (
 	"github.com/pelletier/go-toml/v2"
 )
 
-// The plain ledger follows docs/ledger.md, docs/conventions.md and docs/currencies.md, and shares no
-// code with the product. This file turns a market into the bars of its study.
+// The plain ledger follows docs/ledger.md, docs/conventions.md, docs/calendars.md and docs/currencies.md,
+// and shares no code with the product. This file turns a market into the bars of its study.
 
 func fortnightAfter(date time.Time) time.Time { return date.AddDate(0, 0, 14) }
 
