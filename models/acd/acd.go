@@ -44,7 +44,8 @@ var (
 // resolved returns the model with its defaults filled in.
 func (m Model) resolved() Model {
 	if m.Skew == (Dynamics{}) && m.Shape == (Dynamics{}) {
-		m.Skew, m.Shape = DefaultSkew(), DefaultShape()
+		m.Skew = DefaultSkew()
+		m.Shape = DefaultShape()
 	}
 	m.GARCH.Distribution = cmp.Or(m.GARCH.Distribution, dist.NIG)
 	return m
@@ -74,7 +75,8 @@ func (m Model) specification() (specification, error) {
 		s.motions = append(s.motions, moving)
 	}
 	for _, name := range slices.Sorted(maps.Keys(m.GARCH.Fixed)) {
-		if s, err = s.fixing(name, m.GARCH.Fixed[name]); err != nil {
+		s, err = s.fixing(name, m.GARCH.Fixed[name])
+		if err != nil {
 			return specification{}, err
 		}
 	}
@@ -84,7 +86,8 @@ func (m Model) specification() (specification, error) {
 // constant checks the GARCH part and returns it without its fixed coefficients.
 func (m Model) constant() (volatility.Spec, error) {
 	g := m.GARCH
-	if g.Fixed = nil; g.Alpha == 0 && g.Beta == 0 {
+	g.Fixed = nil
+	if g.Alpha == 0 && g.Beta == 0 {
 		g.Alpha, g.Beta = 1, 1
 	}
 	kind, unknownKind := volatility.ParseKind(string(cmp.Or(g.Variance, garch.GARCH)))
@@ -111,7 +114,8 @@ func (s specification) fixing(name string, value float64) (specification, error)
 		}
 		names = slices.DeleteFunc(names, func(name string) bool { return name == m.parameter.Name })
 		for k := range coefficientCount {
-			if names = append(names, m.name(k)); name == m.name(k) {
+			names = append(names, m.name(k))
+			if name == m.name(k) {
 				return s, m.fix(k, value)
 			}
 		}

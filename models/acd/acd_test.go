@@ -44,19 +44,24 @@ var truth = map[string]float64{
 // byHand draws the default model at the true coefficients from its formulas, with exact quantiles.
 func byHand(tb testing.TB, bars int) (returns, skews, shapes []float64) {
 	tb.Helper()
-	c, random := truth, rng.New(1)
+	c := truth
+	random := rng.New(1)
 	variance, k, u := 1.0, c["skstart"], c["shstart"]
 	for range bars {
-		skew, shape := -0.99+1.98/(1+math.Exp(-k)), 0.1+24.9/(1+math.Exp(-u))
+		skew := -0.99 + 1.98/(1+math.Exp(-k))
+		shape := 0.1 + 24.9/(1+math.Exp(-u))
 		law, err := dist.NIG.New(skew, shape, 0)
 		if err != nil {
 			tb.Fatal(err)
 		}
 		z := law.Quantile(random.Float64())
-		returns, skews, shapes = append(returns, c["mu"]+math.Sqrt(variance)*z), append(skews, skew), append(shapes, shape)
+		returns = append(returns, c["mu"]+math.Sqrt(variance)*z)
+		skews = append(skews, skew)
+		shapes = append(shapes, shape)
 		variance = c["omega"] + (c["alpha1"]*z*z+c["beta1"])*variance
 		k = c["skcons"] + c["skalpha1"]*z + c["skgamma1"]*z*z + c["skbeta1"]*k
-		if u = c["shcons"] + c["shbeta1"]*u; z < -1 {
+		u = c["shcons"] + c["shbeta1"]*u
+		if z < -1 {
 			u += c["shalpha1"] * z
 		} else if z > 1 {
 			u += c["shgamma1"] * z
@@ -82,7 +87,8 @@ func TestFilterFollowsTheFormulas(t *testing.T) {
 	returns, skews, shapes := byHand(t, 400)
 	later := modelkit.Update(t, trueFit(t, returns[:300]), modelkit.Named([][]float64{returns[300:]})).(*acd.Fit)
 	gotSkews, gotShapes := later.Params()
-	pit, quantiles := later.PIT(), later.Quantiles(0.05)
+	pit := later.PIT()
+	quantiles := later.Quantiles(0.05)
 	for i, law := range later.Filtered().Shocks {
 		approx.Check(t, "skew", gotSkews[i], skews[300+i], 1e-3)
 		approx.Check(t, "shape", gotShapes[i], shapes[300+i], 1e-3)
@@ -116,7 +122,8 @@ func TestOwnSimulationGivesBackItsParameters(t *testing.T) {
 			known := parse(t, name)
 			known.GARCH.Fixed = dynamics
 			fit := modelkit.Fit(t, known, modeltest.History(1, 300, 1)).(*acd.Fit)
-			returns, simulator := make([]float64, 8000), fit.Simulate(1, 0)
+			returns := make([]float64, 8000)
+			simulator := fit.Simulate(1, 0)
 			fit.Next().Shock.(*dist.Law).Sample(returns, 2)
 			for i := range returns {
 				simulator.Step(returns[i:i+1], returns[i:i+1])
@@ -134,7 +141,8 @@ func TestOwnSimulationGivesBackItsParameters(t *testing.T) {
 func TestSimulationKeepsRanks(t *testing.T) {
 	returns, _, _ := byHand(t, 200)
 	fit := trueFit(t, returns)
-	law, simulator := fit.Next().Shock.(*dist.Law), fit.Simulate(1, 0)
+	law := fit.Next().Shock.(*dist.Law)
+	simulator := fit.Simulate(1, 0)
 	shocks, path := make([]float64, 300), make([]float64, 300)
 	law.Sample(shocks, 5)
 	for i := range shocks {
@@ -175,7 +183,8 @@ func TestNeverBelowNestedModels(t *testing.T) {
 		{Variance: garch.EGARCH, Distribution: dist.JSU}, {Targeting: true, Distribution: dist.GH},
 	} {
 		h := modeltest.History(1, 500, uint64(i))
-		constant, both := logLik(t, base, h), logLik(t, acd.Model{GARCH: base}, h)
+		constant := logLik(t, base, h)
+		both := logLik(t, acd.Model{GARCH: base}, h)
 		for _, single := range []acd.Model{{GARCH: base, Skew: acd.DefaultSkew()}, {GARCH: base, Shape: acd.DefaultShape()}} {
 			if got := logLik(t, single, h); !(got >= constant-0.01) || !(both >= got-0.01) {
 				t.Errorf("%s has %.3f, a constant law %.3f and both moving %.3f", single, got, constant, both)

@@ -134,7 +134,8 @@ func newMotion(d Dynamics, family *shock.Family, slot int) (motion, error) {
 	m := motion{Dynamics: d, parameter: family.Parameters[i]}
 	if d.Lower == 0 && d.Upper == 0 {
 		const leastZeta = 0.1
-		if m.Lower, m.Upper = m.parameter.Lower, m.parameter.Upper; slot == shock.Shape && family.Name == "nig" {
+		m.Lower, m.Upper = m.parameter.Lower, m.parameter.Upper
+		if slot == shock.Shape && family.Name == "nig" {
 			m.Lower = leastZeta
 		}
 	}
@@ -214,7 +215,8 @@ func (m *motion) advance(state, z float64) float64 {
 // link writes the parameter of each state.
 func (m *motion) link(dst, states []float64) {
 	kernel.Affine(dst, -cmp.Or(m.Rate, 1), states, 0)
-	if kernel.Exp(dst, dst); m.Rate == 0 {
+	kernel.Exp(dst, dst)
+	if m.Rate == 0 {
 		kernel.Affine(dst, 1, dst, 1)
 		kernel.Reciprocal(dst, dst)
 	}

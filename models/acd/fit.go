@@ -76,7 +76,8 @@ func (e *estimation) after(state *volatility.State, bars models.Filtered, states
 		m.link(path, path)
 		params[m.parameter.Slot] = m.at(states[i])
 	}
-	if f.shock = e.law(params); e.empirical != nil {
+	f.shock = e.law(params)
+	if e.empirical != nil {
 		f.shock = e.empirical
 	}
 	f.next.Mean, f.next.Sigma = state.Next()

@@ -19,12 +19,14 @@ func (f *Fit) Forecast(r models.Request) (models.Forecast, error) {
 // ParamsAhead forecasts the skew and the shape of each bar of the horizon: exactly for the first, and
 // then as the mean over simulated paths, since the links are not linear.
 func (f *Fit) ParamsAhead(r models.Request) (skews, shapes []float64, err error) {
-	if r, err = check.Request(r); err != nil {
+	r, err = check.Request(r)
+	if err != nil {
 		return nil, nil, err
 	}
 	s := f.newSimulator(r.Scenarios)
 	volatility.Walk(s, f.shock, r, func([]float64) {
-		skews, shapes = append(skews, moments.Mean(s.params[shock.Skew])), append(shapes, moments.Mean(s.params[shock.Shape]))
+		skews = append(skews, moments.Mean(s.params[shock.Skew]))
+		shapes = append(shapes, moments.Mean(s.params[shock.Shape]))
 	})
 	return skews, shapes, nil
 }

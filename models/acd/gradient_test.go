@@ -50,7 +50,8 @@ func checkGradient(t *testing.T, m Model) {
 	l := newLikelihood(layout, sample, s.motions)
 	x := l.variables(l.filter.Start(), s.motions)
 	l.run(x)
-	gradient, conditional := make([]float64, len(x)), make([]float64, len(l.free))
+	gradient := make([]float64, len(x))
+	conditional := make([]float64, len(l.free))
 	l.conditional().LogLik(x[l.split:], conditional)
 	l.logLik(x, gradient)
 	// Each shock's branch is found anew, so this is the slope of the true likelihood.

@@ -205,7 +205,8 @@ func (l *likelihood) backward(gradient []float64) {
 
 // joint returns the problem in all the variables.
 func (l *likelihood) joint() mle.Problem {
-	p, dynamics := l.filter.Problem(), l.conditional()
+	p := l.filter.Problem()
+	dynamics := l.conditional()
 	p.LogLik, p.Scores = l.logLik, l.jointScores
 	p.Lower, p.Upper = append(p.Lower, dynamics.Lower...), append(p.Upper, dynamics.Upper...)
 	return p

@@ -14,14 +14,16 @@ func reduce(ctx context.Context, s specification, sample *volatility.Sample, lev
 	for iterations := 0; ; {
 		best, err := estimate(ctx, s, sample)
 		iterations += best.Iterations
-		if best.Iterations = iterations; err != nil || level == 0 || !best.Converged() {
+		best.Iterations = iterations
+		if err != nil || level == 0 || !best.Converged() {
 			return best, err
 		}
 		name, found := mle.Weakest(candidates(best, sample), level)
 		if !found {
 			return best, nil
 		}
-		if s, err = s.dropping(name); err != nil {
+		s, err = s.dropping(name)
+		if err != nil {
 			return best, err
 		}
 	}

@@ -42,7 +42,8 @@ func sp500(tb testing.TB, bars int) models.History {
 }
 
 func TestLikelihoodAtThePeersCoefficients(t *testing.T) {
-	peer, h := reference.JSON[peerFit](t, "reference/acd.json"), sp500(t, 5523)
+	peer := reference.JSON[peerFit](t, "reference/acd.json")
+	h := sp500(t, 5523)
 	fit := modelkit.Fit(t, peer.at(t, peer.Coef), h).(*acd.Fit)
 	approx.Check(t, "log-likelihood", fit.Summary().LogLik, peer.LogLik, 1e-7)
 	skews, shapes := fit.Params()
@@ -58,7 +59,8 @@ func TestLikelihoodAtThePeersCoefficients(t *testing.T) {
 }
 
 func TestOptimumIsThePeers(t *testing.T) {
-	peer, model := reference.JSON[peerFit](t, "reference/acd.json"), parse(t, peerModel)
+	peer := reference.JSON[peerFit](t, "reference/acd.json")
+	model := parse(t, peerModel)
 	summary := modelkit.Summary(modelkit.Fit(t, model, sp500(t, 5523)))
 	if !(summary.LogLik >= peer.LogLik-0.01) {
 		t.Errorf("the log-likelihood is %.4f and the peer's %.4f", summary.LogLik, peer.LogLik)
@@ -85,7 +87,8 @@ func TestOptimumIsThePeers(t *testing.T) {
 }
 
 func TestRealWindowsConvergeAboveGARCH(t *testing.T) {
-	all, model := modelkit.Returns(t, "data/dji30ret.csv", 30, 5521), parse(t, "zero-garch(1,1)-nig-acd")
+	all := modelkit.Returns(t, "data/dji30ret.csv", 30, 5521)
+	model := parse(t, "zero-garch(1,1)-nig-acd")
 	for i := 0; i < len(all.Assets); i += 3 {
 		for from := 0; from+1008 <= all.Len(); from += 1500 {
 			h := all.Select(i).Slice(from, from+1008)
@@ -98,7 +101,8 @@ func TestRealWindowsConvergeAboveGARCH(t *testing.T) {
 
 // One op fits ACD-NIG to 1000 returns, with standard errors.
 func BenchmarkGoalACD(b *testing.B) {
-	model, h := parse(b, peerModel), sp500(b, 1000)
+	model := parse(b, peerModel)
+	h := sp500(b, 1000)
 	for b.Loop() {
 		modelkit.Summary(modelkit.Fit(b, model, h))
 	}

@@ -46,7 +46,8 @@ func estimate(ctx context.Context, spec specification, sample *volatility.Sample
 		}
 		singles = append(singles, single)
 	}
-	best, err := singles[0], error(nil)
+	best := singles[0]
+	err := error(nil)
 	if len(singles) == 2 {
 		best, err = s.search(ctx, spec, s.pairedStarts(spec.motions, singles))
 	}
@@ -65,7 +66,8 @@ func (s *searcher) searchConstant(ctx context.Context, spec volatility.Spec) err
 		return err
 	}
 	layout, result, err := volatility.Estimate(ctx, layout, s.sample)
-	if s.count(result); err != nil || result.Ending == mle.Undefined {
+	s.count(result)
+	if err != nil || result.Ending == mle.Undefined {
 		return err
 	}
 	filter := volatility.NewFilter(layout, s.sample)
@@ -92,7 +94,8 @@ var memories = []float64{0.5, 0, 0.9, 0.99}
 // where no coefficient has a slope.
 func (s *searcher) ownStarts(m motion) []start {
 	const margin = 0.1
-	value, room := s.constant.parameter(&m), margin*(m.Upper-m.Lower)
+	value := s.constant.parameter(&m)
+	room := margin * (m.Upper - m.Lower)
 	level := m.stateOf(value)
 	var dynamics [][]motion
 	for _, memory := range memories {
@@ -144,7 +147,8 @@ func (s *searcher) search(ctx context.Context, spec specification, starts []star
 	if best.Ending == mle.Undefined {
 		return optimum{Result: best}, nil
 	}
-	if best, err = s.climbJointly(ctx, l, best); err == nil {
+	best, err = s.climbJointly(ctx, l, best)
+	if err == nil {
 		best, err = s.challenge(ctx, l, best)
 	}
 	l.filter.Run(best.X[:l.split])
@@ -180,11 +184,13 @@ func (s *searcher) climbJointly(ctx context.Context, l *likelihood, best mle.Res
 	for range rounds {
 		l.run(best.X)
 		smooth, err := mle.Maximize(ctx, problem, best.X, mle.Options{Tolerance: tolerance})
-		if s.count(smooth); err != nil || smooth.Ending == mle.Undefined {
+		s.count(smooth)
+		if err != nil || smooth.Ending == mle.Undefined {
 			best.Ending = mle.Stalled
 			return best, err
 		}
-		if l.filter.Run(smooth.X[:l.split]); smooth.Converged() && l.onBranches() {
+		l.filter.Run(smooth.X[:l.split])
+		if smooth.Converged() && l.onBranches() {
 			return smooth, nil
 		}
 		next, err := s.climbDynamics(ctx, l, smooth.X)
@@ -219,13 +225,15 @@ func (s *searcher) challenge(ctx context.Context, l *likelihood, best mle.Result
 		from := slices.Clone(holder.X)
 		from[j] = 0
 		rival, err := mle.Maximize(ctx, l.conditional(), from, mle.Options{Tolerance: tolerance, Rival: &holder})
-		if s.count(rival); err != nil {
+		s.count(rival)
+		if err != nil {
 			return best, err
 		}
 		if rival.Joined(holder) || rival.LogLik < holder.LogLik-margin {
 			continue
 		}
-		if rival, err = s.climbDynamics(ctx, l, slices.Concat(best.X[:l.split], rival.X)); err == nil {
+		rival, err = s.climbDynamics(ctx, l, slices.Concat(best.X[:l.split], rival.X))
+		if err == nil {
 			rival, err = s.climbJointly(ctx, l, rival)
 		}
 		if err != nil {

@@ -23,7 +23,8 @@ func store(s specification, o optimum, sample *volatility.Sample) (models.Estima
 	var values []float64
 	for _, m := range o.motions {
 		for k, value := range m.values {
-			if values = append(values, value, 0); m.fixed[k] {
+			values = append(values, value, 0)
+			if m.fixed[k] {
 				values[len(values)-1] = 1
 			}
 		}
@@ -52,7 +53,8 @@ func load(s specification, values []float64) (optimum, error) {
 		return optimum{}, volatility.ErrForeign
 	}
 	o := optimum{motions: s.motions}
-	if o.layout, o.X, err = volatility.Load(begun, values); err != nil {
+	o.layout, o.X, err = volatility.Load(begun, values)
+	if err != nil {
 		return optimum{}, err
 	}
 	o.X = slices.Clone(o.X)

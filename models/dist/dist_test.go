@@ -48,7 +48,8 @@ func extreme(tb testing.TB) []*dist.Law {
 		if err != nil {
 			tb.Fatal(err)
 		}
-		corners, random := 1<<len(family.Parameters), rng.New(1)
+		corners := 1 << len(family.Parameters)
+		random := rng.New(1)
 		for i := range 3*corners - 2 {
 			var p shock.Params
 			for j, parameter := range family.Parameters {
@@ -72,7 +73,8 @@ func each(t *testing.T, laws []*dist.Law, test func(t *testing.T, law *dist.Law)
 
 // integral integrates g·f up to a limit by brute force, in the variable asinh z.
 func integral(law *dist.Law, limit float64, g func(z float64) float64) float64 {
-	sum, end := 0.0, math.Asinh(limit)
+	sum := 0.0
+	end := math.Asinh(limit)
 	const panels = 2000
 	for i := range panels {
 		sum += quad.Fixed(func(t float64) float64 { return g(math.Sinh(t)) * law.Prob(math.Sinh(t)) * math.Cosh(t) },
@@ -103,7 +105,8 @@ func TestQuantileInvertsTheCDFFarIntoTheTails(t *testing.T) {
 		for _, p := range []float64{1e-200, 1e-30, 1e-8, 0.01, 0.3, 0.5, 0.8, 1 - 1e-12} {
 			// Where the density is huge, the rounding of z itself limits the agreement.
 			q := law.Quantile(p)
-			below, above := q-1e-14*(1+math.Abs(q)), q+1e-14*(1+math.Abs(q))
+			below := q - 1e-14*(1+math.Abs(q))
+			above := q + 1e-14*(1+math.Abs(q))
 			if !(law.CDF(below) <= p*(1+1e-10) && law.CDF(above) >= p*(1-1e-10)) ||
 				!(law.Survival(above) <= (1-p)*(1+1e-10) && law.Survival(below) >= (1-p)*(1-1e-10)) {
 				t.Errorf("quantile %g is %g, where the CDF is %g and the survival %g", p, q, law.CDF(q), law.Survival(q))
@@ -124,7 +127,9 @@ func TestTablesKeepTheirErrorBound(t *testing.T) {
 	}
 	sources := []*dist.Law{newLaw(t, dist.Normal, 0, 0, 0), newLaw(t, dist.Student, 0, 4.5, 0), newLaw(t, dist.NIG, 0.3, 1, 0)}
 	each(t, append(typical(t), extreme(t)...), func(t *testing.T, law *dist.Law) {
-		z, back, mapped := slices.Clone(p), make([]float64, len(p)), make([]float64, len(p))
+		z := slices.Clone(p)
+		back := make([]float64, len(p))
+		mapped := make([]float64, len(p))
 		dist.Quantiles(law, z, z)
 		dist.CDFs(law, back, z)
 		source := sources[len(name(law))%len(sources)]
@@ -133,7 +138,8 @@ func TestTablesKeepTheirErrorBound(t *testing.T) {
 		}
 		dist.Map(source, law)(mapped, mapped)
 		for i := 0; i < len(p) && !t.Failed(); i++ {
-			q, rank := law.Quantile(p[i]), law.CDF(z[i])
+			q := law.Quantile(p[i])
+			rank := law.CDF(z[i])
 			approx.Check(t, fmt.Sprint("quantile ", p[i]), z[i], q, 1e-8*(1+math.Abs(q)))
 			approx.Check(t, fmt.Sprint("map at rank ", p[i]), mapped[i], q, 1e-8*(1+math.Abs(q)))
 			approx.Check(t, fmt.Sprint("CDF at ", z[i]), back[i], rank, 1e-8*min(rank, 1-rank)+2e-16*rank)
@@ -142,9 +148,12 @@ func TestTablesKeepTheirErrorBound(t *testing.T) {
 }
 
 func TestEndsOfTheRange(t *testing.T) {
-	inf, nan := math.Inf(1), math.NaN()
+	inf := math.Inf(1)
+	nan := math.NaN()
 	each(t, typical(t), func(t *testing.T, law *dist.Law) {
-		ranks, points, mapped := []float64{-inf, -1e200, 1e200, inf, nan}, []float64{0, 1, -0.1, 1.1, nan}, []float64{-inf, inf, nan}
+		ranks := []float64{-inf, -1e200, 1e200, inf, nan}
+		points := []float64{0, 1, -0.1, 1.1, nan}
+		mapped := []float64{-inf, inf, nan}
 		dist.CDFs(law, ranks, ranks)
 		dist.Quantiles(law, points, points)
 		dist.Map(newLaw(t, dist.Student, 0, 5, 0), law)(mapped, mapped)
@@ -191,7 +200,8 @@ func TestKnownValues(t *testing.T) {
 }
 
 func TestBatchesServeAnyDistribution(t *testing.T) {
-	student, z := newLaw(t, dist.Student, 0, 5, 0), []float64{-2, 0.5, 50}
+	student := newLaw(t, dist.Student, 0, 5, 0)
+	z := []float64{-2, 0.5, 50}
 	dist.Map(distuv.UnitNormal, student)(z, z)
 	approx.Check(t, "mapped draw", z[0], student.Quantile(distuv.UnitNormal.CDF(-2)), 1e-8)
 	dist.Map(student, distuv.UnitNormal)(z, z)
@@ -217,7 +227,8 @@ func TestBadNamesAndParameters(t *testing.T) {
 }
 
 func BenchmarkMap(b *testing.B) {
-	source, z := newLaw(b, dist.Student, 0, 8, 0), make([]float64, 6000)
+	source := newLaw(b, dist.Student, 0, 8, 0)
+	z := make([]float64, 6000)
 	source.Sample(z, 1)
 	dst := make([]float64, len(z))
 	for _, law := range typical(b) {

@@ -33,7 +33,8 @@ func TestAgainstRugarchQuadrature(t *testing.T) {
 	}
 	for _, c := range file.Cases {
 		t.Run(fmt.Sprint(c.Dist, c.Skew, c.Shape, c.Lambda), func(t *testing.T) {
-			law, want := newLaw(t, c.Dist, c.Skew, c.Shape, c.Lambda), c.Quadrature
+			law := newLaw(t, c.Dist, c.Skew, c.Shape, c.Lambda)
+			want := c.Quadrature
 			floor := 1e-300
 			if c.Dist == dist.SkewNormal {
 				// Where the peer's density underflows, it returns about 3e-24, and the file integrates that.

@@ -9,7 +9,8 @@ import (
 )
 
 func benchmarkFit(b *testing.B, name string, rows int, errors bool) {
-	m, h := parse(b, name), modelkit.Returns(b, "data/sp500ret.csv", 1, rows)
+	m := parse(b, name)
+	h := modelkit.Returns(b, "data/sp500ret.csv", 1, rows)
 	b.ReportAllocs()
 	for b.Loop() {
 		if f := fit(b, m, h); errors {
@@ -28,7 +29,8 @@ func BenchmarkSimulate(b *testing.B) {
 	const paths, bars = 6000, 25
 	for _, name := range []string{"ar(1)-garch-std", "ar(1)-egarch-std", "arma(2,1)-aparch(2,1)-std"} {
 		f := fit(b, parse(b, name), modeltest.History(1, 2000, 1))
-		shocks, returns := make([]float64, paths*bars), make([]float64, paths)
+		shocks := make([]float64, paths*bars)
+		returns := make([]float64, paths)
 		f.Next().Shock.(*dist.Law).Sample(shocks, 1)
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {

@@ -109,10 +109,12 @@ func (m Model) layout() (*volatility.Layout, error) {
 		spec.Alpha, spec.Beta = 1, 1
 	}
 	var err error
-	if spec.Kind, err = volatility.ParseKind(string(cmp.Or(m.Variance, GARCH))); err != nil {
+	spec.Kind, err = volatility.ParseKind(string(cmp.Or(m.Variance, GARCH)))
+	if err != nil {
 		return nil, err
 	}
-	if spec.Family, err = shock.Lookup(string(cmp.Or(m.Distribution, dist.Normal))); err != nil {
+	spec.Family, err = shock.Lookup(string(cmp.Or(m.Distribution, dist.Normal)))
+	if err != nil {
 		return nil, err
 	}
 	if !(m.Reduce >= 0 && m.Reduce < 1) {

@@ -118,7 +118,8 @@ func TestAllRecursionsAgree(t *testing.T) {
 			before := fit(t, m, h.Slice(0, window))
 			later := modelkit.Update(t, before, h.Slice(window, h.Len())).(*garch.Fit).Filtered()
 			if len(m.MeanRegressors) == 0 {
-				simulator, step := before.Simulate(2, 0), make([]float64, 2)
+				simulator := before.Simulate(2, 0)
+				step := make([]float64, 2)
 				for i, z := range later.Z {
 					simulator.Step([]float64{-z, z}, step)
 					approx.Check(t, m.String()+" simulated", step[1], h.Returns[0][window+i], 1e-12)
@@ -185,7 +186,8 @@ func TestFixedCoefficientsStayAndLeaveRoom(t *testing.T) {
 	// RiskMetrics.
 	f := fit(t, parse(t, "zero-igarch-fix(omega=0,alpha1=0.06)"), h)
 	last := h.Len() - 1
-	sigma, r := f.Filtered().Sigma[last], h.Returns[0][last]
+	sigma := f.Filtered().Sigma[last]
+	r := h.Returns[0][last]
 	want := 0.94*sigma*sigma + 0.06*r*r
 	approx.Check(t, "EWMA", math.Pow(f.Next().Sigma, 2), want, 1e-18)
 	if halfLife := modelkit.Value(t, f.Summary(), "half_life"); !math.IsInf(halfLife, 1) {

@@ -18,7 +18,8 @@ func simulate(t *testing.T, m garch.Model, truth coefficients, bars int) models.
 	const burn = 500
 	m.Fixed = truth
 	f := fit(t, m, modeltest.History(1, 100, 1))
-	path, simulator := make([]float64, burn+bars), f.Simulate(1, 0)
+	path := make([]float64, burn+bars)
+	simulator := f.Simulate(1, 0)
 	f.Next().Shock.(*dist.Law).Sample(path, 42)
 	for i := range path {
 		simulator.Step(path[i:i+1], path[i:i+1])

@@ -76,7 +76,8 @@ func TestAtThePeersCoefficients(t *testing.T) {
 		m := p.model()
 		t.Run(p.Data+"/"+m.String(), func(t *testing.T) {
 			h := p.history(t)
-			if m.Fixed = maps.Clone(p.Coef); m.Variance == garch.IGARCH {
+			m.Fixed = maps.Clone(p.Coef)
+			if m.Variance == garch.IGARCH {
 				delete(m.Fixed, "beta1")
 			}
 			if m.Variance == garch.EGARCH {
@@ -84,7 +85,8 @@ func TestAtThePeersCoefficients(t *testing.T) {
 				m.Fixed["omega"] += (absMean(t, p) - p.Kappa) * (p.Coef["gamma1"] + p.Coef["gamma2"])
 			}
 			f := fit(t, m, h)
-			summary, filtered := f.Summary(), f.Filtered()
+			summary := f.Summary()
+			filtered := f.Filtered()
 			approx.Check(t, "log-likelihood", summary.LogLik, p.LogLik, 1e-6)
 			relative(t, "first sigmas", filtered.Sigma, p.SigmaFirst, 1e-9)
 			relative(t, "last sigmas", filtered.Sigma[h.Len()-3:], p.SigmaLast, 1e-9)

@@ -50,7 +50,8 @@ func TestSampleLikelihoodsAgreeWithR(t *testing.T) {
 	prices := reference.Parse(t, sample.CSV())
 	for _, peer := range slices.Concat(file.Fits, file.Filters) {
 		t.Run(peer.Asset+"/"+peer.model().String(), func(t *testing.T) {
-			m, h := peer.model(), peer.history(prices)
+			m := peer.model()
+			h := peer.history(prices)
 			optimum := fit(t, m, h).Summary().LogLik
 			if !(optimum >= peer.LogLik-1e-4) {
 				t.Errorf("the optimum is %.6f, below %.6f", optimum, peer.LogLik)

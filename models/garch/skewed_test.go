@@ -15,7 +15,8 @@ import (
 func TestSkewedGJRFiguresAreThoseOfItsPaths(t *testing.T) {
 	const paths, bars = 100_000, 60
 	f := fit(t, parse(t, "zero-gjr-snorm-fix(omega=1e-5,alpha1=0.01,gamma1=0.2,beta1=0.75,skew=0.5)"), modeltest.History(1, 300, 3))
-	simulator, returns := f.Simulate(paths, 1), make([]float64, paths)
+	simulator := f.Simulate(paths, 1)
+	returns := make([]float64, paths)
 	var variances []float64
 	var negative, square float64
 	for bar := range bars {

@@ -21,14 +21,16 @@ var density = flag.Int("window-density", 1, "take this many times more windows o
 func realWindows(t *testing.T, n int) []models.History {
 	const rows = 600
 	var windows []models.History
-	count, every := 0, max(n / *density, 1)
+	count := 0
+	every := max(n / *density, 1)
 	for _, h := range []models.History{
 		modelkit.Returns(t, "data/dji30ret.csv", 30, 5521), modelkit.Prices(t, "data/sp500-20.csv"), modelkit.Prices(t, "data/country-etfs.csv"),
 	} {
 		for i := range h.Assets {
 			one := h.Select(i)
 			for from := 0; from+rows <= h.Len(); from++ {
-				if count++; count%every == 0 {
+				count++
+				if count%every == 0 {
 					windows = append(windows, one.Slice(from, from+rows))
 				}
 			}
@@ -55,7 +57,8 @@ func logLik(f *garch.Fit) float64 {
 }
 
 func TestRealWindowsConverge(t *testing.T) {
-	windows, failures := realWindows(t, 503), 0
+	windows := realWindows(t, 503)
+	failures := 0
 	for _, h := range windows {
 		f := attempt(t, "ar(1)-garch(1,1)-std", h)
 		if status := f.Status(); !status.Converged {
@@ -93,7 +96,8 @@ func TestNoFitEndsBelowOneThatItNests(t *testing.T) {
 		{19073, "ar(2)-egarch(2,1)-sstd", []string{"ar(2)-egarch(1,1)-sstd", "ar(2)-egarch(2,1)-std"}},
 	} {
 		t.Run(c.larger, func(t *testing.T) {
-			windows, failures := realWindows(t, c.every), 0
+			windows := realWindows(t, c.every)
+			failures := 0
 			for _, h := range windows {
 				larger := attempt(t, c.larger, h)
 				if !larger.Status().Converged {
@@ -116,7 +120,8 @@ func TestNoFitEndsBelowOneThatItNests(t *testing.T) {
 func TestEGARCHSaysWhenItsSizeEffectIsHeld(t *testing.T) {
 	clustered := modeltest.History(1, 1500, 1)
 	contrary := models.History{Assets: []string{"A"}, Returns: [][]float64{make([]float64, 1500)}}
-	random, z := rng.New(1), 0.0
+	random := rng.New(1)
+	z := 0.0
 	for bar := range contrary.Returns[0] {
 		sigma := 0.01 * math.Exp(-0.3*math.Abs(z))
 		z = random.NormFloat64()

@@ -58,10 +58,12 @@ func newGrid(dates []time.Time, returns []float64) (*grid, error) {
 	usual := 0
 	for at, count := range counts {
 		if 5*count >= g.days && count > 1 {
-			g.times, usual = append(g.times, at), usual+count
+			g.times = append(g.times, at)
+			usual = usual + count
 		}
 	}
-	if slices.Sort(g.times); g.days < leastDays || len(g.times) < 3 || 2*usual < len(dates) {
+	slices.Sort(g.times)
+	if g.days < leastDays || len(g.times) < 3 || 2*usual < len(dates) {
 		return nil, errNoTimes
 	}
 	moved := make([]int, len(g.times))
@@ -71,7 +73,9 @@ func newGrid(dates []time.Time, returns []float64) (*grid, error) {
 			after = -1
 		}
 		bar := g.times.span(after, date)
-		if g.spans, after = append(g.spans, bar), bar.to; bar.from == bar.to && returns[t] != 0 {
+		g.spans = append(g.spans, bar)
+		after = bar.to
+		if bar.from == bar.to && returns[t] != 0 {
 			moved[bar.to]++
 		}
 	}
@@ -80,7 +84,8 @@ func newGrid(dates []time.Time, returns []float64) (*grid, error) {
 
 func (g *grid) pool(moved []int) error {
 	for slot, count := range moved {
-		pool, first := span{slot, slot}, min(slot, 1) // the open, with its overnight move, lends to no other
+		pool := span{slot, slot}
+		first := min(slot, 1) // the open, with its overnight move, lends to no other
 		for count < leastDays && (pool.from > first || pool.to < len(moved)-1) && (slot > 0 || count == 0) {
 			if pool.from > first {
 				pool.from--
@@ -107,7 +112,9 @@ func (p pattern) total() float64      { return p[len(p)-1] }
 
 // pattern estimates the diurnal variances from the bars that span a single slot.
 func (g *grid) pattern(residuals, daily []float64) pattern {
-	sums, counts, p := make([]float64, len(g.times)), make([]float64, len(g.times)), make(pattern, len(g.times)+1)
+	sums := make([]float64, len(g.times))
+	counts := make([]float64, len(g.times))
+	p := make(pattern, len(g.times)+1)
 	for t, bar := range g.spans {
 		if bar.from == bar.to {
 			sums[bar.to] += residuals[t] * residuals[t] / daily[t]
@@ -148,7 +155,8 @@ func (c *clock) move(h models.History, bar int) (spanned span, err error) {
 	if h.Dates == nil {
 		return spanned, errNoTimes
 	}
-	at, first := h.Dates[bar], c.last.IsZero()
+	at := h.Dates[bar]
+	first := c.last.IsZero()
 	if !first && !at.After(c.last) {
 		return spanned, fmt.Errorf("the bar of %s does not follow that of %s", data.FormatDate(at), data.FormatDate(c.last))
 	}
@@ -157,11 +165,13 @@ func (c *clock) move(h models.History, bar int) (spanned span, err error) {
 		c.open()
 	}
 	if c.source != "" && (opens || first) {
-		if c.level, err = dailyVariance(h, c.source, bar); err != nil {
+		c.level, err = dailyVariance(h, c.source, bar)
+		if err != nil {
 			return spanned, err
 		}
 	}
-	spanned, r := c.times.span(c.slot, at), h.Returns[0][bar]
+	spanned = c.times.span(c.slot, at)
+	r := h.Returns[0][bar]
 	c.surprise += r*r - c.level*c.raw.over(spanned)/c.raw.total()
 	c.last, c.slot = at, spanned.to
 	return spanned, nil

@@ -71,7 +71,8 @@ func (m MCSGARCH) prepare(h models.History) (*sample, error) {
 		return nil, err
 	}
 	c := &components{daily: make([]float64, h.Len())}
-	if c.grid, err = newGrid(h.Dates, s.returns); err != nil {
+	c.grid, err = newGrid(h.Dates, s.returns)
+	if err != nil {
 		return nil, err
 	}
 	if c.days < 20 {
@@ -111,7 +112,8 @@ func (c *components) run(p params, w *pass, terms []float64) {
 }
 
 func (c *components) start(p *params, _ float64) {
-	if p.alpha[0] = 0.07; len(p.beta) > 0 {
+	p.alpha[0] = 0.07
+	if len(p.beta) > 0 {
 		p.beta[0] = 0.88
 	}
 	p.omega = 1 - c.persistence(*p)
@@ -158,7 +160,8 @@ func (d *seasonal) read(h models.History, bar int, v, residual float64) (sigma, 
 
 func (d *seasonal) drive(dst, v, shocks []float64, _ *kernel.Stream) {
 	d.expect()
-	if copy(dst, v); shocks != nil {
+	copy(dst, v)
+	if shocks != nil {
 		kernel.Mul(dst, dst, shocks)
 		kernel.Mul(dst, dst, shocks)
 	}
@@ -176,7 +179,8 @@ func (d *seasonal) properties() []models.Property {
 func dailyVariance(h models.History, name string, bar int) (float64, error) {
 	var names []string
 	for _, series := range h.External {
-		if names = append(names, series.Name); series.Name != name || len(series.Values) != h.Len() {
+		names = append(names, series.Name)
+		if series.Name != name || len(series.Values) != h.Len() {
 			continue
 		}
 		if value := series.Values[bar]; value > 0 && value < math.Inf(1) {

@@ -13,7 +13,8 @@ import (
 
 // This simulates returns with a noisy measure of their variance, and estimates the model.
 func ExampleRealizedGARCH() {
-	random, logVariance := rand.New(rand.NewPCG(1, 2)), 0.0
+	random := rand.New(rand.NewPCG(1, 2))
+	logVariance := 0.0
 	h := models.History{Assets: []string{"A"}, Returns: make([][]float64, 1)}
 	for range 10000 {
 		logMeasure := logVariance + 0.4*random.NormFloat64()

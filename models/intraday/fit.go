@@ -41,7 +41,9 @@ func (s *sample) restore(e models.Estimates) (models.Fit, error) {
 	if len(e.Values) != len(s.free) {
 		return nil, errForeign
 	}
-	p, w, terms := s.split(s.values(e.Values)), s.newPass(), make([]float64, len(s.returns))
+	p := s.split(s.values(e.Values))
+	w := s.newPass()
+	terms := make([]float64, len(s.returns))
 	if !s.terms(p, w, terms) {
 		return nil, errForeign
 	}
@@ -119,7 +121,8 @@ func (f *Fit) Forecast(r models.Request) (models.Forecast, error) {
 // expectation, which for RealizedGARCH gives the geometric mean of the simulated sigmas.
 func (f *Fit) Ahead(bars int) (means, sigmas []float64) {
 	for state := f.state.branch(1); len(means) < bars; state.expect() {
-		means, sigmas = append(means, state.mean[0]), append(sigmas, state.sigma[0])
+		means = append(means, state.mean[0])
+		sigmas = append(sigmas, state.sigma[0])
 	}
 	return means, sigmas
 }
@@ -144,10 +147,12 @@ func (f *Fit) Components(bars int) (window, ahead Components) {
 	if !ok {
 		return window, ahead
 	}
-	w, state := s.newPass(), f.state.branch(1)
+	w := s.newPass()
+	state := f.state.branch(1)
 	s.terms(state.params, w, make([]float64, len(s.returns)))
 	d := state.dynamics.(*seasonal)
-	window.Daily, window.Stochastic = slices.Clone(c.daily), w.v
+	window.Daily = slices.Clone(c.daily)
+	window.Stochastic = w.v
 	for _, bar := range c.spans {
 		window.Diurnal = append(window.Diurnal, d.pattern.over(bar))
 	}
@@ -175,7 +180,8 @@ func (f *Fit) Summary() models.Summary {
 		c := coefficient.Plain(s.coefficients[k].name, value)
 		if i := slices.Index(s.free, k); i >= 0 {
 			classical, robust := covariance.StdErr(i)
-			c.StdErr, c.RobustStdErr = classical*s.unit(k), robust*s.unit(k)
+			c.StdErr = classical * s.unit(k)
+			c.RobustStdErr = robust * s.unit(k)
 		}
 		summary.Coefficients = append(summary.Coefficients, c)
 	}

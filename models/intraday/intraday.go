@@ -67,7 +67,8 @@ func newLayout(s Spec, word string, leastOmega, leastLag float64, own ...paramet
 		return nil, err
 	}
 	s.Fixed = maps.Clone(s.Fixed)
-	l, inf := &layout{Spec: s, word: word, family: family}, math.Inf(1)
+	l := &layout{Spec: s, word: word, family: family}
+	inf := math.Inf(1)
 	lags := func(name string, count int, lower, upper float64) {
 		for j := range count {
 			l.coefficients = append(l.coefficients, parameter{fmt.Sprint(name, j+1), lower, upper})

@@ -43,7 +43,8 @@ func TestRealizedGARCHMatchesRugarch(t *testing.T) {
 		Last        []float64          `json:"sigma_last3"`
 	}
 	fits := reference.JSON[struct{ Fits []peer }](t, "reference/garch.json").Fits
-	want, h := fits[slices.IndexFunc(fits, func(p peer) bool { return p.Variance == "realGARCH" })], spy(t)
+	want := fits[slices.IndexFunc(fits, func(p peer) bool { return p.Variance == "realGARCH" })]
+	h := spy(t)
 	spec := Spec{ZeroMean: true, Alpha: 2, Beta: 1}
 	s := modelkit.Summary(modelkit.Fit(t, RealizedGARCH{spec}, h))
 	if !(s.LogLik >= want.LogLik-1e-8) {
@@ -69,7 +70,8 @@ func TestRealizedGARCHMatchesThePublishedLikelihoods(t *testing.T) {
 		t.Fatal(err)
 	}
 	p := s.split([]float64{0.041246175, 0.450676773, -0.176042911, 0.701210369, -0.067809509, 0.07015778, 1.037491982, math.Sqrt(0.145369801), -0.179994885})
-	w, terms := s.newPass(), make([]float64, len(s.returns))
+	w := s.newPass()
+	terms := make([]float64, len(s.returns))
 	s.terms(p, w, terms)
 	w.recur(p, -0.289213754)
 	s.variance.(measures).measure(p, w, terms)
@@ -85,7 +87,8 @@ var realizedTruth = map[string]float64{
 
 // simulateRealized gives each asset the model above, and only variances.
 func simulateRealized(assets, days int) models.History {
-	c, random := realizedTruth, rng.New(1)
+	c := realizedTruth
+	random := rng.New(1)
 	h := modeltest.History(assets, days, 1)
 	for range days {
 		h.Realized = append(h.Realized, slices.Repeat([]float64{math.NaN()}, assets*assets))
@@ -128,7 +131,9 @@ func TestRealizedGARCHRecoversItsParameters(t *testing.T) {
 	}
 
 	_, sigmas := fit.Ahead(10)
-	simulator, step, stream := fit.Simulate(20000, 1).(*paths), make([]float64, 20000), kernel.NewStream(2)
+	simulator := fit.Simulate(20000, 1).(*paths)
+	step := make([]float64, 20000)
+	stream := kernel.NewStream(2)
 	for range 9 {
 		stream.Normal(step)
 		simulator.Step(step, step)
@@ -155,11 +160,14 @@ func diurnal(slot int) float64 { return 1 + 3*math.Pow(float64(slot)/15-1, 2) }
 // simulateIntraday has a U-shaped day. With holes, a tenth of the bars are missing and every seventh day is short.
 func simulateIntraday(days int, holes bool) models.History {
 	h := models.History{Assets: []string{"A"}, Returns: make([][]float64, 1), External: []models.Series{{Name: "h"}}}
-	random, q := rng.New(2), 1.0
+	random := rng.New(2)
+	q := 1.0
 	for day := range days {
-		daily, spanned := 1e-6*math.Exp(math.Sin(float64(day)/20)), 0.0
+		daily := 1e-6 * math.Exp(math.Sin(float64(day)/20))
+		spanned := 0.0
 		for slot := range barsADay {
-			if spanned += diurnal(slot); holes && (random.IntN(10) == 0 || day%7 == 0 && slot > 15) {
+			spanned += diurnal(slot)
+			if holes && (random.IntN(10) == 0 || day%7 == 0 && slot > 15) {
 				continue
 			}
 			z := random.NormFloat64()

@@ -95,7 +95,8 @@ func (m RealizedGARCH) prepare(h models.History) (*sample, error) {
 	}
 	logs := make(measures, h.Len())
 	for bar := range logs {
-		if logs[bar], err = logMeasure(h, bar); err != nil {
+		logs[bar], err = logMeasure(h, bar)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -130,7 +131,8 @@ func (m measures) measure(p params, w *pass, terms []float64) {
 	kernel.Affine(w.sigmas, 0.5, w.v, 0)
 	kernel.Exp(w.sigmas, w.sigmas)
 	w.standardise()
-	constant, weight := -math.Log(2*math.Pi)/2-math.Log(p.own[lambda]), 0.5/(p.own[lambda]*p.own[lambda])
+	constant := -math.Log(2*math.Pi)/2 - math.Log(p.own[lambda])
+	weight := 0.5 / (p.own[lambda] * p.own[lambda])
 	for t, x := range m {
 		u := x - p.own[xi] - p.own[delta]*w.v[t] - leverage(p.own, w.z[t])
 		terms[t] = constant - weight*u*u
@@ -138,8 +140,10 @@ func (m measures) measure(p params, w *pass, terms []float64) {
 }
 
 func (m measures) start(p *params, variance float64) {
-	level, mean := math.Log(variance)-0.3, linalg.Mean(m) // a geometric mean lies below the mean
-	if p.alpha[0] = 0.4; len(p.beta) > 0 {
+	level := math.Log(variance) - 0.3
+	mean := linalg.Mean(m) // a geometric mean lies below the mean
+	p.alpha[0] = 0.4
+	if len(p.beta) > 0 {
 		p.beta[0] = 0.55
 	}
 	p.omega = (1-kernel.Sum(p.beta))*level - p.alpha[0]*mean
@@ -184,7 +188,8 @@ func (d measured) read(h models.History, bar int, v, _ float64) (sigma, driver f
 }
 
 func (d measured) drive(dst, v, shocks []float64, noise *kernel.Stream) {
-	if clear(dst); shocks != nil {
+	clear(dst)
+	if shocks != nil {
 		noise.Normal(dst)
 		for i, u := range dst {
 			dst[i] = d.own[lambda]*u + leverage(d.own, shocks[i])

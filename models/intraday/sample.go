@@ -54,7 +54,8 @@ func newSample(l *layout, h models.History) (*sample, error) {
 	if slices.Min(s.returns) > 0 {
 		return nil, fmt.Errorf("every value of %s is positive, so these are not returns: declare them as prices, or choose another column", h.Assets[0])
 	}
-	s.mean, s.scale = linalg.Mean(s.returns), math.Sqrt(linalg.Covariance(h.Returns).At(0, 0))
+	s.mean = linalg.Mean(s.returns)
+	s.scale = math.Sqrt(linalg.Covariance(h.Returns).At(0, 0))
 	zeros := len(s.returns) - len(slices.DeleteFunc(slices.Clone(s.returns), func(r float64) bool { return r == 0 }))
 	if 3*zeros > len(s.returns) {
 		s.warnings = append(s.warnings, "over a third of the returns are zero: stale prices distort the variance and the tails, so use longer bars")
@@ -77,7 +78,8 @@ func (s *sample) newPass() *pass {
 // recur fills v, which is start over the first bars.
 func (w *pass) recur(p params, start float64) {
 	for t := range w.v {
-		if w.v[t] = start; t >= w.lags {
+		w.v[t] = start
+		if t >= w.lags {
 			w.v[t] = p.omega + lagged(p.alpha, w.drivers, t) + lagged(p.beta, w.v, t)
 		}
 	}
@@ -164,7 +166,8 @@ func (s *sample) inPersistence(k int) bool {
 func (s *sample) problem() mle.Problem {
 	var lower, upper []float64
 	for _, k := range s.free {
-		lower, upper = append(lower, s.coefficients[k].lower), append(upper, s.coefficients[k].upper)
+		lower = append(lower, s.coefficients[k].lower)
+		upper = append(upper, s.coefficients[k].upper)
 	}
 	w := s.newPass()
 	problem := mle.Differenced(func(x, terms []float64) bool { return s.terms(s.split(s.values(x)), w, terms) }, len(s.returns), lower, upper)

@@ -66,7 +66,8 @@ func newFit(l *likelihood, h models.History, x []float64, status models.Status) 
 		e.params = filter.Shock()
 		f.setVariance(filter.State(), filter.Filtered())
 	}
-	if e.shock = (*dist.Law)(e.family.New(e.params)); e.FHS {
+	e.shock = (*dist.Law)(e.family.New(e.params))
+	if e.FHS {
 		e.shock = laws.NewEmpirical(f.filtered.Z)
 	}
 	f.next.Shock = e.shock
@@ -77,13 +78,16 @@ func newFit(l *likelihood, h models.History, x []float64, status models.Status) 
 // residuals for that.
 func (e *estimation) filter(from past, h models.History) (f *Fit, residuals []float64, err error) {
 	n := h.Len()
-	columns, external := make([][]float64, len(e.sources)-1), make([]float64, len(e.sources)-1)
+	columns := make([][]float64, len(e.sources)-1)
+	external := make([]float64, len(e.sources)-1)
 	for k := 0; n > 0 && k < len(columns); k++ {
-		if columns[k], err = volatility.External(h, e.sources[k+1].name); err != nil {
+		columns[k], err = volatility.External(h, e.sources[k+1].name)
+		if err != nil {
 			return nil, nil, err
 		}
 	}
-	rows, p := linalg.Columns(4, n), e.newPaths(from, 1)
+	rows := linalg.Columns(4, n)
+	p := e.newPaths(from, 1)
 	means, sigmas, z, residuals := rows[0], rows[1], rows[2], rows[3]
 	filtered := models.Filtered{Mean: means, Sigma: sigmas, Z: z}
 	f = &Fit{estimation: e, filtered: filtered, probabilities: linalg.Columns(e.States, n)}
@@ -102,7 +106,8 @@ func (e *estimation) filter(from past, h models.History) (f *Fit, residuals []fl
 	}
 	p.prepare()
 	p.sigmas(p.scratch)
-	f.past, f.next = p.past, models.Conditional{Mean: p.means[0], Sigma: p.scratch[0], Shock: e.shock}
+	f.past = p.past
+	f.next = models.Conditional{Mean: p.means[0], Sigma: p.scratch[0], Shock: e.shock}
 	return f, residuals, nil
 }
 

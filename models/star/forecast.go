@@ -62,7 +62,8 @@ type simulator struct {
 
 func (f *Fit) newSimulator(count int) *simulator {
 	e := f.estimation
-	least, most := min(slices.Min(e.values()), f.next.Mean), max(slices.Max(e.values()), f.next.Mean)
+	least := min(slices.Min(e.values()), f.next.Mean)
+	most := max(slices.Max(e.values()), f.next.Mean)
 	s := &simulator{paths: e.newPaths(f.past, count), least: 2*least - most, most: 2*most - least}
 	if f.variance != nil {
 		s.variance = f.variance.Simulate(count)
@@ -75,7 +76,8 @@ func (f *Fit) newSimulator(count int) *simulator {
 
 func (s *simulator) Step(shocks, returns []float64) {
 	returns = returns[:len(s.means)]
-	if s.prepare(); !kernel.Within(s.means, s.least, s.most) {
+	s.prepare()
+	if !kernel.Within(s.means, s.least, s.most) {
 		for i, mean := range s.means {
 			s.means[i] = min(max(mean, s.least), s.most)
 		}

@@ -39,7 +39,8 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			x, problem := l.somewhere(), l.problem()
+			x := l.somewhere()
+			problem := l.problem()
 			checkGradient(t, problem, x)
 			checkSlack(t, problem, x)
 			// Filtering bar by bar is a second implementation of the same model.
@@ -47,7 +48,9 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			bars, law, total := fit.(*Fit).Filtered(), fit.(*Fit).Next().Shock, 0.0
+			bars := fit.(*Fit).Filtered()
+			law := fit.(*Fit).Next().Shock
+			total := 0.0
 			for i, z := range bars.Z {
 				total += law.LogProb(z) - math.Log(bars.Sigma[i])
 			}
@@ -58,12 +61,14 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 
 // somewhere returns variables at which no term vanishes.
 func (l *likelihood) somewhere() []float64 {
-	random, x := rng.New(1), make([]float64, l.size())
+	random := rng.New(1)
+	x := make([]float64, l.size())
 	if l.filter != nil {
 		x = l.filter.Start()
 	}
 	for j, c := range l.free {
-		if x[j] = 0.1 + 0.2*random.Float64(); c.role == lawParameter {
+		x[j] = 0.1 + 0.2*random.Float64()
+		if c.role == lawParameter {
 			x[j] = l.variable(c, l.family.Start()[c.k]+0.1)
 		}
 	}
@@ -86,14 +91,16 @@ func checkSlack(t *testing.T, p mle.Problem, x []float64) {
 	if p.Constraints == 0 {
 		return
 	}
-	got, want := mat.NewDense(p.Constraints, len(x), nil), mat.NewDense(p.Constraints, len(x), nil)
+	got := mat.NewDense(p.Constraints, len(x), nil)
+	want := mat.NewDense(p.Constraints, len(x), nil)
 	slack := func(dst, x []float64) {
 		p.LogLik(x, nil)
 		got.Zero()
 		p.Slack(x, dst, got.RawMatrix().Data)
 	}
 	fd.Jacobian(want, slack, x, &fd.JacobianSettings{Formula: fd.Central})
-	if slack(make([]float64, p.Constraints), x); !mat.EqualApprox(got, want, 1e-6) {
+	slack(make([]float64, p.Constraints), x)
+	if !mat.EqualApprox(got, want, 1e-6) {
 		t.Errorf("the limits have the derivatives\n%.4f, want\n%.4f", mat.Formatted(got), mat.Formatted(want))
 	}
 }
@@ -104,7 +111,8 @@ func BenchmarkPass(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	x, gradient := l.somewhere(), make([]float64, l.size())
+	x := l.somewhere()
+	gradient := make([]float64, l.size())
 	for b.Loop() {
 		l.logLik(x, gradient)
 	}

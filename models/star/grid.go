@@ -59,7 +59,8 @@ func (l *likelihood) gridStarts(ctx context.Context, smaller optimum) ([][]float
 	var starts [][]float64
 	taken := map[float64]int{}
 	for _, c := range candidates {
-		if taken[c.steepness]++; taken[c.steepness] <= startsPerSteepness {
+		taken[c.steepness]++
+		if taken[c.steepness] <= startsPerSteepness {
 			starts = append(starts, c.x)
 		}
 	}
@@ -102,11 +103,15 @@ func (l *likelihood) index(d direction) []float64 {
 // change at the given quantiles of the grid. Each state's score is that of the one below it, plus a
 // line through zero at their border.
 func (p *process) cut(d direction, index []float64, cuts []int, steepness float64) {
-	gamma, total := steepness*(1-d.beta)/stat.StdDev(index, nil), 0.0
+	gamma := steepness * (1 - d.beta) / stat.StdDev(index, nil)
+	total := 0.0
 	for k, cut := range cuts {
 		total += stat.Quantile(gridQuantiles[cut], stat.Empirical, index, nil)
 		r, count := &p.regimes[len(cuts)-1-k], float64(k+1)
-		r.gamma, r.c, r.alpha, r.beta = count*gamma, total/count, d.alpha, d.beta
+		r.gamma = count * gamma
+		r.c = total / count
+		r.alpha = d.alpha
+		r.beta = d.beta
 	}
 }
 
@@ -155,7 +160,8 @@ func (l *likelihood) regress(x, weights []float64) float64 {
 	if len(linear) == 0 {
 		return total
 	}
-	normal, moments := mat.NewSymDense(len(linear), nil), mat.NewVecDense(len(linear), nil)
+	normal := mat.NewSymDense(len(linear), nil)
+	moments := mat.NewVecDense(len(linear), nil)
 	for a, j := range linear {
 		kernel.Mul(l.scratch, l.slopes[j], weights)
 		moments.SetVec(a, kernel.Dot(l.scratch, l.residuals))

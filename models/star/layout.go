@@ -64,16 +64,20 @@ type layout struct {
 
 func newLayout(m Model) (*layout, error) {
 	l := &layout{Model: m}
-	l.States, l.Fixed = cmp.Or(m.States, 2), maps.Clone(m.Fixed)
-	l.Regressors, l.VarianceRegressors = slices.Clone(m.Regressors), slices.Clone(m.VarianceRegressors)
-	if l.Transition = slices.Clone(m.Transition); len(l.Transition) == 0 {
+	l.States = cmp.Or(m.States, 2)
+	l.Fixed = maps.Clone(m.Fixed)
+	l.Regressors = slices.Clone(m.Regressors)
+	l.VarianceRegressors = slices.Clone(m.VarianceRegressors)
+	l.Transition = slices.Clone(m.Transition)
+	if len(l.Transition) == 0 {
 		l.Transition = []Variable{{}}
 	}
 	for i, v := range l.Transition {
 		l.Transition[i].Lag = cmp.Or(v.Lag, 1)
 	}
 	var err error
-	if l.family, err = shock.Lookup(string(cmp.Or(m.Distribution, dist.Normal))); err != nil {
+	l.family, err = shock.Lookup(string(cmp.Or(m.Distribution, dist.Normal)))
+	if err != nil {
 		return nil, err
 	}
 	if err := cmp.Or(l.checkShape(), checkVariables(l.Transition)); err != nil {
@@ -206,7 +210,8 @@ func (l *layout) layRecursion() error {
 		ZeroMean: true, Kind: kind, Alpha: l.Alpha, Beta: l.Beta, Family: l.family,
 		VarianceRegressors: l.VarianceRegressors, Targeting: l.Targeting, Invertible: kind == volatility.EGARCH,
 	}
-	if l.garch, err = volatility.NewLayout(spec); err != nil {
+	l.garch, err = volatility.NewLayout(spec)
+	if err != nil {
 		return err
 	}
 	for _, name := range l.garch.Names {

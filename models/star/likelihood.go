@@ -41,7 +41,8 @@ type static struct {
 }
 
 func newLikelihood(layout *layout, w *window) (*likelihood, error) {
-	n, inMean := len(w.values()), 0
+	n := len(w.values())
+	inMean := 0
 	for _, c := range layout.free {
 		if c.role < deviation {
 			inMean++
@@ -80,7 +81,8 @@ func (l *likelihood) problem() mle.Problem {
 	if l.filter != nil {
 		p = l.filter.Problem()
 	} else {
-		p.Lower, p.Upper = make([]float64, len(l.free)), make([]float64, len(l.free))
+		p.Lower = make([]float64, len(l.free))
+		p.Upper = make([]float64, len(l.free))
 	}
 	for j, c := range l.free {
 		p.Lower[j], p.Upper[j] = l.bounds(c)
@@ -109,7 +111,8 @@ func (l *likelihood) run(x []float64) {
 
 // logLik returns the log-likelihood, and writes its gradient unless that is nil.
 func (l *likelihood) logLik(x, gradient []float64) float64 {
-	if l.run(x); l.filter != nil {
+	l.run(x)
+	if l.filter != nil {
 		return l.filter.LogLik(l.inner, gradient)
 	}
 	total := l.runStatic()
@@ -121,7 +124,8 @@ func (l *likelihood) logLik(x, gradient []float64) float64 {
 
 // termScores returns the derivative of each bar's term in each variable.
 func (l *likelihood) termScores(x []float64) [][]float64 {
-	if l.run(x); l.filter != nil {
+	l.run(x)
+	if l.filter != nil {
 		return l.filter.Scores(l.inner)
 	}
 	l.runStatic()
@@ -134,7 +138,8 @@ func (l *likelihood) runStatic() float64 {
 	l.variances(s.variances, l.probabilities)
 	kernel.Sqrt(inverse, s.variances)
 	kernel.Reciprocal(inverse, inverse)
-	if kernel.Mul(s.z, l.residuals, inverse); !kernel.Within(s.z, -1e100, 1e100) {
+	kernel.Mul(s.z, l.residuals, inverse)
+	if !kernel.Within(s.z, -1e100, 1e100) {
 		return math.Inf(-1)
 	}
 	s.density.Terms(l.params, s.z, s.terms)
@@ -149,12 +154,14 @@ func (l *likelihood) runStatic() float64 {
 
 func (l *likelihood) staticScore(j int) {
 	s, c := l.static, l.free[j]
-	score, sigma := s.scores[j], l.regimes[max(c.state, 0)].sigma
+	score := s.scores[j]
+	sigma := l.regimes[max(c.state, 0)].sigma
 	switch c.role {
 	case lawParameter:
 		kernel.Affine(score, l.chain[j], s.terms.DParams[c.k], 0)
 	case deviation:
-		if kernel.Affine(score, 2*sigma*l.chain[j], s.byVariance, 0); c.state != shared {
+		kernel.Affine(score, 2*sigma*l.chain[j], s.byVariance, 0)
+		if c.state != shared {
 			kernel.Mul(score, score, l.probabilities[c.state])
 		}
 	default:

@@ -55,7 +55,8 @@ func (f *Fit) Nonlinearity() (Nonlinearity, error) { return f.estimation.nonline
 func (w *window) nonlinearity() (Nonlinearity, error) {
 	skip := slices.MaxFunc(w.sources, func(a, b source) int { return a.depth - b.depth }).depth
 	residuals := slices.Clone(w.values()[skip:])
-	ones, whole := slices.Repeat([]float64{1}, len(residuals)), kernel.Dot(residuals, residuals)
+	ones := slices.Repeat([]float64{1}, len(residuals))
+	whole := kernel.Dot(residuals, residuals)
 	regressors := [][]float64{ones}
 	for _, row := range w.regressors.rows {
 		regressors = append(regressors, moments.Centered(row[skip:]))

@@ -14,7 +14,8 @@ func (l *likelihood) runMean(x []float64) {
 	}
 	for i, scores := range l.scores {
 		r := &l.regimes[i]
-		if r.drive(scores, l.transition.rows); r.beta != 0 {
+		r.drive(scores, l.transition.rows)
+		if r.beta != 0 {
 			scores[0] += r.beta * r.resting(l.transition.means)
 			kernel.Recur(scores, r.beta)
 		}

@@ -25,7 +25,9 @@ func newProcess(l *layout) process {
 	p := process{regimes: make([]regime, l.States)}
 	for i := range p.regimes {
 		r := &p.regimes[i]
-		r.slopes, r.psi, r.alpha = make([]float64, len(l.explanatory)), make([]float64, l.MA), make([]float64, len(l.Transition))
+		r.slopes = make([]float64, len(l.explanatory))
+		r.psi = make([]float64, l.MA)
+		r.alpha = make([]float64, len(l.Transition))
 		r.alpha[0] = 1
 	}
 	for _, c := range l.coefficients {

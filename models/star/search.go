@@ -62,7 +62,8 @@ const (
 // estimateLinear fits a model of one state from least squares, and its variance from those residuals.
 func (l *likelihood) estimateLinear(ctx context.Context) (mle.Result, error) {
 	p := newProcess(l.layout)
-	p.params, p.regimes[0].sigma = l.family.Start(), l.sample.Scale
+	p.params = l.family.Start()
+	p.regimes[0].sigma = l.sample.Scale
 	x := l.variables(p, nil)
 	l.regress(x, l.ones)
 	l.runMean(x)
@@ -119,7 +120,10 @@ func (l *likelihood) nestedStart(smaller optimum, starts [][]float64) []float64 
 	} else { // the transition is arbitrary
 		l.runMean(starts[0])
 		from := l.regimes[0]
-		half.gamma, half.c, half.alpha, half.beta = from.gamma, from.c, from.alpha, from.beta
+		half.gamma = from.gamma
+		half.c = from.c
+		half.alpha = from.alpha
+		half.beta = from.beta
 	}
 	p.regimes = slices.Insert(p.regimes, 0, half)
 	return l.variables(p, smaller.variance)

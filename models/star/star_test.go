@@ -55,7 +55,9 @@ func TestSharedChecks(t *testing.T) {
 
 func TestParametersAreRecoveredFromTheFormulas(t *testing.T) {
 	const bars = 5000
-	random, y, x := rng.New(1), make([]float64, bars), make([]float64, bars)
+	random := rng.New(1)
+	y := make([]float64, bars)
+	x := make([]float64, bars)
 	var score, residual float64
 	for i := 1; i < bars; i++ {
 		x[i] = 0.5*x[i-1] + random.NormFloat64()
@@ -82,7 +84,8 @@ func recovers(t *testing.T, fit *star.Fit, truth map[string]float64) {
 
 // simulate returns one path of a fit, and the shocks that drove it.
 func simulate(fit *star.Fit, bars int) (values, shocks []float64) {
-	values, shocks = make([]float64, bars), make([]float64, bars)
+	values = make([]float64, bars)
+	shocks = make([]float64, bars)
 	fit.Next().Shock.(*dist.Law).Sample(shocks, 7)
 	simulator := fit.Simulate(1, 0)
 	for i := range values {
@@ -93,7 +96,8 @@ func simulate(fit *star.Fit, bars int) (values, shocks []float64) {
 
 func known(tb testing.TB, name string, truth map[string]float64) *star.Fit {
 	tb.Helper()
-	m, h := parse(tb, name), modeltest.History(1, 200, 1)
+	m := parse(tb, name)
+	h := modeltest.History(1, 200, 1)
 	m.Fixed = truth
 	floats.Scale(200, h.Returns[0])
 	return fitOf(tb, m, h)
@@ -136,7 +140,9 @@ func TestSecondBarIsTheIntegralOverTheFirst(t *testing.T) {
 		y := next.Mean + next.Sigma*next.Shock.Quantile((float64(i)+0.5)/nodes)
 		p := 1 / (1 + math.Exp(-4*(y-0.5)))
 		m := p*(-0.5-0.4*y) + (1-p)*(1+0.6*y)
-		mean, square, probability = mean+m/nodes, square+m*m/nodes, probability+p/nodes
+		mean = mean + m/nodes
+		square = square + m*m/nodes
+		probability = probability + p/nodes
 	}
 	approx.Check(t, "first mean", steps[0].Mean, next.Mean, 1e-10)
 	approx.Check(t, "second mean", steps[1].Mean, mean, 5e-3)
@@ -147,7 +153,8 @@ func TestSecondBarIsTheIntegralOverTheFirst(t *testing.T) {
 func TestBootstrapDrawsTheWindowsResiduals(t *testing.T) {
 	fit := fitOf(t, parse(t, "ar(1)-star(2)-fhs"), modeltest.History(1, 200, 1))
 	outcomes := slices.Clone(modelkit.Forecast(t, fit, models.Request{Scenarios: 20000}).Scenarios().Returns)
-	if slices.Sort(outcomes); len(slices.Compact(outcomes)) != 200 {
+	slices.Sort(outcomes)
+	if len(slices.Compact(outcomes)) != 200 {
 		t.Error("the scenarios are not the 200 residuals")
 	}
 }
@@ -182,7 +189,8 @@ func TestMoreStatesNeverFitWorse(t *testing.T) {
 			if !(summary.LogLik >= previous-0.01) {
 				t.Errorf("%s has %.3f, and with a state less %.3f", summary.Model, summary.LogLik, previous)
 			}
-			if previous = summary.LogLik; !(modelkit.Value(t, summary, "s1.share") >= 0.05-1e-8) {
+			previous = summary.LogLik
+			if !(modelkit.Value(t, summary, "s1.share") >= 0.05-1e-8) {
 				t.Errorf("%s has too rare a state", summary.Model)
 			}
 		}
@@ -292,7 +300,8 @@ func TestWrongDataAreRefused(t *testing.T) {
 
 func Example() {
 	// A series that is drawn up while it is below 0.5 and thrown back above that.
-	random, values := rng.New(1), make([]float64, 2000)
+	random := rng.New(1)
+	values := make([]float64, 2000)
 	for t := 1; t < len(values); t++ {
 		high := 1 / (1 + math.Exp(-4*(values[t-1]-0.5)))
 		values[t] = high*-1 + (1-high)*1 + 0.5*random.NormFloat64()

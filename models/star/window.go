@@ -56,7 +56,8 @@ func newWindow(l *layout, h models.History) (*window, error) {
 	}
 	w := &window{}
 	var err error
-	if w.sample, err = newSample(l, h); err != nil {
+	w.sample, err = newSample(l, h)
+	if err != nil {
 		return nil, err
 	}
 	own := newSource("", h.Returns[0])
@@ -64,10 +65,12 @@ func newWindow(l *layout, h models.History) (*window, error) {
 		own.before = 0
 	}
 	w.sources = []source{own}
-	if w.regressors, err = w.design(l.explanatory, h); err != nil {
+	w.regressors, err = w.design(l.explanatory, h)
+	if err != nil {
 		return nil, err
 	}
-	if w.transition, err = w.design(l.Transition, h); err != nil {
+	w.transition, err = w.design(l.Transition, h)
+	if err != nil {
 		return nil, err
 	}
 	return w, w.checkRank(l)
@@ -97,10 +100,12 @@ func newSample(l *layout, h models.History) (*volatility.Sample, error) {
 }
 
 func newSource(name string, values []float64) source {
-	centered, mean := moments.Centered(values), moments.Mean(values)
+	centered := moments.Centered(values)
+	mean := moments.Mean(values)
 	s := source{name: name, values: slices.Clone(values), before: mean, mean: mean}
 	if total := kernel.Dot(centered, centered); total > 0 {
-		s.scale, s.persistence = math.Sqrt(total/float64(len(values))), kernel.Dot(centered[1:], centered)/total
+		s.scale = math.Sqrt(total / float64(len(values)))
+		s.persistence = kernel.Dot(centered[1:], centered) / total
 	}
 	return s
 }
@@ -116,7 +121,8 @@ func (w *window) design(variables []Variable, h models.History) (design, error) 
 			}
 			w.sources = append(w.sources, newSource(v.Series, values))
 		}
-		s, row := &w.sources[w.sourceOf(v)], d.rows[k]
+		s := &w.sources[w.sourceOf(v)]
+		row := d.rows[k]
 		s.depth = max(s.depth, v.Lag)
 		kernel.Affine(row[:v.Lag], 0, row[:v.Lag], s.before)
 		copy(row[v.Lag:], s.values)

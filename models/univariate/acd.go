@@ -47,7 +47,8 @@ func dynamics(d *draft, w word, target *acd.Dynamics) error {
 	var read acd.Dynamics
 	var numbers []string
 	for _, arg := range w.args {
-		switch arg = strings.ToLower(arg); {
+		arg = strings.ToLower(arg)
+		switch {
 		case read.Form == "" && slices.Contains([]acd.Form{acd.Quadratic, acd.Piecewise}, acd.Form(arg)):
 			read.Form = acd.Form(arg)
 		case read.Transform == acd.Signed && slices.Contains([]acd.Transform{acd.Absolute, acd.Squared}, acd.Transform(arg)):

@@ -67,7 +67,8 @@ func lagged(d *draft, w word, orders ...*int) error {
 }
 
 func regressors(names *[]string, w word) error {
-	if *names = w.args; w.args == nil || slices.Contains(w.args, "") {
+	*names = w.args
+	if w.args == nil || slices.Contains(w.args, "") {
 		return fmt.Errorf("%s takes the names of series, as in %[1]s(VIX)", w.name)
 	}
 	return nil
@@ -75,7 +76,8 @@ func regressors(names *[]string, w word) error {
 
 func reduce(d *draft, w word) error {
 	const usualLevel = 0.1
-	if d.garch.Reduce = usualLevel; w.args == nil {
+	d.garch.Reduce = usualLevel
+	if w.args == nil {
 		return nil
 	}
 	level, err := strconv.ParseFloat(w.args[0], 64)

@@ -31,7 +31,8 @@ func starWord(t term) term {
 }
 
 func states(d *draft, w word) error {
-	if d.star.States = 2; w.args != nil && (w.orders(&d.star.States) != nil || d.star.States == 0) {
+	d.star.States = 2
+	if w.args != nil && (w.orders(&d.star.States) != nil || d.star.States == 0) {
 		return errors.New("star takes the number of states, from 1 to 4, as in ar(1)-star(2)")
 	}
 	return d.extend("star", d.buildStar)
@@ -45,7 +46,10 @@ func (d *draft) buildStar(g garch.Model) (models.Model, error) {
 	if g.InMean != 0 || g.SameBar || g.Backcast || g.Reduce != 0 {
 		return nil, errors.New("a STAR model takes none of inmean, samebar, backcast and reduce: leave them out")
 	}
-	m.AR, m.MA, m.ZeroMean, m.Regressors = g.AR, g.MA, g.ZeroMean, g.MeanRegressors
+	m.AR = g.AR
+	m.MA = g.MA
+	m.ZeroMean = g.ZeroMean
+	m.Regressors = g.MeanRegressors
 	m.Variance, m.Alpha, m.Beta, m.Targeting, m.VarianceRegressors = g.Variance, g.Alpha, g.Beta, g.Targeting, g.VarianceRegressors
 	if m.Variance == "" && m.Alpha > 0 {
 		m.Variance = garch.GARCH
@@ -75,13 +79,15 @@ func variable(text string) star.Variable {
 	var v star.Variable
 	for _, t := range [...]star.Transform{star.Absolute, star.Squared} {
 		if inside, found := strings.CutPrefix(text, string(t)+"("); found {
-			v.Transform, text = t, strings.TrimSpace(strings.TrimSuffix(inside, ")"))
+			v.Transform = t
+			text = strings.TrimSpace(strings.TrimSuffix(inside, ")"))
 			break
 		}
 	}
 	colon := strings.LastIndex(text, ":")
 	if lag, err := strconv.Atoi(text[colon+1:]); err == nil || text == "" {
-		v.Series, v.Lag = text[:max(colon, 0)], lag
+		v.Series = text[:max(colon, 0)]
+		v.Lag = lag
 	} else {
 		v.Series, v.Lag = text, 1
 	}

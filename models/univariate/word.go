@@ -28,7 +28,8 @@ func split(name string) ([]word, error) {
 		w := word{name: strings.ToLower(strings.TrimSpace(head))}
 		inside, closed := strings.CutSuffix(rest, ")")
 		if bracketed {
-			if w.args, err = cut(inside, ','); err != nil || !closed {
+			w.args, err = cut(inside, ',')
+			if err != nil || !closed {
 				return nil, fmt.Errorf("%q goes on after its bracket: join words with hyphens", part)
 			}
 		}
@@ -53,11 +54,13 @@ func cut(text string, separator rune) ([]string, error) {
 		case r == '(':
 			depth++
 		case r == ')':
-			if depth--; depth < 0 {
+			depth--
+			if depth < 0 {
 				return nil, errors.New("a bracket is closed that was not opened")
 			}
 		case r == separator && depth == 0:
-			parts, from = append(parts, strings.TrimSpace(text[from:i])), i+1
+			parts = append(parts, strings.TrimSpace(text[from:i]))
+			from = i + 1
 		}
 	}
 	if depth > 0 {
@@ -73,7 +76,8 @@ func (w word) orders(targets ...*int) error {
 		return wrong
 	}
 	for i, target := range targets {
-		if *target = 1; w.args == nil {
+		*target = 1
+		if w.args == nil {
 			continue
 		}
 		order, err := strconv.Atoi(w.args[i])

@@ -47,7 +47,8 @@ func (t *Tape) Reset() {
 
 // Input records the direct effect of a parameter.
 func (t *Tape) Input(in Input) {
-	if in.Start = max(in.Start, in.Lag); in.Start < len(in.To) {
+	in.Start = max(in.Start, in.Lag)
+	if in.Start < len(in.To) {
 		t.inputs = append(t.inputs, in)
 	}
 }
@@ -59,7 +60,8 @@ func (t *Tape) Feed(l Link) { t.record(l, t.Interleaved) }
 func (t *Tape) Loop(l Link) { t.record(l, true) }
 
 func (t *Tape) record(l Link, loop bool) {
-	if l.Start = max(l.Start, l.Lag); l.Start < len(l.To) {
+	l.Start = max(l.Start, l.Lag)
+	if l.Start < len(l.To) {
 		t.links, t.loops = append(t.links, l), append(t.loops, loop)
 	}
 }

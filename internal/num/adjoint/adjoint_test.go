@@ -9,7 +9,8 @@ import (
 // c·(1 + a + a² + b).
 func TestBothSweepsMatchTheClosedForm(t *testing.T) {
 	const a, b, c = 0.5, 0.2, 3.0
-	x, ones := []float64{0, 0, c, c * (1 + a), c * (1 + a + a*a + b)}, []float64{1, 1, 1, 1, 1}
+	x := []float64{0, 0, c, c * (1 + a), c * (1 + a + a*a + b)}
+	ones := []float64{1, 1, 1, 1, 1}
 	want := []float64{c * (1 + 2*a), c, 1 + a + a*a + b}
 	for _, weights := range [][]float64{nil, ones} {
 		for _, interleaved := range []bool{false, true} {

@@ -69,7 +69,10 @@ func newRule(v, low, high float64, memory []float64) rule {
 	r := rule{v, memory[:n], memory[n : 2*n], memory[2*n : 3*n], memory[3*n : 4*n], memory[4*n : 5*n], memory[5*n : 6*n]}
 	for j := range n {
 		t := (first + float64(j)) * h
-		r.growth[j], r.rise[j], r.own[j], r.below[j] = v*t, t, -2*v*t, (1-2*v)*t
+		r.growth[j] = v * t
+		r.rise[j] = t
+		r.own[j] = -2 * v * t
+		r.below[j] = (1 - 2*v) * t
 	}
 	kernel.Expm1(r.rise, r.rise)
 	kernel.Expm1(r.own, r.own)
@@ -117,7 +120,10 @@ func LogBesselKComplex(v float64, z complex128) complex128 {
 	if 4*n > len(memory) {
 		columns = make([]float64, 4*n)
 	}
-	re, im, rise, growth := columns[:n], columns[n:2*n], columns[2*n:3*n], columns[3*n:4*n]
+	re := columns[:n]
+	im := columns[n : 2*n]
+	rise := columns[2*n : 3*n]
+	growth := columns[3*n : 4*n]
 	for j := range n {
 		rise[j] = float64(j) * h
 	}
@@ -132,11 +138,13 @@ func LogBesselKComplex(v float64, z complex128) complex128 {
 	kernel.Cartesian(re, im)
 	own, above := complex(-h/2, 0), complex(-h/2, 0) // the first node counts half
 	for j, g := range growth {
-		next, term := g*(1+rise[j]), complex(h/2*re[j], h/2*im[j])
+		next := g * (1 + rise[j])
+		term := complex(h/2*re[j], h/2*im[j])
 		own += term * complex(g+1/g, 0)
 		above += term * complex(next+1/next, 0)
 	}
-	result, ratio := cmplx.Log(own), above/own
+	result := cmplx.Log(own)
+	ratio := above / own
 	for range int(steps) {
 		result += cmplx.Log(ratio)
 		order++

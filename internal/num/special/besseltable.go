@@ -24,7 +24,9 @@ type BesselTable struct {
 // Eval writes the fields of BesselK(v, x[i]). The slices must not overlap; dOrder may be nil.
 func (t *BesselTable) Eval(v float64, x, log, ratio, dOrder []float64) {
 	if t.log == nil {
-		t.log, t.ratio, t.dOrder = kernel.NewTable(besselGrid), kernel.NewTable(besselGrid), kernel.NewTable(besselGrid)
+		t.log = kernel.NewTable(besselGrid)
+		t.ratio = kernel.NewTable(besselGrid)
+		t.dOrder = kernel.NewTable(besselGrid)
 		t.memory = make([]float64, ruleColumns*256)
 	}
 	if v != t.order {

@@ -69,7 +69,9 @@ func TestTablesMatchTheIntegral(t *testing.T) {
 	for value := 1e-11; value < 1e6; value *= 1.037 {
 		x = append(x, value)
 	}
-	log, ratio, dOrder := make([]float64, len(x)), make([]float64, len(x)), make([]float64, len(x))
+	log := make([]float64, len(x))
+	ratio := make([]float64, len(x))
+	dOrder := make([]float64, len(x))
 	var table BesselTable
 	for _, v := range []float64{0, 0.4, 6.5, 50, 1} {
 		table.Eval(v, x[500:600], log, ratio, nil)
@@ -78,7 +80,8 @@ func TestTablesMatchTheIntegral(t *testing.T) {
 			BesselK1(x, log, ratio)
 		}
 		for i, value := range x {
-			got, want := Bessel{log[i], ratio[i], dOrder[i]}, BesselK(v, value)
+			got := Bessel{log[i], ratio[i], dOrder[i]}
+			want := BesselK(v, value)
 			if !sameBessel(got, want, 3e-13) || v == 1 && !approx.Equal(LogBesselK1(value), want.Log, 3e-13) {
 				t.Fatalf("order %g at %g: got %v, want %v", v, value, got, want)
 			}

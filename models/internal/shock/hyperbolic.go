@@ -71,7 +71,9 @@ func (h *hyperbolicForm) moments() (float64, float64) {
 }
 
 func (h *hyperbolicForm) logCharacteristic(u float64) complex128 {
-	t, zeta, order := u/h.slope.v, complex(h.zeta, 0), math.Abs(h.lambda)
+	t := u / h.slope.v
+	zeta := complex(h.zeta, 0)
+	order := math.Abs(h.lambda)
 	change := complex(t*t, -2*h.b.v*t)
 	root := cmplx.Sqrt(zeta*zeta + change)
 	return special.LogBesselKComplex(order, root) - complex(h.logScaledK, t*h.intercept.v) -

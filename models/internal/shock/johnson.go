@@ -22,7 +22,8 @@ type johnsonForm struct {
 
 func newJohnson(p Params) johnsonForm {
 	skew, shape, _ := variables(p)
-	spread, angle := shape.square().inverse(), skew.mul(shape.inverse())
+	spread := shape.square().inverse()
+	angle := skew.mul(shape.inverse())
 	excess := math.Expm1(spread.v)
 	w := spread.chain(1+excess, 1+excess)
 	hyperbolic := math.Sinh(angle.v)
@@ -66,7 +67,8 @@ func (j *johnsonForm) layout() layout {
 }
 
 func (j *johnsonForm) moments() (skewness, exKurtosis float64) {
-	excess, angle := math.Expm1(1/(j.shape*j.shape)), j.skew/j.shape
+	excess := math.Expm1(1 / (j.shape * j.shape))
+	angle := j.skew / j.shape
 	w, variance := 1+excess, j.slope.v*j.slope.v
 	third := math.Sqrt(w) * excess * excess / 4 * (w*(w+2)*math.Sinh(3*angle) + 3*math.Sinh(angle))
 	fourth := excess * excess / 8 * (w*w*(w*w*(w*w+2*w+3)-3)*math.Cosh(4*angle) + 4*w*w*(w+2)*math.Cosh(2*angle) + 3*(2*w+1))
@@ -91,7 +93,9 @@ func (e *johnsonEvaluator) terms(p varying, z []float64, out Terms) {
 	kernel.Log(out.LogProb, root)
 	dSkew, dShape := out.DParams[Skew], out.DParams[Shape]
 	for i := range z {
-		j, t, inverse := e.forms.at(i), math.Copysign(asinh[i], y[i]), 1/root[i]
+		j := e.forms.at(i)
+		t := math.Copysign(asinh[i], y[i])
+		inverse := 1 / root[i]
 		r := j.shape*t - j.skew
 		dy := -inverse * (y[i]*inverse + r*j.shape)
 		out.LogProb[i] = j.level.v - out.LogProb[i] - 0.5*r*r

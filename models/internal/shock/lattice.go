@@ -94,7 +94,8 @@ func (l *Lattice) Quantiles(dst, scores, skew, shape []float64) {
 			i, u := cell(skews[t], latticeReach, skewDensity)
 			j, v := cell(shapes[t], latticeReach, shapeDensity)
 			k, w := cell(score, scoreReach, scoreDensity)
-			low, high := between(l.along(i, j, k, w), l.along(i, j+1, k, w), v), between(l.along(i+1, j, k, w), l.along(i+1, j+1, k, w), v)
+			low := between(l.along(i, j, k, w), l.along(i, j+1, k, w), v)
+			high := between(l.along(i+1, j, k, w), l.along(i+1, j+1, k, w), v)
 			dst[from+t] = between(low, high, u)
 		}
 	}
@@ -139,7 +140,8 @@ func (l *Lattice) along(i, j, k int, w float64) float64 {
 	if n == nil {
 		n = l.build(i, j)
 	}
-	low, high := math.Float64frombits(n[k].Load()), math.Float64frombits(n[k+1].Load())
+	low := math.Float64frombits(n[k].Load())
+	high := math.Float64frombits(n[k+1].Load())
 	if math.IsNaN(low) {
 		low = l.solve(n, i, j, k)
 	}

@@ -18,11 +18,13 @@ func TestLatticeIsNearTheExactQuantiles(t *testing.T) {
 			t.Fatal(err)
 		}
 		const lambda = 1
-		lattice, random := family.Lattice(lambda), rng.New(1)
+		lattice := family.Lattice(lambda)
+		random := rng.New(1)
 		for range 40 {
 			skew := ranges[Skew][0] + random.Float64()*(ranges[Skew][1]-ranges[Skew][0])
 			shape := ranges[Shape][0] * math.Pow(ranges[Shape][1]/ranges[Shape][0], random.Float64())
-			score, got := 8*random.Float64()-4, []float64{0}
+			score := 8*random.Float64() - 4
+			got := []float64{0}
 			lattice.Quantiles(got, []float64{score}, []float64{skew}, []float64{shape})
 			want := family.New(Params{skew, shape, lambda}).Quantile(math.Erfc(-score/math.Sqrt2) / 2)
 			if !approx.Equal(got[0], want, 3e-3*(1+math.Abs(want))) {

@@ -170,7 +170,8 @@ func (l *Law) fromEnd(p, side float64) float64 {
 // that decays like a power, and concave for a lighter one. A bracket guards each step.
 func (l *Law) solve(p, side float64) float64 {
 	center, width := l.layout.center, l.layout.width
-	low, high := 0.0, math.Log(farthest/width)
+	low := 0.0
+	high := math.Log(farthest / width)
 	x := math.Log1p(-mathext.NormalQuantile(p/l.mass(side)/2) * min(1, 1/width, 4*l.mass(side)/width))
 	for range 200 {
 		distance := width * math.Expm1(x)

@@ -46,7 +46,9 @@ func (c *prepared[C]) update(p varying, n int, prepare func(Params) C) {
 			c.values = append(c.values, prepare(p.at(i)))
 		}
 	} else if len(c.values) == 0 || c.stride != 0 || c.last != p.fixed {
-		c.values, c.stride, c.last = append(c.values[:0], prepare(p.fixed)), 0, p.fixed
+		c.values = append(c.values[:0], prepare(p.fixed))
+		c.stride = 0
+		c.last = p.fixed
 	}
 }
 

@@ -76,7 +76,10 @@ func (e *mixtureEvaluator) evaluate(z []float64, out Terms, oneOrder, hasLambda 
 		}
 	}
 	for i := range z {
-		m, y, q, short := e.mixtures.at(i), e.y[i], e.q[i], e.short[i]
+		m := e.mixtures.at(i)
+		y := e.y[i]
+		q := e.q[i]
+		short := e.short[i]
 		rise := 1 - e.ratio[i] // the derivative of e.bessel in x
 		if e.x[i] > 1e7 {
 			rise = (m.order.v - 0.5) / e.x[i]

@@ -79,7 +79,8 @@ type quadrature struct{ distances, weights []float64 }
 var doubleExponential = sync.OnceValue(func() (rules struct{ unit, light, heavy quadrature }) {
 	const step = 1.0 / 16
 	for t := -4.0; t <= 5.3; t += step {
-		x, slope := math.Exp(math.Pi/2*math.Sinh(t)), step*math.Pi/2*math.Cosh(t)
+		x := math.Exp(math.Pi / 2 * math.Sinh(t))
+		slope := step * math.Pi / 2 * math.Cosh(t)
 		add := func(q *quadrature, distance, weight float64) {
 			q.distances, q.weights = append(q.distances, distance), append(q.weights, weight)
 		}
@@ -119,7 +120,10 @@ func (l *Likelihood) integrate(m *Moment, p Params, shift, power float64, rule q
 		l.nodes = new([4][block]float64)
 	}
 	n := len(rule.distances)
-	w, z, logW, mass := l.nodes[0][:n], l.nodes[1][:n], l.nodes[2][:n], l.nodes[3][:n]
+	w := l.nodes[0][:n]
+	z := l.nodes[1][:n]
+	logW := l.nodes[2][:n]
+	mass := l.nodes[3][:n]
 	kernel.Affine(w, scale, rule.distances, from)
 	kernel.Affine(z, 1, w, shift)
 	kernel.Affine(logW, math.Copysign(1, scale), w, 0)
@@ -129,7 +133,8 @@ func (l *Likelihood) integrate(m *Moment, p Params, shift, power float64, rule q
 	kernel.Axpy(power, logW, mass)
 	kernel.Exp(mass, mass)
 	for i, term := range mass {
-		if term *= rule.weights[i] * math.Abs(scale); !(term > 0) {
+		term *= rule.weights[i] * math.Abs(scale)
+		if !(term > 0) {
 			continue // far out in a light tail, where the scores may have overflowed
 		}
 		m.Value += term

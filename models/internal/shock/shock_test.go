@@ -51,7 +51,9 @@ func shocks(n int) []float64 {
 func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 	z := shocks(block + 45)
 	each(t, func(t *testing.T, f *Family, p Params) {
-		l, out, dz := f.NewLikelihood(), newTerms(len(z)), make([]float64, len(z))
+		l := f.NewLikelihood()
+		out := newTerms(len(z))
+		dz := make([]float64, len(z))
 		l.Terms(p, z, out)
 		law := f.New(p)
 		for i := 0; i < len(z); i += 1 + i/8 {
@@ -76,11 +78,14 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 func TestMovingParametersMatchFixedOnes(t *testing.T) {
 	z := shocks(block + 7)
 	each(t, func(t *testing.T, f *Family, p Params) {
-		skew, shape := make([]float64, len(z)), make([]float64, len(z))
+		skew := make([]float64, len(z))
+		shape := make([]float64, len(z))
 		for i := range z {
 			skew[i], shape[i] = p[Skew]+0.05*math.Sin(float64(i)), p[Shape]*(1+0.1*math.Cos(float64(i)))
 		}
-		l, got, want := f.NewLikelihood(), newTerms(len(z)), newTerms(1)
+		l := f.NewLikelihood()
+		got := newTerms(len(z))
+		want := newTerms(1)
 		for _, v := range []varying{{p, skew, shape}, {p, skew, nil}, {p, nil, shape}} {
 			l.Moving(p, v.skew, v.shape, z, got)
 			for i := 0; i < len(z); i += 13 {
@@ -98,7 +103,8 @@ func TestMovingParametersMatchFixedOnes(t *testing.T) {
 func TestPartialMoments(t *testing.T) {
 	const shift, tilt, power = 0.4, -0.3, 1.3
 	each(t, func(t *testing.T, f *Family, p Params) {
-		l, law := f.NewLikelihood(), f.New(p)
+		l := f.NewLikelihood()
+		law := f.New(p)
 		approx.AbsPlusRel(1e-10).Check(t, "P(z<0)", l.NegativeProb(p).Value, law.CDF(0))
 		approx.AbsPlusRel(1e-10).Check(t, "E|z|", l.AbsMean(p).Value, -2*law.CDF(0)*law.TailMean(law.CDF(0)))
 		approx.AbsPlusRel(1e-9).Check(t, "E(z-shift)²", l.PowerMoment(p, shift, 0, 2).Value, 1+shift*shift)
@@ -144,11 +150,14 @@ func TestSpectrumMatchesTheCharacteristicFunction(t *testing.T) {
 }
 
 func BenchmarkThousandShocks(b *testing.B) {
-	z, out := shocks(1000), newTerms(1000)
+	z := shocks(1000)
+	out := newTerms(1000)
 	for _, f := range families {
-		l, p := f.NewLikelihood(), f.Start()
+		l := f.NewLikelihood()
+		p := f.Start()
 		p[Skew] += 0.1
-		skew, shape := slices.Repeat([]float64{p[Skew]}, len(z)), slices.Repeat([]float64{p[Shape]}, len(z))
+		skew := slices.Repeat([]float64{p[Skew]}, len(z))
+		shape := slices.Repeat([]float64{p[Shape]}, len(z))
 		for _, c := range []struct {
 			name string
 			run  func()

@@ -109,9 +109,12 @@ func (e *skewedEvaluator) terms(p varying, z []float64, out Terms) {
 		x[i], e.factors[i] = e.stretches.at(i).symmetric(z[i])
 	}
 	e.base.terms(p, x, out)
-	dSkew, dShape, shaped := out.DParams[Skew], out.DParams[Shape], len(e.family.Parameters) > 0
+	dSkew := out.DParams[Skew]
+	dShape := out.DParams[Shape]
+	shaped := len(e.family.Parameters) > 0
 	for i, dx := range out.DZ {
-		s, dy := e.stretches.at(i), dx*e.factors[i]
+		s := e.stretches.at(i)
+		dy := dx * e.factors[i]
 		out.LogProb[i] += s.level.v
 		out.DZ[i] = dy * s.slope.v
 		dSkew[i] = s.level.skew + dy*(s.slope.skew*z[i]+s.intercept.skew) - dx*math.Abs(x[i])*s.factors[0]

@@ -85,7 +85,8 @@ func (e *studentEvaluator) terms(p varying, z []float64, out Terms) {
 
 func (e *studentEvaluator) sum(p Params, z, dz []float64) (float64, Params) {
 	e.forms.update(varying{fixed: p}, len(z), newStudent)
-	s, n := e.forms.at(0), float64(len(z))
+	s := e.forms.at(0)
+	n := float64(len(z))
 	kernel.StudentPass(e.base[:], dz, z, s.nu)
 	logs := kernel.SumLog(e.base[:len(z)])
 	return n*s.level - 0.5*(s.nu+1)*logs, Params{Shape: n*s.dLevel - 0.5*(logs+kernel.Dot(z, dz)/(s.nu-2))}

@@ -49,7 +49,8 @@ func (l *Law) depthTable() *depthTable {
 	l.depthOnce.Do(func() {
 		grid := kernel.Around(l.layout.center, l.finest(l.layout.width), 0.75*l.reach(deepest))
 		points := grid.Nodes()
-		depths, half := make([]float64, len(points)), len(points)/2
+		depths := make([]float64, len(points))
+		half := len(points) / 2
 		l.sideDepths(depths[:half], points[:half], 1)
 		l.sideDepths(depths[half:], points[half:], -1)
 		l.depths = &depthTable{kernel.Tabulate(grid, depths, tolerance/4), points, depths}
@@ -84,7 +85,8 @@ func (l *Law) sideDepths(depths, points []float64, side float64) {
 	l.family.spare.Put(likelihood)
 	kernel.Exp(density, density)
 
-	tail, mass := 0.0, l.mass(side)
+	tail := 0.0
+	mass := l.mass(side)
 	if density[len(density)-1] > faint*faint {
 		tail = l.tail(points[last], side)
 	}
@@ -119,7 +121,10 @@ func (l *Law) inverseTable() *inverseTable {
 func (t *depthTable) solve(targets []float64) []float64 {
 	n := len(targets)
 	memory := make([]float64, 4*n)
-	z, nudge, depth, beside := memory[:n], memory[n:2*n], memory[2*n:3*n], memory[3*n:]
+	z := memory[:n]
+	nudge := memory[n : 2*n]
+	depth := memory[2*n : 3*n]
+	beside := memory[3*n:]
 	for i, target := range targets {
 		z[i], nudge[i] = t.guess(target)
 	}
@@ -155,7 +160,8 @@ func (t *depthTable) guess(depth float64) (z, nudge float64) {
 
 // CDFs sets dst[i] to the CDF of z[i], from a table. The slices may be the same.
 func (l *Law) CDFs(dst, z []float64) {
-	table, masses := l.depthTable(), [2]float64{-l.mass(1), l.mass(-1)}
+	table := l.depthTable()
+	masses := [2]float64{-l.mass(1), l.mass(-1)}
 	var depths, shares [block]float64
 	for ; len(z) > 0; dst, z = dst[min(block, len(z)):], z[min(block, len(z)):] {
 		n := min(block, len(z))
@@ -180,9 +186,11 @@ func (l *Law) Quantiles(dst, p []float64) { l.lookUpQuantiles(dst, p, l.Quantile
 
 // lookUpQuantiles is Quantiles with a function for the probabilities that the table does not serve.
 func (l *Law) lookUpQuantiles(dst, p []float64, missing func(p float64) float64) {
-	table, split := l.inverseTable(), l.mass(-1)
+	table := l.inverseTable()
+	split := l.mass(-1)
 	// Indexed by whether p is left of the split, these avoid a branch that cannot be predicted.
-	ends, scales := [2]float64{1, 0}, [2]float64{-1 / l.mass(1), 1 / split}
+	ends := [2]float64{1, 0}
+	scales := [2]float64{-1 / l.mass(1), 1 / split}
 	var depths [block]float64
 	for ; len(p) > 0; dst, p = dst[min(block, len(p)):], p[min(block, len(p)):] {
 		n := min(block, len(p))

@@ -48,7 +48,9 @@ var memories = sync.Pool{New: func() any { return &memory{density: map[*shock.Fa
 func NewFilter(l *Layout, s *Sample) *Filter {
 	f := &Filter{Sample: s, memory: memories.Get().(*memory)}
 	f.Process = Process{Layout: l, Values: make([]float64, l.size()), Weights: make([]float64, l.Alpha)}
-	f.byCoefficient, f.dShortRun, f.powers = make([]float64, l.size()), make([]float64, len(l.Free)), make([][]float64, l.Alpha)
+	f.byCoefficient = make([]float64, l.size())
+	f.dShortRun = make([]float64, len(l.Free))
+	f.powers = make([][]float64, l.Alpha)
 	for row := range l.size() {
 		f.jacobian = append(f.jacobian, make([]float64, len(l.Free)))
 		if row < len(l.Names) {

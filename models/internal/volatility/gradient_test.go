@@ -26,7 +26,8 @@ func family(tb testing.TB, name string) *shock.Family {
 // madeUp returns one series with the regressors "x", of either sign, and "v", which is positive.
 func madeUp(bars int) models.History {
 	all := modeltest.History(3, bars, 7)
-	h, sizes := all.Select(0), make([]float64, bars)
+	h := all.Select(0)
+	sizes := make([]float64, bars)
 	floats.MulTo(sizes, all.Returns[2], all.Returns[2])
 	h.External = []models.Series{{Name: "x", Values: all.Returns[1]}, {Name: "v", Values: sizes}}
 	return h
@@ -65,7 +66,8 @@ func variants(kind Kind, law *shock.Family) []Spec {
 
 // offStart returns variables at which no coefficient is zero.
 func offStart(f *Filter) []float64 {
-	x, random := f.Start(), rng.New(3)
+	x := f.Start()
+	random := rng.New(3)
 	for j, i := range f.Free {
 		if size := 0.5 + random.Float64(); i < f.omega.at || f.law.has(i) && f.Names[i] == "skew" {
 			x[j] += 0.1 * size
@@ -89,9 +91,11 @@ func TestGradientsAndScoresMatchFiniteDifferences(t *testing.T) {
 
 func checkDerivatives(t *testing.T, f *Filter) {
 	const step = 1e-6
-	x, p := offStart(f), f.Problem()
+	x := offStart(f)
+	p := f.Problem()
 	n := len(x)
-	gradient, jacobian := make([]float64, n), make([]float64, n*p.Constraints)
+	gradient := make([]float64, n)
+	jacobian := make([]float64, n*p.Constraints)
 	if value := f.LogLik(x, gradient); math.IsInf(value, 0) || math.IsNaN(value) {
 		t.Errorf("%v: the likelihood is %g", f.Spec, value)
 		return
@@ -103,7 +107,8 @@ func checkDerivatives(t *testing.T, f *Filter) {
 	}
 	// moved returns the likelihood, the last bar's term and the slacks.
 	moved := func(j int, by float64) []float64 {
-		near, values := slices.Clone(x), make([]float64, 2+p.Constraints)
+		near := slices.Clone(x)
+		values := make([]float64, 2+p.Constraints)
 		near[j] += by
 		last := len(f.Z) - 1
 		values[0] = f.LogLik(near, nil)

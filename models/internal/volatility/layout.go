@@ -86,7 +86,8 @@ func (l *Layout) layMean() {
 }
 
 func (l *Layout) layVariance() {
-	inf, kind := math.Inf(1), l.Kind
+	inf := math.Inf(1)
+	kind := l.Kind
 	least, leastLevel := 0.0, leastOmega
 	if kind == EGARCH {
 		least, leastLevel = -inf, -inf
@@ -105,7 +106,8 @@ func (l *Layout) layVariance() {
 	if kind == AVGARCH || kind == NAGARCH {
 		l.shift = l.many(l.Alpha, "eta2", -10, 10)
 	}
-	if l.power = l.one(kind == APARCH, "delta", 0.1, 4); kind == NGARCH {
+	l.power = l.one(kind == APARCH, "delta", 0.1, 4)
+	if kind == NGARCH {
 		l.power = l.one(true, "lambda", 0.1, 4)
 	}
 	l.rho = l.one(kind == CSGARCH, "eta11", 0, almostOne)
@@ -155,7 +157,8 @@ func (l *Layout) shockParams(values []float64) shock.Params {
 func (l *Layout) checkFixed() error {
 	params := l.Family.Start()
 	for _, name := range slices.Sorted(maps.Keys(l.Fixed)) {
-		i, value := slices.Index(l.Names, name), l.Fixed[name]
+		i := slices.Index(l.Names, name)
+		value := l.Fixed[name]
 		if i < 0 {
 			return fmt.Errorf("there is no coefficient %q to fix: %s", name, suggest.Remedy(name, l.Names))
 		}

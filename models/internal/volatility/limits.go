@@ -16,7 +16,8 @@ func (f *Filter) Slack(slack, jacobian []float64, stride int) int {
 	w.stationary(f.ma, -1, stable)
 	switch f.Kind {
 	case EGARCH:
-		if w.stationary(f.beta, 1, almostOne); f.Invertible {
+		w.stationary(f.beta, 1, almostOne)
+		if f.Invertible {
 			for j := range f.tilt.n {
 				w.plus(1, f.tilt.at+j)
 			}
@@ -45,7 +46,8 @@ func (f *Filter) Slack(slack, jacobian []float64, stride int) int {
 	}
 	if f.Targeting && f.Kind != EGARCH && f.varies(f.varianceX) {
 		share := 1 / f.levelOf(f.Sample.Scale)
-		if w.plus(share, f.omega.at); f.power.n > 0 {
+		w.plus(share, f.omega.at)
+		if f.power.n > 0 {
 			w.gradient(-share*f.c.omega*math.Log(f.Sample.Scale), f.jacobian[f.power.at])
 		}
 		w.end()

@@ -35,7 +35,8 @@ func (s Spec) nested(d doubt) []Spec {
 	var specs []Spec
 	add := func(from doubt, wanted bool, change func(*Spec)) {
 		smaller := s
-		if change(&smaller); d >= from && wanted && smaller.Lags() == s.Lags() {
+		change(&smaller)
+		if d >= from && wanted && smaller.Lags() == s.Lags() {
 			specs = append(specs, smaller)
 		}
 	}
@@ -72,8 +73,10 @@ func (l *Layout) embed(nested *Layout, values []float64) []float64 {
 		for j := range l.Alpha {
 			// A gain weighs α(1-γ)² and a loss α(1+γ)².
 			alpha, tilt := &own[l.alpha.at+j], &own[l.tilt.at+j]
-			gain, loss := math.Sqrt(*alpha), math.Sqrt(max(*alpha+*tilt, 0))
-			*alpha, *tilt = (gain+loss)*(gain+loss)/4, (loss-gain)/(loss+gain+tiny)
+			gain := math.Sqrt(*alpha)
+			loss := math.Sqrt(max(*alpha+*tilt, 0))
+			*alpha = (gain + loss) * (gain + loss) / 4
+			*tilt = (loss - gain) / (loss + gain + tiny)
 		}
 	}
 	return own
@@ -97,7 +100,8 @@ func (l *Layout) Droppable() []int {
 // Dropping returns the model with a coefficient fixed at zero, and with it those that then have no
 // effect.
 func (l *Layout) Dropping(name string) Spec {
-	s, i := l.Fixing(name, 0), slices.Index(l.Names, name)
+	s := l.Fixing(name, 0)
+	i := slices.Index(l.Names, name)
 	if l.alpha.has(i) && l.Kind != GJR && l.Kind != EGARCH {
 		for _, lags := range [...]span{l.tilt, l.shift} {
 			if idle := lags.at + i - l.alpha.at; lags.n > 0 && slices.Contains(l.Free, idle) {

@@ -14,7 +14,8 @@ func (f *Filter) record() {
 	}
 	f.recorded = true
 	f.tape.Reset()
-	if f.tape.Interleaved = f.InMean > 0; !f.tape.Interleaved {
+	f.tape.Interleaved = f.InMean > 0
+	if !f.tape.Interleaved {
 		f.recordMean()
 		f.recordVariance()
 		return
@@ -186,7 +187,9 @@ func (f *Filter) recordPower(j int, logSigma []float64) []float64 {
 	f.direct(f.dLevel, f.alpha.at+j, j+1, 1, powers)
 
 	// The derivatives of the news are α·δ times steep = B^(δ-1) times those of B.
-	steep, byResidual, scale := f.Scratch(), f.Scratch(), alpha*power
+	steep := f.Scratch()
+	byResidual := f.Scratch()
+	scale := alpha * power
 	kernel.Reciprocal(steep, base)
 	kernel.Mul(steep, steep, powers)
 	kernel.Reciprocal(root, root)

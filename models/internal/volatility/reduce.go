@@ -19,14 +19,16 @@ func Reduce(ctx context.Context, l *Layout, sample *Sample, level float64) (*Lay
 	for iterations := 0; ; {
 		final, result, err := Estimate(ctx, l, sample)
 		iterations += result.Iterations
-		if result.Iterations = iterations; err != nil || !result.Converged() {
+		result.Iterations = iterations
+		if err != nil || !result.Converged() {
 			return final, result, err
 		}
 		name, found := mle.Weakest(candidates(final, sample, result.X), level)
 		if !found {
 			return final, result, nil
 		}
-		if l, err = NewLayout(l.Dropping(name)); err != nil {
+		l, err = NewLayout(l.Dropping(name))
+		if err != nil {
 			return nil, result, err
 		}
 	}

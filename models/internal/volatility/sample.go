@@ -39,7 +39,8 @@ func NewSample(l *Layout, h models.History) (*Sample, error) {
 	if len(h.Returns) != 1 {
 		return nil, fmt.Errorf("this model takes one series, not %d: use it as the margins of a copula or a correlation model", len(h.Returns))
 	}
-	returns, need := h.Returns[0], l.MinBars()
+	returns := h.Returns[0]
+	need := l.MinBars()
 	if len(returns) < need {
 		return nil, gaps.TooShort("%d returns are too few: this model needs at least %d", len(returns), need)
 	}
@@ -129,7 +130,8 @@ func newRegressors(h models.History, names []string, sameBar, positive bool) ([]
 func external(h models.History, name string, positive bool) ([]float64, error) {
 	var names []string
 	for _, candidate := range h.External {
-		if names = append(names, candidate.Name); candidate.Name != name {
+		names = append(names, candidate.Name)
+		if candidate.Name != name {
 			continue
 		}
 		if err := moments.Aligned(fmt.Sprintf("regressor %q", name), candidate.Values, h.Len()); err != nil {

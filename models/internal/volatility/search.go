@@ -69,7 +69,8 @@ func (s *searcher) search(ctx context.Context, l *Layout, toBeat float64) (optim
 	sample.meanX, sample.varianceX = sample.meanX[:l.meanX.n], sample.varianceX[:l.varianceX.n]
 	c := climber{searcher: s, filter: NewFilter(l, &sample)}
 	defer c.filter.Release()
-	c.problem, c.best.LogLik = c.filter.Problem(), math.Inf(-1)
+	c.problem = c.filter.Problem()
+	c.best.LogLik = math.Inf(-1)
 	c.climb(ctx, c.filter.Start())
 	if c.best.Converged() && c.best.LogLik < toBeat-c.margin() {
 		return c.best, c.err
@@ -106,7 +107,8 @@ func (c *climber) margin() float64 { return hopelessMargin + 2*c.outlier }
 
 // doubt judges the estimate, given whether other regimes and other roots led to other maxima.
 func (c *climber) doubt(regimes, roots bool) doubt {
-	f, short := c.filter, len(c.sample.Returns) < shortWindow
+	f := c.filter
+	short := len(c.sample.Returns) < shortWindow
 	switch {
 	case !c.best.Converged(), short && (roots || c.best.Ending == mle.Corner || !f.Kind.quadratic() || c.sample.stale):
 		return allInDoubt
@@ -132,12 +134,15 @@ func (c *climber) climbFromRegimes(ctx context.Context) (apart bool) {
 			}
 			x := f.startIn(r, earlier)
 			shortfall := c.best.LogLik - f.LogLik(x, nil)
-			if c.passes++; !c.best.Converged() || shortfall < c.margin() {
-				apart, flat = c.climb(ctx, x) || apart, flat || shortfall < flatMargin
+			c.passes++
+			if !c.best.Converged() || shortfall < c.margin() {
+				apart = c.climb(ctx, x) || apart
+				flat = flat || shortfall < flatMargin
 			}
 		}
 	}
-	if try(rivals...); f.Alpha > 1 || f.Beta > 1 {
+	try(rivals...)
+	if f.Alpha > 1 || f.Beta > 1 {
 		try(regime{news: usual.news, persistence: usual.persistence, late: true})
 	}
 	if f.Kind == CSGARCH {
@@ -157,7 +162,8 @@ func (c *climber) climb(ctx context.Context, starts ...[]float64) (apart bool) {
 			options.Rival = &c.best.Result
 		}
 		result, err := mle.Maximize(ctx, c.problem, start, options)
-		if c.err = cmp.Or(c.err, err); c.err != nil {
+		c.err = cmp.Or(c.err, err)
+		if c.err != nil {
 			return false
 		}
 		c.iterations, c.passes = c.iterations+result.Iterations, c.passes+result.Passes
@@ -181,14 +187,17 @@ func (f *Filter) spike() bool {
 // adopt makes a result the best, unless it is a spike and there is another.
 func (c *climber) adopt(result mle.Result) {
 	f := c.filter
-	if f.Run(result.X); f.spike() {
+	f.Run(result.X)
+	if f.spike() {
 		if c.best.values != nil {
 			return
 		}
-		result.Ending, result.LogLik = mle.Degenerate, math.Inf(-1)
+		result.Ending = mle.Degenerate
+		result.LogLik = math.Inf(-1)
 	}
 	worst, _ := f.density[f.Family].Sum(f.Shock(), []float64{max(floats.Max(f.Z), -floats.Min(f.Z))}, nil)
-	c.best, c.outlier = optimum{result, slices.Clone(f.Values)}, -worst
+	c.best = optimum{result, slices.Clone(f.Values)}
+	c.outlier = -worst
 }
 
 // climbFromNested estimates special cases, and searches on from any that did better.

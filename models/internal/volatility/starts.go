@@ -49,7 +49,8 @@ func (f *Filter) startIn(r regime, earlier []float64) []float64 {
 		}
 	}
 	spread := func(s span, total float64) {
-		if fill(s, 0.1*total/float64(s.n)); s.n > 0 && r.late {
+		fill(s, 0.1*total/float64(s.n))
+		if s.n > 0 && r.late {
 			values[s.at+s.n-1] += 0.9 * total
 		} else if s.n > 0 {
 			values[s.at] += 0.9 * total
@@ -112,12 +113,15 @@ func (f *Filter) balance(values []float64) []float64 {
 				scaled[j] *= factor
 			}
 		}
-		if f.setCoefficients(scaled); f.Kind == IGARCH {
+		f.setCoefficients(scaled)
+		if f.Kind == IGARCH {
 			return 1 - f.c.beta[f.Beta-1]
 		}
 		return f.ShortRun()
 	}
-	factor, whole, most := 1.0, persistence(1), f.rho.or(f.Values, 1)
+	factor := 1.0
+	whole := persistence(1)
+	most := f.rho.or(f.Values, 1)
 	if whole > 0.99995*most {
 		fixed := persistence(0)
 		factor = min(1, 0.98*max(most-fixed, 0)/(whole-fixed+tiny))

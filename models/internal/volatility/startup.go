@@ -13,7 +13,8 @@ func (f *Filter) setLevels() {
 	omega, start := &f.Values[f.omega.at], &f.Values[f.start]
 	dOmega, dStart := f.jacobian[f.omega.at], f.jacobian[f.start]
 	if f.Targeting {
-		target, room := f.targetLevel(dOmega), 1-f.Persistence()
+		target := f.targetLevel(dOmega)
+		room := 1 - f.Persistence()
 		floats.Scale(room, dOmega)
 		floats.AddScaled(dOmega, -target, f.dPersistence())
 		*omega = room*target + f.addExternal(dOmega, -1)

@@ -71,7 +71,9 @@ func (s *State) Customary() *State {
 		return s
 	}
 	state, process := *s, *s.Process
-	state.Process, state.customary, process.Weights = &process, nil, s.customary
+	state.Process = &process
+	state.customary = nil
+	process.Weights = s.customary
 	return &state
 }
 
@@ -103,7 +105,8 @@ func (s *State) Update(h models.History) (*State, models.Filtered, error) {
 	if len(h.Returns) != 1 {
 		return nil, models.Filtered{}, fmt.Errorf("this fit takes one series, not %d", len(h.Returns))
 	}
-	returns, m := h.Returns[0], s.Lags()
+	returns := h.Returns[0]
+	m := s.Lags()
 	if err := moments.Finite("the returns", returns); err != nil {
 		return nil, models.Filtered{}, err
 	}
@@ -120,7 +123,8 @@ func (s *State) Update(h models.History) (*State, models.Filtered, error) {
 			after.next = known[i]
 		}
 		after.Held = !s.stepVariance(&path, t, external.level) || after.Held
-		center, arma := s.center(path.Sigma[t], external.mean), s.arma(&path, t)
+		center := s.center(path.Sigma[t], external.mean)
+		arma := s.arma(&path, t)
 		path.Deviation[t], path.Residual[t] = r-center, r-center-arma
 		filtered.Mean[i], filtered.Sigma[i], filtered.Z[i] = center+arma, path.Sigma[t], path.Residual[t]/path.Sigma[t]
 	}
@@ -161,7 +165,8 @@ func (s *State) Next() (mean, sigma float64) {
 // Ahead forecasts the mean and the sigma of each of the next bars. It replaces unknown news by its
 // expectation on the scale of the recursion, and turns that into sigma without a correction.
 func (s *State) Ahead(bars int) (means, sigmas []float64) {
-	m, path := s.Lags(), s.extend(bars)
+	m := s.Lags()
+	path := s.extend(bars)
 	means = make([]float64, bars)
 	for i := range means {
 		t, external := m+i, s.usual

@@ -54,7 +54,8 @@ func Load(l *Layout, values []float64) (final *Layout, x []float64, err error) {
 		}
 		spec = spec.Fixing(l.Names[int(i)], 0)
 	}
-	if final, err = NewLayout(spec); err == nil && len(final.Free) != len(l.Free)-count {
+	final, err = NewLayout(spec)
+	if err == nil && len(final.Free) != len(l.Free)-count {
 		err = ErrForeign
 	}
 	return final, values[2+count:], err

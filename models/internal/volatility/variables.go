@@ -72,7 +72,8 @@ func (f *Filter) Variables(values []float64) []float64 {
 	f.bind(f.Sample.Scale)
 	x := make([]float64, len(f.Free))
 	for j, i := range f.Free {
-		switch x[j] = values[i] / f.unit(i); {
+		x[j] = values[i] / f.unit(i)
+		switch {
 		case f.law.has(i):
 			x[j] = Variable(f.Family, f.Family.Parameters[i-f.law.at].Slot, values[i])
 		case f.omega.has(i) && f.Kind == EGARCH:
@@ -92,7 +93,8 @@ func (f *Filter) Bounds() (lower, upper []float64) {
 		least, most := f.lower[i], f.upper[i]
 		if f.law.has(i) {
 			slot := f.Family.Parameters[i-f.law.at].Slot
-			least, most = Variable(f.Family, slot, least), Variable(f.Family, slot, most)
+			least = Variable(f.Family, slot, least)
+			most = Variable(f.Family, slot, most)
 		}
 		lower, upper = append(lower, least), append(upper, most)
 	}
@@ -139,7 +141,8 @@ func (f *Filter) setCoefficients(x []float64) bool {
 }
 
 func (f *Filter) scaleIntercepts() {
-	unit, logScale := f.levelUnit(), math.Log(f.Sample.Scale)
+	unit := f.levelUnit()
+	logScale := math.Log(f.Sample.Scale)
 	for j, i := range f.Free {
 		if !f.intercept(i) {
 			continue

@@ -12,7 +12,8 @@ import (
 
 func (f *Filter) runVariance() bool {
 	for t := range f.Lags() {
-		if f.Permanent[t] = f.Values[f.auxiliary]; !f.setLevel(&f.Path, t, f.Values[f.start]) {
+		f.Permanent[t] = f.Values[f.auxiliary]
+		if !f.setLevel(&f.Path, t, f.Values[f.start]) {
 			return false
 		}
 	}
@@ -30,14 +31,16 @@ func (f *Filter) runVariance() bool {
 
 // runSteps advances bar by bar, and the mean along with the variance if it depends on it.
 func (f *Filter) runSteps() bool {
-	m, weights := f.Lags(), f.varianceX.of(f.Values)
+	m := f.Lags()
+	weights := f.varianceX.of(f.Values)
 	for t := range f.Level {
 		if t >= m && !f.stepVariance(&f.Path, t, term(f.Sample.varianceX, weights, t)) {
 			return false
 		}
 		if f.InMean > 0 {
 			f.Deviation[t] = f.Sample.Returns[t] - f.center(f.Sigma[t], term(f.Sample.meanX, f.meanX.of(f.Values), t))
-			if f.Residual[t] = f.Deviation[t]; t >= f.AR {
+			f.Residual[t] = f.Deviation[t]
+			if t >= f.AR {
 				f.Residual[t] -= f.arma(&f.Path, t)
 			}
 		}
@@ -58,8 +61,10 @@ func (f *Filter) intercepts(constant float64) []float64 {
 
 // runDriven computes a variance whose news is known beforehand.
 func (f *Filter) runDriven() bool {
-	m, n := f.Lags(), len(f.Level)
-	level, losses := f.intercepts(f.c.omega), f.losses()
+	m := f.Lags()
+	n := len(f.Level)
+	level := f.intercepts(f.c.omega)
+	losses := f.losses()
 	for j, alpha := range f.c.alpha {
 		from, to := m-1-j, n-1-j
 		if !f.Kind.quadratic() {
@@ -93,7 +98,8 @@ func (f *Filter) runRounded() bool {
 	previous := f.Scratch()
 	kernel.Affine(f.Sigma, 0, f.Sample.Returns, f.Sigma[0])
 	for range rounds {
-		if copy(previous, f.Sigma); !f.runDriven() {
+		copy(previous, f.Sigma)
+		if !f.runDriven() {
 			return false
 		}
 		if kernel.SquaredDistance(previous, f.Sigma) <= settled*kernel.Dot(f.Sigma, f.Sigma) {
@@ -181,7 +187,8 @@ func (f *Filter) runExponential() bool {
 			older += f.c.beta[j] * levels[t-1-j]
 		}
 		e := residuals[t-1]
-		if level = older + beta*level + (alpha*e+tilt*math.Abs(e))*inverse; !(level >= f.least && level <= f.most) {
+		level = older + beta*level + (alpha*e+tilt*math.Abs(e))*inverse
+		if !(level >= f.least && level <= f.most) {
 			return false
 		}
 		inverse = inverseRootExp(level)
