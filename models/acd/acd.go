@@ -1,15 +1,14 @@
 // Package acd models one series of returns by a GARCH model whose shocks have a skew and a shape that
 // move with the shocks before them: an autoregressive conditional density.
 //
-// Each moving parameter is a bounded function of a state that follows a first-order recursion. On the
-// first bar it has the value that the model with a constant law estimates. The search starts from that
-// model, and so never ends below it.
+// The model is Hansen's, in the form of Urga, Ghalanos and Rossi (2015). Each moving parameter is a bounded
+// function of a state that follows a first-order recursion; see Dynamics. On the first bar it has the value
+// that the model with a constant law estimates. The search starts from that model, and so never ends below it.
 package acd
 
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -92,11 +91,22 @@ func (m Model) constant() (volatility.Spec, error) {
 	}
 	kind, unknownKind := volatility.ParseKind(string(cmp.Or(g.Variance, garch.GARCH)))
 	family, unknownFamily := shock.Lookup(string(g.Distribution))
-	return volatility.Spec{
-		ZeroMean: g.ZeroMean, AR: g.AR, MA: g.MA, InMean: g.InMean, Kind: kind, Alpha: g.Alpha, Beta: g.Beta,
-		MeanRegressors: slices.Clone(g.MeanRegressors), VarianceRegressors: slices.Clone(g.VarianceRegressors),
-		SameBar: g.SameBar, Family: family, Targeting: g.Targeting, Backcast: g.Backcast,
-	}, cmp.Or(unknownKind, unknownFamily, g.Validate())
+	spec := volatility.Spec{
+		ZeroMean:           g.ZeroMean,
+		AR:                 g.AR,
+		MA:                 g.MA,
+		InMean:             g.InMean,
+		Kind:               kind,
+		Alpha:              g.Alpha,
+		Beta:               g.Beta,
+		MeanRegressors:     slices.Clone(g.MeanRegressors),
+		VarianceRegressors: slices.Clone(g.VarianceRegressors),
+		SameBar:            g.SameBar,
+		Family:             family,
+		Targeting:          g.Targeting,
+		Backcast:           g.Backcast,
+	}
+	return spec, cmp.Or(unknownKind, unknownFamily, g.Validate())
 }
 
 // fixing returns the specification with one more coefficient fixed.
@@ -110,13 +120,15 @@ func (s specification) fixing(name string, value float64) (specification, error)
 	for i := range s.motions {
 		m := &s.motions[i]
 		if name == m.parameter.Name {
-			return s, fmt.Errorf("the %s moves and cannot be fixed: leave out its dynamics, or fix their coefficients", name)
+			return s, fmt.Errorf("the %s moves and cannot be fixed: leave out its dynamics, or fix their coefficients",
+				name)
 		}
 		names = slices.DeleteFunc(names, func(name string) bool { return name == m.parameter.Name })
 		for k := range coefficientCount {
 			names = append(names, m.name(k))
 			if name == m.name(k) {
-				return s, m.fix(k, value)
+				err := m.fix(k, value)
+				return s, err
 			}
 		}
 	}
@@ -178,7 +190,7 @@ func (m Model) Estimate(ctx context.Context, h models.History) (models.Estimates
 		return models.Estimates{}, err
 	}
 	if best.Ending == mle.Undefined {
-		return models.Estimates{}, volatility.Blame(h, errors.New("the likelihood is not finite at any start: check the fixed coefficients and the size of the returns"))
+		return models.Estimates{}, volatility.Blame(h, volatility.ErrUndefined)
 	}
 	return store(s, best, sample)
 }
@@ -195,7 +207,11 @@ func (m Model) Restore(h models.History, e models.Estimates) (models.Fit, error)
 	}
 	l := newLikelihood(found.layout, sample, found.motions)
 	defer l.filter.Release()
-	if len(found.X) != l.size() || !l.run(found.X) {
+	if len(found.X) != l.size() {
+		return nil, volatility.ErrForeign
+	}
+	defined := l.run(found.X)
+	if !defined {
 		return nil, volatility.ErrForeign
 	}
 	return newFit(m, h.Assets, found, l, e.Status), nil
@@ -210,8 +226,10 @@ func (m Model) prepare(h models.History) (specification, *volatility.Sample, err
 	if err != nil {
 		return s, nil, err
 	}
-	if need := l.MinBars() + barsPerCoefficient*len(freeOf(s.motions)); len(h.Returns) == 1 && h.Len() < need {
-		return s, nil, volatility.Blame(h, gaps.TooShort("%d returns are too few: this model needs at least %d", h.Len(), need))
+	need := l.MinBars() + barsPerCoefficient*len(freeOf(s.motions))
+	if len(h.Returns) == 1 && h.Len() < need {
+		err := gaps.TooShort("%d returns are too few: this model needs at least %d", h.Len(), need)
+		return s, nil, volatility.Blame(h, err)
 	}
 	sample, err := volatility.NewSample(l, h)
 	return s, sample, volatility.Blame(h, err)

@@ -53,7 +53,7 @@ type Dynamics struct {
 	Rate float64
 }
 
-// DefaultSkew returns the skew dynamics of the IFACD model: quadratic in z.
+// DefaultSkew returns the skew dynamics of the IFACD model of Urga, Ghalanos and Rossi (2015): quadratic in z.
 func DefaultSkew() Dynamics { return Dynamics{Form: Quadratic} }
 
 // DefaultShape returns the shape dynamics of the IFACD model: linear in z beyond one deviation.
@@ -111,8 +111,8 @@ const (
 )
 
 const (
-	// mostMemory bounds β.
-	mostMemory = 0.999
+	// mostBeta bounds β.
+	mostBeta = 0.999
 	// saturated is a state at which a link is at its bound for all purposes.
 	saturated = 12
 )
@@ -157,7 +157,7 @@ func (m *motion) bounds(k int) (lower, upper float64) {
 	lower, upper = -5, 5
 	switch k {
 	case beta:
-		return 0, mostMemory
+		return 0, mostBeta
 	case cons:
 		lower, upper = -saturated, saturated
 	}
@@ -183,7 +183,8 @@ func (m *motion) fix(k int, value float64) error {
 
 // side returns the branch of the news on which a shock falls: -1, 0 or 1.
 func (m *motion) side(z float64) float64 {
-	if m.Form == Quadratic && m.Transform == Signed || math.Abs(z) <= m.Threshold {
+	oneBranch := m.Form == Quadratic && m.Transform == Signed
+	if oneBranch || math.Abs(z) <= m.Threshold {
 		return 0
 	}
 	return math.Copysign(1, z)
@@ -202,7 +203,9 @@ func (m *motion) news(z, side float64) (byAlpha, byGamma, slope float64) {
 	if m.Form == Quadratic {
 		return x, z * z, m.values[alpha]*dx + 2*m.values[gamma]*z
 	}
-	low, high := side*(side-1)/2, side*(side+1)/2
+	// The indicators of the lower and the upper branch. A test of the side would be mispredicted half the time.
+	low := side * (side - 1) / 2
+	high := side * (side + 1) / 2
 	return low * x, high * x, (low*m.values[alpha] + high*m.values[gamma]) * dx
 }
 
@@ -251,12 +254,13 @@ func (m *motion) stateOf(value float64) float64 {
 	return math.Log(share / (1 - share))
 }
 
-// rest sets the free coefficients so that, with the given memory, the state stays at a level.
+// rest sets β = memory, cons = level·(1-β) and α = γ = 0, so that the state stays at the level. It leaves
+// fixed coefficients as they are.
 func (m *motion) rest(level, memory float64) {
 	if m.fixed[beta] {
 		memory = m.values[beta]
 	}
-	for k, value := range [...]float64{cons: level * (1 - memory), beta: memory} {
+	for k, value := range [...]float64{cons: level * (1 - memory), alpha: 0, gamma: 0, beta: memory} {
 		if !m.fixed[k] {
 			m.values[k] = value
 		}

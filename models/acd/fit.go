@@ -2,7 +2,6 @@ package acd
 
 import (
 	"maps"
-	"math"
 	"slices"
 	"sync"
 
@@ -10,6 +9,7 @@ import (
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/models/dist"
 	"github.com/ballast/ballast/models/internal/check"
+	"github.com/ballast/ballast/models/internal/coefficient"
 	"github.com/ballast/ballast/models/internal/elliptic"
 	"github.com/ballast/ballast/models/internal/shock"
 	"github.com/ballast/ballast/models/internal/volatility"
@@ -51,7 +51,14 @@ var (
 )
 
 func newFit(m Model, assets []string, o optimum, l *likelihood, status models.Status) *Fit {
-	e := &estimation{optimum: o, model: m, assets: slices.Clone(assets), sample: l.filter.Sample, status: status, params: l.filter.Shock()}
+	e := &estimation{
+		optimum: o,
+		model:   m,
+		assets:  slices.Clone(assets),
+		sample:  l.filter.Sample,
+		status:  status,
+		params:  l.filter.Shock(),
+	}
 	e.lattice = sync.OnceValue(func() *shock.Lattice { return o.layout.Family.Lattice(e.params[shock.Lambda]) })
 	if m.GARCH.FHS {
 		e.empirical = laws.NewEmpirical(l.filter.Z)
@@ -71,7 +78,8 @@ func (e *estimation) after(state *volatility.State, bars models.Filtered, states
 		m := &e.motions[i]
 		path := f.path[m.parameter.Slot]
 		for t, z := range bars.Z {
-			path[t], states[i] = states[i], m.advance(states[i], z)
+			path[t] = states[i]
+			states[i] = m.advance(states[i], z)
 		}
 		m.link(path, path)
 		params[m.parameter.Slot] = m.at(states[i])
@@ -89,13 +97,16 @@ func (e *estimation) after(state *volatility.State, bars models.Filtered, states
 
 // constantPath returns n skews and n shapes, all at their constant values.
 func (e *estimation) constantPath(n int) [2][]float64 {
-	return [...][]float64{slices.Repeat([]float64{e.params[shock.Skew]}, n), slices.Repeat([]float64{e.params[shock.Shape]}, n)}
+	skews := slices.Repeat([]float64{e.params[shock.Skew]}, n)
+	shapes := slices.Repeat([]float64{e.params[shock.Shape]}, n)
+	return [2][]float64{skews, shapes}
 }
 
 func (e *estimation) law(params shock.Params) *dist.Law {
 	return (*dist.Law)(e.layout.Family.New(params))
 }
 
+// withLaws adds the law of each bar's shock, unless the empirical law serves for all.
 func (f *Fit) withLaws(bars models.Filtered) models.Filtered {
 	if f.empirical == nil {
 		bars.Shocks = make([]dist.Distribution, len(bars.Z))
@@ -155,8 +166,9 @@ func (f *Fit) Summary() models.Summary {
 	covariance := l.covariance(f.X)
 	spec := specification{f.layout.Spec, f.motions}
 	spec.garch.Fixed = maps.Clone(spec.garch.Fixed)
+	logLik := l.logLik(f.X, nil)
 	summary := models.Summary{
-		Observations: len(l.dZ), LogLik: l.logLik(f.X, nil), Parameters: len(f.X), Properties: f.state.Properties(),
+		Observations: len(l.dZ), LogLik: logLik, Parameters: len(f.X), Properties: f.state.Properties(),
 	}
 	for i, name := range f.layout.Names {
 		if slices.ContainsFunc(f.motions, func(m motion) bool { return m.parameter.Name == name }) {
@@ -169,7 +181,7 @@ func (f *Fit) Summary() models.Summary {
 	}
 	for i, m := range f.motions {
 		for k, value := range m.values {
-			c := models.Coefficient{Name: m.name(k), Value: value, StdErr: math.NaN(), RobustStdErr: math.NaN()}
+			c := coefficient.Plain(m.name(k), value)
 			if j := slices.Index(l.free, place{i, k}); j >= 0 {
 				c.StdErr, c.RobustStdErr = covariance.StdErr(l.split + j)
 			}

@@ -37,9 +37,9 @@ type track struct {
 	byState, dState []float64
 }
 
-// likelihood is the log-likelihood in the variables of the GARCH filter, followed by the free
-// coefficients of the dynamics. It is smooth, because each shock stays on the branch of the news that
-// run gave it.
+// likelihood is the log-likelihood Σ log f(z[t]; skew[t], shape[t]) - log σ[t], in the variables of the GARCH
+// filter followed by the free coefficients of the dynamics. Piecewise news makes the true one jump where a shock
+// crosses a threshold. This one is smooth, because each shock stays on the branch that run gave it.
 type likelihood struct {
 	filter  *volatility.Filter
 	density *shock.Likelihood
@@ -59,8 +59,11 @@ type likelihood struct {
 func newLikelihood(layout *volatility.Layout, sample *volatility.Sample, motions []motion) *likelihood {
 	n := len(sample.Returns)
 	l := &likelihood{
-		filter: volatility.NewFilter(layout, sample), density: layout.Family.NewLikelihood(),
-		tracks: make([]track, len(motions)), free: freeOf(motions), split: len(layout.Free),
+		filter:  volatility.NewFilter(layout, sample),
+		density: layout.Family.NewLikelihood(),
+		tracks:  make([]track, len(motions)),
+		free:    freeOf(motions),
+		split:   len(layout.Free),
 	}
 	l.direction = make([]float64, len(l.free))
 	series := []*[]float64{&l.terms.LogProb, &l.terms.DZ, &l.dZ, &l.dTerm}
@@ -70,7 +73,8 @@ func newLikelihood(layout *volatility.Layout, sample *volatility.Sample, motions
 	for i, m := range motions {
 		t := &l.tracks[i]
 		t.motion = m
-		series = append(series, &t.sides, &t.byAlpha, &t.byGamma, &t.slopes, &t.states, &t.parameters, &t.byState, &t.dState)
+		series = append(series, &t.sides, &t.byAlpha, &t.byGamma, &t.slopes)
+		series = append(series, &t.states, &t.parameters, &t.byState, &t.dState)
 	}
 	flat := make([]float64, n*len(series))
 	for i, s := range series {
@@ -137,6 +141,7 @@ func (l *likelihood) motions(x []float64) []motion {
 	return motions
 }
 
+// runNews computes the news of the filter's shocks, each on the branch that it is kept on.
 func (l *likelihood) runNews() {
 	for i := range l.tracks {
 		t := &l.tracks[i]
@@ -146,6 +151,7 @@ func (l *likelihood) runNews() {
 	}
 }
 
+// runStates computes the recursion of Dynamics, and the parameter of each state.
 func (l *likelihood) runStates() {
 	for i := range l.tracks {
 		t := &l.tracks[i]
@@ -208,7 +214,8 @@ func (l *likelihood) joint() mle.Problem {
 	p := l.filter.Problem()
 	dynamics := l.conditional()
 	p.LogLik, p.Scores = l.logLik, l.jointScores
-	p.Lower, p.Upper = append(p.Lower, dynamics.Lower...), append(p.Upper, dynamics.Upper...)
+	p.Lower = append(p.Lower, dynamics.Lower...)
+	p.Upper = append(p.Upper, dynamics.Upper...)
 	return p
 }
 
@@ -220,11 +227,13 @@ func (l *likelihood) logLik(x, gradient []float64) float64 {
 	l.setCoefficients(x[l.split:])
 	l.runNews()
 	l.runStates()
-	total := l.sumDensities(true) - f.SumLogSigma()
+	total := l.sumDensities(true)
+	total -= f.SumLogSigma()
 	if gradient == nil {
 		return total
 	}
 	l.backward(gradient[l.split:])
+	// With z = e/σ and g the derivative in z, that in e is g/σ and that in log σ is -g·z - 1.
 	kernel.Mul(f.DResidual, l.dZ, f.InverseSigma)
 	kernel.Mul(f.DLogSigma, l.dZ, f.Z)
 	kernel.Affine(f.DLogSigma, -1, f.DLogSigma, -1)
@@ -236,6 +245,7 @@ func (l *likelihood) logLik(x, gradient []float64) float64 {
 	return total
 }
 
+// jointScores returns the derivative of each bar's term in each variable.
 func (l *likelihood) jointScores(x []float64) [][]float64 {
 	l.logLik(x, nil)
 	f := l.filter
@@ -282,7 +292,8 @@ func (l *likelihood) conditional() mle.Problem {
 	var p mle.Problem
 	for _, free := range l.free {
 		lower, upper := l.tracks[free.motion].bounds(free.k)
-		p.Lower, p.Upper = append(p.Lower, lower), append(p.Upper, upper)
+		p.Lower = append(p.Lower, lower)
+		p.Upper = append(p.Upper, upper)
 	}
 	p.LogLik = func(x, gradient []float64) float64 {
 		l.setCoefficients(x)

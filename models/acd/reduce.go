@@ -11,7 +11,8 @@ import (
 // reduce estimates a model and, unless the level is zero, fixes its least significant coefficient at
 // zero and estimates again, until every robust p-value is within the level.
 func reduce(ctx context.Context, s specification, sample *volatility.Sample, level float64) (optimum, error) {
-	for iterations := 0; ; {
+	iterations := 0
+	for {
 		best, err := estimate(ctx, s, sample)
 		iterations += best.Iterations
 		best.Iterations = iterations
@@ -54,7 +55,8 @@ func candidates(o optimum, sample *volatility.Sample) []mle.Candidate {
 		list = append(list, mle.Candidate{Name: o.layout.Names[i], Distance: o.values[i], StdErr: robust})
 	}
 	for j, p := range l.free {
-		if m := &o.motions[p.motion]; p.k != cons {
+		if p.k != cons {
+			m := &o.motions[p.motion]
 			_, robust := covariance.StdErr(l.split + j)
 			list = append(list, mle.Candidate{Name: m.name(p.k), Distance: m.values[p.k], StdErr: robust})
 		}
@@ -76,7 +78,8 @@ func (s specification) dropping(name string) (specification, error) {
 	s, err = s.fixing(name, 0)
 	for i := range s.motions {
 		m := &s.motions[i]
-		if m.fixed[alpha] && m.fixed[gamma] && m.values[alpha] == 0 && m.values[gamma] == 0 && !m.fixed[beta] {
+		noNews := m.fixed[alpha] && m.fixed[gamma] && m.values[alpha] == 0 && m.values[gamma] == 0
+		if noNews && !m.fixed[beta] {
 			m.values[beta], m.fixed[beta] = 0, true
 		}
 	}

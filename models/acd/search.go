@@ -26,14 +26,16 @@ type searcher struct {
 	iterations, passes int
 }
 
-// estimate finds the maximum under a constant law, then with each parameter moving alone, and from
-// those with both.
+// estimate fits three stages, each started from the one before: the GARCH model with a constant law, the models
+// in which only the skew or only the shape moves, and the model in which both do.
 func estimate(ctx context.Context, spec specification, sample *volatility.Sample) (optimum, error) {
 	s := searcher{sample: sample}
-	if err := s.searchConstant(ctx, spec.garch); err != nil || s.constant.Ending == mle.Undefined {
+	err := s.searchConstant(ctx, spec.garch)
+	if err != nil || s.constant.Ending == mle.Undefined {
 		return s.constant, err
 	}
-	spec.garch, spec.motions = s.constant.layout.Spec, slices.Clone(spec.motions)
+	spec.garch = s.constant.layout.Spec
+	spec.motions = slices.Clone(spec.motions)
 	var singles []optimum
 	for i := range spec.motions {
 		m := &spec.motions[i]
@@ -47,7 +49,6 @@ func estimate(ctx context.Context, spec specification, sample *volatility.Sample
 		singles = append(singles, single)
 	}
 	best := singles[0]
-	err := error(nil)
 	if len(singles) == 2 {
 		best, err = s.search(ctx, spec, s.pairedStarts(spec.motions, singles))
 	}
@@ -78,7 +79,8 @@ func (s *searcher) searchConstant(ctx context.Context, spec volatility.Spec) err
 }
 
 func (s *searcher) count(r mle.Result) {
-	s.iterations, s.passes = s.iterations+r.Iterations, s.passes+r.Passes
+	s.iterations += r.Iterations
+	s.passes += r.Passes
 }
 
 // start is the coefficients of a GARCH part, and the dynamics to try on its shocks.
@@ -87,8 +89,9 @@ type start struct {
 	dynamics [][]motion
 }
 
-// memories are the values of β from which searches begin. Brief and lasting dynamics are rival maxima.
-var memories = []float64{0.5, 0, 0.9, 0.99}
+// startingBetas are the values of β from which searches begin: the likelihood often has one maximum with a
+// small β and another with β near 1.
+var startingBetas = []float64{0.5, 0, 0.9, 0.99}
 
 // ownStarts begins with the constant law itself. The other starts keep off the flat ends of the link,
 // where no coefficient has a slope.
@@ -98,7 +101,7 @@ func (s *searcher) ownStarts(m motion) []start {
 	room := margin * (m.Upper - m.Lower)
 	level := m.stateOf(value)
 	var dynamics [][]motion
-	for _, memory := range memories {
+	for _, memory := range startingBetas {
 		m.rest(level, memory)
 		dynamics = append(dynamics, []motion{m})
 		level = m.stateOf(min(max(value, m.Lower+room/10), m.Upper-room))
@@ -116,8 +119,10 @@ func (s *searcher) pairedStarts(motions []motion, singles []optimum) []start {
 		}
 		nested := slices.Clone(motions)
 		nested[i] = single.motions[0]
-		nested[1-i].rest(nested[1-i].stateOf(single.parameter(&nested[1-i])), memories[0])
-		starts = append(starts, start{single.values, [][]motion{nested, {singles[0].motions[0], singles[1].motions[0]}}})
+		idle := &nested[1-i]
+		idle.rest(idle.stateOf(single.parameter(idle)), startingBetas[0])
+		both := []motion{singles[0].motions[0], singles[1].motions[0]}
+		starts = append(starts, start{single.values, [][]motion{nested, both}})
 	}
 	return starts
 }
@@ -134,7 +139,8 @@ func (s *searcher) search(ctx context.Context, spec specification, starts []star
 	for _, from := range starts {
 		var points [][]float64
 		for _, motions := range from.dynamics {
-			points = append(points, l.variables(l.filter.Variables(from.values), motions))
+			garchPart := l.filter.Variables(from.values)
+			points = append(points, l.variables(garchPart, motions))
 		}
 		result, err := s.climbDynamics(ctx, l, points...)
 		if err != nil {
@@ -166,7 +172,8 @@ func (s *searcher) climbDynamics(ctx context.Context, l *likelihood, points ...[
 	}
 	result, err := mle.Best(ctx, l.conditional(), starts, mle.Options{Tolerance: tolerance})
 	s.count(result)
-	result.X, result.LogLik = slices.Concat(points[0][:l.split], result.X), result.LogLik-l.filter.SumLogSigma()
+	result.X = slices.Concat(points[0][:l.split], result.X)
+	result.LogLik -= l.filter.SumLogSigma()
 	return result, err
 }
 
@@ -212,13 +219,18 @@ func (s *searcher) climbJointly(ctx context.Context, l *likelihood, best mle.Res
 	return best, nil
 }
 
-// challenge searches again from a maximum with each weight of the news set to zero in turn. Rival
-// maxima differ in how the law answers a few large shocks, and this finds many of them.
+// challenge restarts the search from a maximum with each α and γ set to zero in turn. Local maxima differ
+// in how the law responds to a few large shocks, and this finds many of them.
 func (s *searcher) challenge(ctx context.Context, l *likelihood, best mle.Result) (mle.Result, error) {
 	// margin is how much the GARCH part may yet add to a rival.
 	const margin = 0.5
 	for j, p := range l.free {
-		if p.k != alpha && p.k != gamma || best.X[l.split+j] == 0 || !l.run(best.X) {
+		weighsNews := p.k == alpha || p.k == gamma
+		if !weighsNews || best.X[l.split+j] == 0 {
+			continue
+		}
+		defined := l.run(best.X)
+		if !defined {
 			continue
 		}
 		holder := mle.Result{X: best.X[l.split:], LogLik: best.LogLik + l.filter.SumLogSigma()}

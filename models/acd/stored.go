@@ -23,10 +23,11 @@ func store(s specification, o optimum, sample *volatility.Sample) (models.Estima
 	var values []float64
 	for _, m := range o.motions {
 		for k, value := range m.values {
-			values = append(values, value, 0)
+			fixed := 0.0
 			if m.fixed[k] {
-				values[len(values)-1] = 1
+				fixed = 1
 			}
+			values = append(values, value, fixed)
 		}
 		if !m.fixed[first] && m.at(m.values[first]) < m.Lower+1e-5*(m.Upper-m.Lower) {
 			estimates.Status.Warnings = append(estimates.Status.Warnings,
@@ -44,7 +45,8 @@ func load(s specification, values []float64) (optimum, error) {
 	}
 	for i := range s.motions {
 		for k := range coefficientCount {
-			s.motions[i].values[k], s.motions[i].fixed[k] = values[2*k], values[2*k+1] == 1
+			s.motions[i].values[k] = values[2*k]
+			s.motions[i].fixed[k] = values[2*k+1] == 1
 		}
 		values = values[storedMotion:]
 	}

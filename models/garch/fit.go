@@ -37,8 +37,12 @@ var (
 
 func newFit(m Model, assets []string, filter *volatility.Filter, x []float64, status models.Status) *Fit {
 	e := &estimate{
-		name: filter.String() + m.suffix(), assets: slices.Clone(assets), sample: filter.Sample, x: slices.Clone(x),
-		status: status, shock: (*dist.Law)(filter.Family.New(filter.Shock())),
+		name:   filter.String() + m.suffix(),
+		assets: slices.Clone(assets),
+		sample: filter.Sample,
+		x:      slices.Clone(x),
+		status: status,
+		shock:  (*dist.Law)(filter.Family.New(filter.Shock())),
 	}
 	if m.FHS {
 		e.shock = laws.NewEmpirical(filter.Z)
@@ -113,14 +117,16 @@ func (f *Fit) PIT() []float64 { return volatility.PIT(f) }
 func (f *Fit) Summary() models.Summary {
 	filter := volatility.NewFilter(f.state.Layout, f.sample)
 	defer filter.Release()
+	logLik := filter.LogLik(f.x, nil)
 	summary := models.Summary{
-		Model: f.name, Observations: len(f.sample.Returns), LogLik: filter.LogLik(f.x, nil), Parameters: len(f.x),
+		Model: f.name, Observations: len(f.sample.Returns), LogLik: logLik, Parameters: len(f.x),
 		Properties: f.state.Properties(),
 	}
 	covariance := filter.Covariance(f.x)
 	for i, name := range filter.Names {
-		classical, robust := covariance.Delta(filter.Gradient(i))
-		summary.Coefficients = append(summary.Coefficients, models.Coefficient{Name: name, Value: filter.Values[i], StdErr: classical, RobustStdErr: robust})
+		c := models.Coefficient{Name: name, Value: filter.Values[i]}
+		c.StdErr, c.RobustStdErr = covariance.Delta(filter.Gradient(i))
+		summary.Coefficients = append(summary.Coefficients, c)
 	}
 	return summary
 }

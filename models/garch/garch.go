@@ -6,15 +6,15 @@
 //
 //	c[t] = m[t] + Σ ar_j·(r[t-j] - m[t-j]) + Σ ma_j·e[t-j].
 //
-// Every bar enters the likelihood. Over the first bars, as many as the largest order, the variance is
-// the mean squared residual. Estimates keep the mean and the variance stationary, and do not depend on
-// the units of the data.
+// The log-likelihood is Σ log f(z[t]) - log σ[t] over every bar, with f the density of the shocks. Over the
+// first bars, as many as the largest order, σ² is the mean of e². A recursion in σ^δ starts on the mean of
+// |e|^δ, and CSGARCH adds the mean of its permanent component. Estimates keep the mean and the variance
+// stationary, and do not depend on the units of the data.
 package garch
 
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -29,28 +29,29 @@ import (
 // Variance names a recursion of the variance.
 type Variance string
 
-// The recursions. Sums run over the lags, and e, z and σ on the right are lagged.
+// The recursions. Sums run over the lags, and e, z and σ on the right are lagged. The last four are members
+// of Hentschel's family, in which |z| is rounded to √(z² + 10⁻⁶) so that the likelihood is smooth.
 const (
-	// GARCH is σ² = ω + Σ α·e² + Σ β·σ².
+	// GARCH is Bollerslev's σ² = ω + Σ α·e² + Σ β·σ².
 	GARCH Variance = "garch"
 	// IGARCH is GARCH with the last β set so that the α and β sum to 1.
 	IGARCH Variance = "igarch"
-	// GJR is σ² = ω + Σ (α + γ·[e < 0])·e² + Σ β·σ².
+	// GJR is Glosten, Jagannathan and Runkle's σ² = ω + Σ (α + γ·[e < 0])·e² + Σ β·σ².
 	GJR Variance = "gjr"
-	// EGARCH is log σ² = ω + Σ (α·z + γ·(|z| - E|z|)) + Σ β·log σ².
+	// EGARCH is Nelson's log σ² = ω + Σ (α·z + γ·(|z| - E|z|)) + Σ β·log σ².
 	EGARCH Variance = "egarch"
-	// APARCH is σ^δ = ω + Σ α·(|e| - γ·e)^δ + Σ β·σ^δ.
+	// APARCH is Ding, Granger and Engle's σ^δ = ω + Σ α·(|e| - γ·e)^δ + Σ β·σ^δ.
 	APARCH Variance = "aparch"
-	// CSGARCH is σ² = q + Σ α·(e² - q) + Σ β·(σ² - q), about a permanent component
+	// CSGARCH is Engle and Lee's σ² = q + Σ α·(e² - q) + Σ β·(σ² - q), about a permanent component
 	// q = ω + η₁·q + η₂·(e² - σ²).
 	CSGARCH Variance = "csgarch"
-	// TGARCH is σ = ω + Σ α·σ·(|z| - η₁·z) + Σ β·σ.
+	// TGARCH is Zakoian's σ = ω + Σ α·σ·(|z| - η₁·z) + Σ β·σ.
 	TGARCH Variance = "tgarch"
 	// AVGARCH is TGARCH with z - η₂ in place of z.
 	AVGARCH Variance = "avgarch"
-	// NGARCH is σ^λ = ω + Σ α·|e|^λ + Σ β·σ^λ.
+	// NGARCH is Higgins and Bera's σ^λ = ω + Σ α·|e|^λ + Σ β·σ^λ.
 	NGARCH Variance = "ngarch"
-	// NAGARCH is σ² = ω + Σ α·σ²·(z - η₂)² + Σ β·σ².
+	// NAGARCH is Engle and Ng's σ² = ω + Σ α·σ²·(z - η₂)² + Σ β·σ².
 	NAGARCH Variance = "nagarch"
 )
 
@@ -101,9 +102,18 @@ var (
 // layout checks the model and resolves its defaults.
 func (m Model) layout() (*volatility.Layout, error) {
 	spec := volatility.Spec{
-		ZeroMean: m.ZeroMean, AR: m.AR, MA: m.MA, InMean: m.InMean, Alpha: m.Alpha, Beta: m.Beta,
-		MeanRegressors: slices.Clone(m.MeanRegressors), VarianceRegressors: slices.Clone(m.VarianceRegressors),
-		SameBar: m.SameBar, Targeting: m.Targeting, Backcast: m.Backcast, Fixed: maps.Clone(m.Fixed),
+		ZeroMean:           m.ZeroMean,
+		AR:                 m.AR,
+		MA:                 m.MA,
+		InMean:             m.InMean,
+		Alpha:              m.Alpha,
+		Beta:               m.Beta,
+		MeanRegressors:     slices.Clone(m.MeanRegressors),
+		VarianceRegressors: slices.Clone(m.VarianceRegressors),
+		SameBar:            m.SameBar,
+		Targeting:          m.Targeting,
+		Backcast:           m.Backcast,
+		Fixed:              maps.Clone(m.Fixed),
 	}
 	if m.Alpha == 0 && m.Beta == 0 {
 		spec.Alpha, spec.Beta = 1, 1
@@ -171,7 +181,10 @@ func (m Model) Estimate(ctx context.Context, h models.History) (models.Estimates
 	return m.estimate(ctx, h, l, sample)
 }
 
-func (m Model) estimate(ctx context.Context, h models.History, l *volatility.Layout, sample *volatility.Sample) (_ models.Estimates, err error) {
+func (m Model) estimate(
+	ctx context.Context, h models.History, l *volatility.Layout, sample *volatility.Sample,
+) (models.Estimates, error) {
+	var err error
 	var result mle.Result
 	var final *volatility.Layout
 	if m.Reduce > 0 {
@@ -183,7 +196,7 @@ func (m Model) estimate(ctx context.Context, h models.History, l *volatility.Lay
 		return models.Estimates{}, err
 	}
 	if result.Ending == mle.Undefined {
-		return models.Estimates{}, volatility.Blame(h, errors.New("the likelihood is not finite at any start: check the fixed coefficients and the size of the returns"))
+		return models.Estimates{}, volatility.Blame(h, volatility.ErrUndefined)
 	}
 	return volatility.Store(l, final, sample, result), nil
 }
@@ -197,7 +210,9 @@ func (m Model) Restore(h models.History, e models.Estimates) (models.Fit, error)
 	return m.restore(h, l, sample, e)
 }
 
-func (m Model) restore(h models.History, l *volatility.Layout, sample *volatility.Sample, e models.Estimates) (models.Fit, error) {
+func (m Model) restore(
+	h models.History, l *volatility.Layout, sample *volatility.Sample, e models.Estimates,
+) (models.Fit, error) {
 	l, x, err := volatility.Load(l, e.Values)
 	if err != nil {
 		return nil, err

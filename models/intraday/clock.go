@@ -18,7 +18,8 @@ const (
 	decay = 0.94
 )
 
-var errNoTimes = errors.New("mcsgarch needs intraday returns with their times, at regular intervals over at least five days")
+var errNoTimes = errors.New("mcsgarch needs intraday returns with their times, " +
+	"at regular intervals over at least five days")
 
 // slots are the usual times of day, in order.
 type slots []time.Duration
@@ -47,8 +48,10 @@ type grid struct {
 	pools []span
 }
 
+// newGrid takes as usual the times of day that have a bar on a fifth of the days. They must hold half of the bars.
 func newGrid(dates []time.Time, returns []float64) (*grid, error) {
-	g, counts := &grid{}, map[time.Duration]int{}
+	g := &grid{}
+	counts := map[time.Duration]int{}
 	for t, date := range dates {
 		counts[zone.Clock(date)]++
 		if t == 0 || !sameDay(date, dates[t-1]) {
@@ -59,7 +62,7 @@ func newGrid(dates []time.Time, returns []float64) (*grid, error) {
 	for at, count := range counts {
 		if 5*count >= g.days && count > 1 {
 			g.times = append(g.times, at)
-			usual = usual + count
+			usual += count
 		}
 	}
 	slices.Sort(g.times)
@@ -79,14 +82,23 @@ func newGrid(dates []time.Time, returns []float64) (*grid, error) {
 			moved[bar.to]++
 		}
 	}
-	return g, g.pool(moved)
+	if err := g.pool(moved); err != nil {
+		return nil, err
+	}
+	return g, nil
 }
 
+// pool widens each slot until it has leastDays returns that are not zero, given their number in each. The open
+// is widened only while it has none.
 func (g *grid) pool(moved []int) error {
 	for slot, count := range moved {
 		pool := span{slot, slot}
 		first := min(slot, 1) // the open, with its overnight move, lends to no other
-		for count < leastDays && (pool.from > first || pool.to < len(moved)-1) && (slot > 0 || count == 0) {
+		need := leastDays
+		if slot == 0 {
+			need = 1
+		}
+		for count < need && (pool.from > first || pool.to < len(moved)-1) {
 			if pool.from > first {
 				pool.from--
 				count += moved[pool.from]
@@ -124,7 +136,8 @@ func (g *grid) pattern(residuals, daily []float64) pattern {
 	for slot, pool := range g.pools {
 		var sum, count float64
 		for k := pool.from; k <= pool.to; k++ {
-			sum, count = sum+sums[k], count+counts[k]
+			sum += sums[k]
+			count += counts[k]
 		}
 		p[slot+1] = p[slot] + sum/count
 	}
@@ -143,6 +156,8 @@ type clock struct {
 	level, surprise float64
 }
 
+// open begins a day. The default daily variance becomes decay·h + (1-decay)·Σ r², where the bars that the last
+// day lacked count at their expectation.
 func (c *clock) open() {
 	if c.source == "" {
 		c.level += (1 - decay) * c.surprise
@@ -158,7 +173,9 @@ func (c *clock) move(h models.History, bar int) (spanned span, err error) {
 	at := h.Dates[bar]
 	first := c.last.IsZero()
 	if !first && !at.After(c.last) {
-		return spanned, fmt.Errorf("the bar of %s does not follow that of %s", data.FormatDate(at), data.FormatDate(c.last))
+		this := data.FormatDate(at)
+		previous := data.FormatDate(c.last)
+		return spanned, fmt.Errorf("the bar of %s does not follow that of %s", this, previous)
 	}
 	opens := !first && !sameDay(at, c.last)
 	if opens {
@@ -173,7 +190,8 @@ func (c *clock) move(h models.History, bar int) (spanned span, err error) {
 	spanned = c.times.span(c.slot, at)
 	r := h.Returns[0][bar]
 	c.surprise += r*r - c.level*c.raw.over(spanned)/c.raw.total()
-	c.last, c.slot = at, spanned.to
+	c.last = at
+	c.slot = spanned.to
 	return spanned, nil
 }
 

@@ -76,7 +76,8 @@ func (m MCSGARCH) prepare(h models.History) (*sample, error) {
 		return nil, err
 	}
 	if c.days < 20 {
-		s.warnings = append(s.warnings, "the diurnal pattern rests on fewer than 20 days, so it is noisy and flatters the fit")
+		s.warnings = append(s.warnings, "the diurnal pattern rests on fewer than 20 days, "+
+			"so it is noisy and flatters the fit")
 	}
 	raw := c.pattern(s.returns, slices.Repeat([]float64{1}, h.Len()))
 	c.end = clock{times: c.times, source: m.Daily, raw: raw, slot: c.spans[0].from - 1, level: raw.total()}
@@ -183,10 +184,12 @@ func dailyVariance(h models.History, name string, bar int) (float64, error) {
 		if series.Name != name || len(series.Values) != h.Len() {
 			continue
 		}
-		if value := series.Values[bar]; value > 0 && value < math.Inf(1) {
+		value := series.Values[bar]
+		if value > 0 && value < math.Inf(1) {
 			return value, nil
 		}
-		return 0, fmt.Errorf("the daily variance %s is %g on %s: it must be positive", name, series.Values[bar], check.BarName(h, bar))
+		return 0, fmt.Errorf("the daily variance %s is %g on %s: it must be positive",
+			name, value, check.BarName(h, bar))
 	}
 	return 0, fmt.Errorf("no series is named %q: %s", name, suggest.Remedy(name, names))
 }

@@ -50,10 +50,16 @@ func (s *sample) restore(e models.Estimates) (models.Fit, error) {
 	shocks, _ := w.likelihood.Sum(p.shock, w.z, nil)
 	means := slices.Clone(s.returns)
 	kernel.Axpy(-1, w.residuals, means)
-	return &Fit{
-		&estimate{s, slices.Clone(e.Values), e.Status, (*dist.Law)(s.family.New(p.shock)), kernel.Sum(terms), shocks - kernel.SumLog(w.sigmas)},
-		afterWindow(s, p, w), models.Filtered{Mean: means, Sigma: w.sigmas, Z: w.z},
-	}, nil
+	shared := &estimate{
+		sample:        s,
+		x:             slices.Clone(e.Values),
+		status:        e.Status,
+		shock:         (*dist.Law)(s.family.New(p.shock)),
+		logLik:        kernel.Sum(terms),
+		returnsLogLik: shocks - kernel.SumLog(w.sigmas),
+	}
+	filtered := models.Filtered{Mean: means, Sigma: w.sigmas, Z: w.z}
+	return &Fit{estimate: shared, state: afterWindow(s, p, w), filtered: filtered}, nil
 }
 
 // Update filters further bars with the same estimates. The result is a *Fit.
@@ -69,7 +75,9 @@ func (f *Fit) Update(h models.History) (models.Fit, error) {
 		if err != nil {
 			return nil, err
 		}
-		seen.Mean, seen.Sigma, seen.Z = append(seen.Mean, mean), append(seen.Sigma, sigma), append(seen.Z, (r-mean)/sigma)
+		seen.Mean = append(seen.Mean, mean)
+		seen.Sigma = append(seen.Sigma, sigma)
+		seen.Z = append(seen.Z, (r-mean)/sigma)
 		linalg.Age(state.drivers)[0] = driver
 		state.finish(h.Returns[0][bar : bar+1])
 	}
@@ -120,9 +128,11 @@ func (f *Fit) Forecast(r models.Request) (models.Forecast, error) {
 // Ahead forecasts the mean and the sigma of each of the next bars. Unknown drivers are replaced by their
 // expectation, which for RealizedGARCH gives the geometric mean of the simulated sigmas.
 func (f *Fit) Ahead(bars int) (means, sigmas []float64) {
-	for state := f.state.branch(1); len(means) < bars; state.expect() {
+	state := f.state.branch(1)
+	for range bars {
 		means = append(means, state.mean[0])
 		sigmas = append(sigmas, state.sigma[0])
+		state.expect()
 	}
 	return means, sigmas
 }
@@ -159,7 +169,8 @@ func (f *Fit) Components(bars int) (window, ahead Components) {
 	for range bars {
 		ahead.Stochastic = append(ahead.Stochastic, state.v[0])
 		state.expect()
-		ahead.Daily, ahead.Diurnal = append(ahead.Daily, d.level), append(ahead.Diurnal, d.pattern.over(span{d.slot, d.slot}))
+		ahead.Daily = append(ahead.Daily, d.level)
+		ahead.Diurnal = append(ahead.Diurnal, d.pattern.over(span{d.slot, d.slot}))
 	}
 	return window, ahead
 }
@@ -167,7 +178,8 @@ func (f *Fit) Components(bars int) (window, ahead Components) {
 // Summary lists the estimates. RealizedGARCH's likelihood is the joint one of the returns and the log
 // realized variances; the property returns_loglik is the part that compares with other models'.
 func (f *Fit) Summary() models.Summary {
-	s, persistence := f.sample, f.sample.persistence(f.state.params)
+	s := f.sample
+	persistence := s.persistence(f.state.params)
 	summary := models.Summary{
 		Model: s.String(), Observations: len(s.returns), LogLik: f.logLik, Parameters: len(f.x),
 		Properties: append([]models.Property{

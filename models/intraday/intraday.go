@@ -59,8 +59,9 @@ func newLayout(s Spec, word string, leastOmega, leastLag float64, own ...paramet
 	if s.Alpha == 0 && s.Beta == 0 {
 		s.Alpha, s.Beta = 1, 1
 	}
-	if min(s.AR, s.MA, s.Alpha-1, s.Beta) < 0 || max(s.AR, s.MA, s.Alpha, s.Beta) > mostLags {
-		return nil, fmt.Errorf("orders must lie between 0 and %d, and the first of the variance must be at least 1", mostLags)
+	if s.Alpha < 1 || min(s.AR, s.MA, s.Beta) < 0 || max(s.AR, s.MA, s.Alpha, s.Beta) > mostLags {
+		return nil, fmt.Errorf("orders must lie between 0 and %d, and the first of the variance must be at least 1",
+			mostLags)
 	}
 	family, err := shock.Lookup(string(cmp.Or(s.Distribution, dist.Normal)))
 	if err != nil {
@@ -127,7 +128,7 @@ type params struct {
 	shock                    shock.Params
 }
 
-// split shares memory with the values.
+// split sorts a vector of coefficients by role. The result shares memory with the values.
 func (l *layout) split(values []float64) (p params) {
 	take := func(count int) (part []float64) {
 		part, values = values[:count], values[count:]
@@ -136,8 +137,11 @@ func (l *layout) split(values []float64) (p params) {
 	if !l.ZeroMean {
 		p.mu = take(1)[0]
 	}
-	p.ar, p.ma, p.omega = take(l.AR), take(l.MA), take(1)[0]
-	p.alpha, p.beta = take(l.Alpha), take(l.Beta)
+	p.ar = take(l.AR)
+	p.ma = take(l.MA)
+	p.omega = take(1)[0]
+	p.alpha = take(l.Alpha)
+	p.beta = take(l.Beta)
 	p.own = take(len(values) - len(l.family.Parameters))
 	for k, parameter := range l.family.Parameters {
 		p.shock[parameter.Slot] = values[k]

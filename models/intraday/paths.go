@@ -43,8 +43,12 @@ func afterWindow(s *sample, p params, w *pass) *paths {
 		return linalg.Split(latest, w.lags)
 	}
 	end := paths{
-		params: p, dynamics: s.after(p, w), deviations: last(s.returns, -p.mu),
-		residuals: last(w.residuals, 0), drivers: last(w.drivers, 0), past: last(w.v, 0),
+		params:     p,
+		dynamics:   s.after(p, w),
+		deviations: last(s.returns, -p.mu),
+		residuals:  last(w.residuals, 0),
+		drivers:    last(w.drivers, 0),
+		past:       last(w.v, 0),
 	}
 	return end.branch(1)
 }
@@ -60,8 +64,16 @@ func (p *paths) branch(count int) *paths {
 	}
 	next := linalg.Columns(4, count)
 	b := &paths{
-		params: p.params, dynamics: p.fork(), deviations: repeat(p.deviations), residuals: repeat(p.residuals),
-		drivers: repeat(p.drivers), past: repeat(p.past), mean: next[0], v: next[1], sigma: next[2], shocks: next[3],
+		params:     p.params,
+		dynamics:   p.fork(),
+		deviations: repeat(p.deviations),
+		residuals:  repeat(p.residuals),
+		drivers:    repeat(p.drivers),
+		past:       repeat(p.past),
+		mean:       next[0],
+		v:          next[1],
+		sigma:      next[2],
+		shocks:     next[3],
 	}
 	b.predict()
 	return b

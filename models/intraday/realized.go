@@ -59,7 +59,8 @@ func (m RealizedGARCH) Estimate(ctx context.Context, h models.History) (models.E
 	}
 	e, err := s.estimate(ctx)
 	if err == nil && s.looksLikeVolatility(e.Values) {
-		e.Status.Warnings = append(e.Status.Warnings, "delta is far below 1: the realized measure may be a volatility, where a variance is needed")
+		e.Status.Warnings = append(e.Status.Warnings, "delta is far below 1: "+
+			"the realized measure may be a volatility, where a variance is needed")
 	}
 	return e, err
 }
@@ -106,11 +107,13 @@ func (m RealizedGARCH) prepare(h models.History) (*sample, error) {
 
 func logMeasure(h models.History, bar int) (float64, error) {
 	if len(h.Realized) != h.Len() || len(h.Realized[bar]) != 1 {
-		return 0, errors.New(`realgarch needs a realized variance a bar: name their file as realized = "FILE" under [data], or with --realized`)
+		return 0, errors.New("realgarch needs a realized variance a bar: " +
+			`name their file as realized = "FILE" under [data], or with --realized`)
 	}
 	x := h.Realized[bar][0]
 	if !(x > 0 && x < math.Inf(1)) {
-		return 0, fmt.Errorf("%s has the realized variance %g on %s: it must be positive", h.Assets[0], x, check.BarName(h, bar))
+		return 0, fmt.Errorf("%s has the realized variance %g on %s: it must be positive",
+			h.Assets[0], x, check.BarName(h, bar))
 	}
 	return math.Log(x), nil
 }
@@ -118,6 +121,7 @@ func logMeasure(h models.History, bar int) (float64, error) {
 // measures are the log realized variances of a window.
 type measures []float64
 
+// leverage is η₁·z + η₂·(z² - 1).
 func leverage(own []float64, z float64) float64 { return own[eta1]*z + own[eta2]*(z*z-1) }
 
 func (m measures) run(p params, w *pass, terms []float64) {
@@ -140,16 +144,19 @@ func (m measures) measure(p params, w *pass, terms []float64) {
 }
 
 func (m measures) start(p *params, variance float64) {
-	level := math.Log(variance) - 0.3
-	mean := linalg.Mean(m) // a geometric mean lies below the mean
+	level := math.Log(variance) - 0.3 // a geometric mean lies below the mean
+	mean := linalg.Mean(m)
 	p.alpha[0] = 0.4
 	if len(p.beta) > 0 {
 		p.beta[0] = 0.55
 	}
 	p.omega = (1-kernel.Sum(p.beta))*level - p.alpha[0]*mean
-	p.own[delta], p.own[lambda], p.own[xi] = 1, 0.5, mean-level
+	p.own[delta] = 1
+	p.own[lambda] = 0.5
+	p.own[xi] = mean - level
 }
 
+// persistence is Σ β + δ·Σ α, which follows from putting the measurement equation into the recursion.
 func (measures) persistence(p params) float64 {
 	return kernel.Sum(p.beta) + p.own[delta]*kernel.Sum(p.alpha)
 }

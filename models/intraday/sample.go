@@ -42,7 +42,8 @@ type sample struct {
 // newSample checks the one series of a history.
 func newSample(l *layout, h models.History) (*sample, error) {
 	if len(h.Returns) != 1 {
-		return nil, fmt.Errorf("this model takes one series, not %d: use it as the margins of a copula or a correlation model", len(h.Returns))
+		return nil, fmt.Errorf("this model takes one series, not %d: "+
+			"use it as the margins of a copula or a correlation model", len(h.Returns))
 	}
 	if err := check.History(h, max(50, 5*len(l.free)+l.lags())); err != nil {
 		return nil, err
@@ -52,13 +53,20 @@ func newSample(l *layout, h models.History) (*sample, error) {
 	}
 	s := &sample{layout: l, assets: slices.Clone(h.Assets), returns: slices.Clone(h.Returns[0])}
 	if slices.Min(s.returns) > 0 {
-		return nil, fmt.Errorf("every value of %s is positive, so these are not returns: declare them as prices, or choose another column", h.Assets[0])
+		return nil, fmt.Errorf("every value of %s is positive, so these are not returns: "+
+			"declare them as prices, or choose another column", h.Assets[0])
 	}
 	s.mean = linalg.Mean(s.returns)
 	s.scale = math.Sqrt(linalg.Covariance(h.Returns).At(0, 0))
-	zeros := len(s.returns) - len(slices.DeleteFunc(slices.Clone(s.returns), func(r float64) bool { return r == 0 }))
+	zeros := 0
+	for _, r := range s.returns {
+		if r == 0 {
+			zeros++
+		}
+	}
 	if 3*zeros > len(s.returns) {
-		s.warnings = append(s.warnings, "over a third of the returns are zero: stale prices distort the variance and the tails, so use longer bars")
+		s.warnings = append(s.warnings, "over a third of the returns are zero: "+
+			"stale prices distort the variance and the tails, so use longer bars")
 	}
 	return s, nil
 }
@@ -99,17 +107,19 @@ func lagged(weights, x []float64, t int) (sum float64) {
 	return sum
 }
 
-// stable reports whether the roots of 1 - sign·Σ c_j·Lʲ lie outside the unit circle.
+// stable reports whether the roots of 1 - sign·Σ c_j·Lʲ lie outside the unit circle: whether every
+// partial autocorrelation, from the Levinson-Durbin recursion run backwards, is less than 1 in size.
 func stable(coefficients []float64, sign float64) bool {
 	var c, next [mostLags]float64
 	kernel.Affine(c[:], sign, coefficients, 0)
-	for k := len(coefficients) - 1; k >= 0; k, c = k-1, next {
+	for k := len(coefficients) - 1; k >= 0; k-- {
 		if !(math.Abs(c[k]) < 1) {
 			return false
 		}
 		for j := range k {
 			next[j] = (c[j] + c[k]*c[k-1-j]) / (1 - c[k]*c[k])
 		}
+		c = next
 	}
 	return true
 }
@@ -121,8 +131,10 @@ func (s *sample) terms(p params, w *pass, terms []float64) bool {
 	}
 	kernel.Affine(w.scratch, 1, s.returns, -p.mu)
 	copy(w.residuals, w.scratch)
-	for t := s.AR; t < len(w.residuals) && s.AR+s.MA > 0; t++ {
-		w.residuals[t] -= lagged(p.ar, w.scratch, t) + lagged(p.ma, w.residuals, t)
+	if s.AR+s.MA > 0 {
+		for t := s.AR; t < len(w.residuals); t++ {
+			w.residuals[t] -= lagged(p.ar, w.scratch, t) + lagged(p.ma, w.residuals, t)
+		}
 	}
 	s.run(p, w, terms)
 	if !kernel.Within(w.sigmas, 1e-100, 1e100) {
@@ -170,7 +182,8 @@ func (s *sample) problem() mle.Problem {
 		upper = append(upper, s.coefficients[k].upper)
 	}
 	w := s.newPass()
-	problem := mle.Differenced(func(x, terms []float64) bool { return s.terms(s.split(s.values(x)), w, terms) }, len(s.returns), lower, upper)
+	logLikTerms := func(x, terms []float64) bool { return s.terms(s.split(s.values(x)), w, terms) }
+	problem := mle.Differenced(logLikTerms, len(s.returns), lower, upper)
 	if slices.ContainsFunc(s.free, s.inPersistence) { // a fixed one may be 1
 		problem.Limit(func(x []float64) float64 { return mostPersistence - s.persistence(s.split(s.values(x))) })
 	}
@@ -179,7 +192,8 @@ func (s *sample) problem() mle.Problem {
 
 func (s *sample) estimate(ctx context.Context) (models.Estimates, error) {
 	p := s.split(make([]float64, len(s.coefficients)))
-	p.mu, p.shock = s.mean, s.family.Start()
+	p.mu = s.mean
+	p.shock = s.family.Start()
 	s.start(&p, s.scale*s.scale)
 	var start []float64
 	for _, k := range s.free {

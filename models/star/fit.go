@@ -43,13 +43,22 @@ var (
 	_ models.Summarizer = (*Fit)(nil)
 )
 
-var errRunaway = errors.New("the mean has run away since the estimation window: estimate again, or with fewer moving-average terms")
+var errRunaway = errors.New("the mean has run away since the estimation window: " +
+	"estimate again, or with fewer moving-average terms")
 
 func newFit(l *likelihood, h models.History, x []float64, status models.Status) (models.Fit, error) {
-	if value := l.logLik(x, nil); math.IsNaN(value) || math.IsInf(value, 0) {
+	value := l.logLik(x, nil)
+	if math.IsNaN(value) || math.IsInf(value, 0) {
 		return nil, volatility.ErrForeign
 	}
-	e := &estimation{layout: l.layout, window: l.window, process: l.process, assets: slices.Clone(h.Assets), x: x, status: status}
+	e := &estimation{
+		layout:  l.layout,
+		window:  l.window,
+		process: l.process,
+		assets:  slices.Clone(h.Assets),
+		x:       x,
+		status:  status,
+	}
 	f, residuals, err := e.filter(e.beginning(), h)
 	if err != nil {
 		return nil, err
@@ -80,7 +89,10 @@ func (e *estimation) filter(from past, h models.History) (f *Fit, residuals []fl
 	n := h.Len()
 	columns := make([][]float64, len(e.sources)-1)
 	external := make([]float64, len(e.sources)-1)
-	for k := 0; n > 0 && k < len(columns); k++ {
+	for k := range columns {
+		if n == 0 {
+			break // an empty history need not have the series
+		}
 		columns[k], err = volatility.External(h, e.sources[k+1].name)
 		if err != nil {
 			return nil, nil, err
@@ -94,7 +106,8 @@ func (e *estimation) filter(from past, h models.History) (f *Fit, residuals []fl
 	for t, value := range h.Returns[0] {
 		p.prepare()
 		p.sigmas(sigmas[t : t+1])
-		means[t], residuals[t] = p.means[0], value-p.means[0]
+		means[t] = p.means[0]
+		residuals[t] = value - means[t]
 		z[t] = residuals[t] / sigmas[t]
 		for i, row := range p.probabilities {
 			f.probabilities[i][t] = row[0]
@@ -112,7 +125,8 @@ func (e *estimation) filter(from past, h models.History) (f *Fit, residuals []fl
 }
 
 func (f *Fit) setVariance(state *volatility.State, bars models.Filtered) {
-	f.variance, f.filtered.Sigma, f.filtered.Z = state, bars.Sigma, bars.Z
+	f.variance = state
+	f.filtered.Sigma, f.filtered.Z = bars.Sigma, bars.Z
 	_, f.next.Sigma = state.Next()
 }
 
@@ -163,7 +177,12 @@ func (f *Fit) PIT() []float64 { return volatility.PIT(f) }
 // GARCH variance.
 func (f *Fit) Summary() models.Summary {
 	e := f.estimation
-	summary := models.Summary{Model: e.String(), Observations: len(e.values()), LogLik: math.NaN(), Parameters: len(e.x)}
+	summary := models.Summary{
+		Model:        e.String(),
+		Observations: len(e.values()),
+		LogLik:       math.NaN(),
+		Parameters:   len(e.x),
+	}
 	l, err := newLikelihood(e.layout, e.window)
 	if err != nil {
 		return summary // it cannot fail where it has served for the fit
@@ -172,8 +191,9 @@ func (f *Fit) Summary() models.Summary {
 	covariance := l.problem().Covariance(e.x, mle.DefaultLags(len(e.values())))
 	summary.LogLik = l.logLik(e.x, nil)
 	list := func(name string, value float64, gradient []float64) {
-		classical, robust := covariance.Delta(gradient)
-		summary.Coefficients = append(summary.Coefficients, models.Coefficient{Name: name, Value: value, StdErr: classical, RobustStdErr: robust})
+		c := models.Coefficient{Name: name, Value: value}
+		c.StdErr, c.RobustStdErr = covariance.Delta(gradient)
+		summary.Coefficients = append(summary.Coefficients, c)
 	}
 	for _, c := range e.coefficients {
 		gradient := make([]float64, len(e.x))

@@ -19,7 +19,7 @@ type direction struct {
 	beta  float64
 }
 
-// candidate is a start, with how well it fits and what it is.
+// candidate is a start of the grid, with its misfit and the steepness of its transitions.
 type candidate struct {
 	x         []float64
 	misfit    float64
@@ -51,7 +51,8 @@ func (l *likelihood) gridStarts(ctx context.Context, smaller optimum) ([][]float
 			for _, steepness := range gridSteepness {
 				p.cut(d, index, cuts, steepness)
 				x := l.variables(p, smaller.variance)
-				candidates = append(candidates, candidate{x, l.judge(x, precisions), steepness})
+				misfit := l.complete(x, precisions)
+				candidates = append(candidates, candidate{x, misfit, steepness})
 			}
 		}
 	}
@@ -67,7 +68,8 @@ func (l *likelihood) gridStarts(ctx context.Context, smaller optimum) ([][]float
 	return starts, nil
 }
 
-// directions lists the first variable alone, and with each other one as an equal and as the main part.
+// directions lists the weights α that the grid tries: the first variable alone, and with each other one at ±1 and
+// ±5 times its weight, in standard deviations. Under StateAR each is also tried with β = 0.6 and 0.9.
 func (l *likelihood) directions() []direction {
 	scales := l.transition.scales
 	first := make([]float64, len(scales))
@@ -107,7 +109,8 @@ func (p *process) cut(d direction, index []float64, cuts []int, steepness float6
 	total := 0.0
 	for k, cut := range cuts {
 		total += stat.Quantile(gridQuantiles[cut], stat.Empirical, index, nil)
-		r, count := &p.regimes[len(cuts)-1-k], float64(k+1)
+		r := &p.regimes[len(cuts)-1-k]
+		count := float64(k + 1)
 		r.gamma = count * gamma
 		r.c = total / count
 		r.alpha = d.alpha
@@ -115,8 +118,9 @@ func (p *process) cut(d direction, index []float64, cuts []int, steepness float6
 	}
 }
 
-// judge completes a start and returns its misfit, by which those with too rare a state come last.
-func (l *likelihood) judge(x, precisions []float64) float64 {
+// complete fits the states' means and sigmas in x to its transitions, and returns the misfit: the weighted sum of
+// squares, or minus the log-likelihood under a mixture variance. A start with too rare a state ranks last.
+func (l *likelihood) complete(x, precisions []float64) float64 {
 	misfit := l.regress(x, precisions)
 	for i := range l.limitedShares() {
 		if l.share(i) < leastShare {
@@ -145,7 +149,8 @@ func (l *likelihood) fitSigmas(x []float64) float64 {
 	return -l.logLik(x, nil)
 }
 
-// regress moves the intercepts and slopes of x to their weighted least squares, and returns the sum.
+// regress moves the intercepts and slopes of x to their weighted least squares, and returns the weighted
+// sum of squares there. Where the normal equations are singular, x stays as it is.
 func (l *likelihood) regress(x, weights []float64) float64 {
 	l.runMean(x)
 	var linear []int
@@ -171,7 +176,12 @@ func (l *likelihood) regress(x, weights []float64) float64 {
 	}
 	var factor mat.Cholesky
 	var step mat.VecDense
-	if !factor.Factorize(normal) || factor.SolveVecTo(&step, moments) != nil {
+	definite := factor.Factorize(normal)
+	if !definite {
+		return total
+	}
+	err := factor.SolveVecTo(&step, moments)
+	if err != nil {
 		return total
 	}
 	for a, j := range linear {

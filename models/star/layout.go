@@ -91,7 +91,10 @@ func newLayout(m Model) (*layout, error) {
 	}
 	l.layMean()
 	l.layTransition()
-	if err := cmp.Or(checkVariables(l.explanatory), l.layVariance()); err != nil {
+	if err := checkVariables(l.explanatory); err != nil {
+		return nil, err
+	}
+	if err := l.layVariance(); err != nil {
 		return nil, err
 	}
 	l.free = slices.DeleteFunc(slices.Clone(l.coefficients), func(c coefficient) bool {
@@ -101,6 +104,7 @@ func newLayout(m Model) (*layout, error) {
 	return l, l.checkFixed()
 }
 
+// recursive reports whether the variance is one of package garch.
 func (l *layout) recursive() bool { return l.Variance != "" && l.Variance != Mixture }
 
 func (l *layout) checkShape() error {
@@ -186,11 +190,12 @@ func (l *layout) layVariance() error {
 	if l.recursive() {
 		return l.layRecursion()
 	}
-	if l.Variance != Mixture {
+	if l.Variance == Mixture {
+		for i := range l.States {
+			l.add("sigma", deviation, i, 0)
+		}
+	} else {
 		l.add("sigma", deviation, shared, 0)
-	}
-	for i := 0; l.Variance == Mixture && i < l.States; i++ {
-		l.add("sigma", deviation, i, 0)
 	}
 	for _, p := range l.family.Parameters {
 		l.add(p.Name, lawParameter, shared, p.Slot)
@@ -228,7 +233,8 @@ func (l *layout) checkFixed() error {
 	params := l.family.Start()
 	for _, c := range l.coefficients {
 		names = append(names, c.name)
-		switch value, fixed := l.Fixed[c.name]; {
+		value, fixed := l.Fixed[c.name]
+		switch {
 		case !fixed:
 		case math.IsNaN(value) || math.IsInf(value, 0):
 			return fmt.Errorf("%s is fixed at %g but must be finite", c.name, value)

@@ -21,7 +21,8 @@ type likelihood struct {
 
 	// These have a row a state; the last has no scores. psi holds the blended MA coefficients.
 	scores, probabilities, means, psi [][]float64
-	// slopes and pulls are those of runSlope, a row for each free coefficient of the mean.
+	// slopes and pulls have a row for each free coefficient θ of the mean. A slope is the derivative of the mean
+	// in θ's variable. A pull is F_i·∂π_i/∂θ, for a θ in the transition of state i.
 	slopes, pulls            [][]float64
 	residuals, ones, scratch []float64
 
@@ -49,11 +50,19 @@ func newLikelihood(layout *layout, w *window) (*likelihood, error) {
 		}
 	}
 	l := &likelihood{
-		layout: layout, window: w, process: newProcess(layout), chain: make([]float64, len(layout.free)),
-		scores: linalg.Columns(layout.States-1, n), probabilities: linalg.Columns(layout.States, n),
-		means: linalg.Columns(layout.States, n), psi: linalg.Columns(layout.MA, n),
-		slopes: linalg.Columns(inMean, n), pulls: linalg.Columns(inMean, n),
-		residuals: make([]float64, n), ones: slices.Repeat([]float64{1}, n), scratch: make([]float64, n),
+		layout:        layout,
+		window:        w,
+		process:       newProcess(layout),
+		chain:         make([]float64, len(layout.free)),
+		scores:        linalg.Columns(layout.States-1, n),
+		probabilities: linalg.Columns(layout.States, n),
+		means:         linalg.Columns(layout.States, n),
+		psi:           linalg.Columns(layout.MA, n),
+		slopes:        linalg.Columns(inMean, n),
+		pulls:         linalg.Columns(inMean, n),
+		residuals:     make([]float64, n),
+		ones:          slices.Repeat([]float64{1}, n),
+		scratch:       make([]float64, n),
 	}
 	if layout.garch != nil {
 		var err error
@@ -63,9 +72,13 @@ func newLikelihood(layout *layout, w *window) (*likelihood, error) {
 	}
 	rows := linalg.Columns(9, n)
 	l.static = &static{
-		density: layout.family.NewLikelihood(), scores: linalg.Columns(len(layout.free), n),
-		terms:     shock.Terms{LogProb: rows[0], DZ: rows[1], DParams: [3][]float64(rows[2:5])},
-		variances: rows[5], z: rows[6], byMean: rows[7], byVariance: rows[8],
+		density:    layout.family.NewLikelihood(),
+		scores:     linalg.Columns(len(layout.free), n),
+		terms:      shock.Terms{LogProb: rows[0], DZ: rows[1], DParams: [3][]float64(rows[2:5])},
+		variances:  rows[5],
+		z:          rows[6],
+		byMean:     rows[7],
+		byVariance: rows[8],
 	}
 	return l, nil
 }
@@ -88,7 +101,9 @@ func (l *likelihood) problem() mle.Problem {
 		p.Lower[j], p.Upper[j] = l.bounds(c)
 	}
 	inVariance := p.Constraints
-	p.LogLik, p.Scores, p.Constraints = l.logLik, l.termScores, inVariance+l.limitedShares()
+	p.LogLik = l.logLik
+	p.Scores = l.termScores
+	p.Constraints = inVariance + l.limitedShares()
 	p.Slack = func(x, slack, jacobian []float64) {
 		if inVariance > 0 {
 			l.filter.Slack(slack[:inVariance], jacobian, len(x))
@@ -144,7 +159,8 @@ func (l *likelihood) runStatic() float64 {
 	}
 	s.density.Terms(l.params, s.z, s.terms)
 	for t, slope := range s.terms.DZ {
-		s.byMean[t], s.byVariance[t] = -slope*inverse[t], -(1+slope*s.z[t])*inverse[t]*inverse[t]/2
+		s.byMean[t] = -slope * inverse[t]
+		s.byVariance[t] = -(1 + slope*s.z[t]) * inverse[t] * inverse[t] / 2
 	}
 	for j := range l.free {
 		l.staticScore(j)
@@ -152,6 +168,8 @@ func (l *likelihood) runStatic() float64 {
 	return kernel.Sum(s.terms.LogProb) + kernel.SumLog(inverse)
 }
 
+// staticScore sets the derivative of each bar's term in the j-th variable. Under a mixture, a transition also
+// moves the variance, by ∂σ²/∂π_i = F_i·(σ_i² - σ²).
 func (l *likelihood) staticScore(j int) {
 	s, c := l.static, l.free[j]
 	score := s.scores[j]

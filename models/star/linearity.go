@@ -13,8 +13,11 @@ import (
 	"github.com/ballast/ballast/models/internal/volatility"
 )
 
-// Nonlinearity is the test of a linear autoregression against a smooth transition. It asks whether the
-// regressors times the first three powers of each transition variable explain the linear residuals.
+// Nonlinearity is Luukkonen, Saikkonen and Teräsvirta's test of a linear autoregression against a smooth
+// transition. It asks whether the regressors times the first three powers of each transition variable explain
+// the linear residuals. With R² the share that they explain,
+//
+//	χ² = Observations·R²  and  F = (R²/Terms) / ((1-R²)/ResidualDegrees).
 type Nonlinearity struct {
 	// Observations leaves out the first bars, whose lags are not known.
 	Observations int `json:"observations"`
@@ -72,7 +75,8 @@ func (w *window) nonlinearity() (Nonlinearity, error) {
 	}
 	test := Nonlinearity{Observations: len(ones), Terms: len(span) - linear, ResidualDegrees: len(ones) - len(span)}
 	if test.Terms == 0 || test.ResidualDegrees < test.Terms || kernel.Dot(residuals, residuals) < 1e-20*whole {
-		return Nonlinearity{}, errors.New("the nonlinearity test has nothing to judge: it needs more bars, fewer terms, or variables that vary more")
+		return Nonlinearity{}, errors.New("the nonlinearity test has nothing to judge: " +
+			"it needs more bars, fewer terms, or variables that vary more")
 	}
 	// The robust form regresses 1 on the residuals times the part of each product that is not linear.
 	var scores basis
@@ -81,7 +85,8 @@ func (w *window) nonlinearity() (Nonlinearity, error) {
 		kernel.Mul(score, product, residuals)
 		scores.add(score)
 	}
-	test.Plain, test.Robust = test.statistics(span[linear:], residuals), test.statistics(scores, ones)
+	test.Plain = test.statistics(span[linear:], residuals)
+	test.Robust = test.statistics(scores, ones)
 	return test, nil
 }
 
@@ -100,9 +105,10 @@ func (b *basis) addProducts(regressors [][]float64, variable []float64) {
 func (n Nonlinearity) statistics(b basis, x []float64) Statistics {
 	rest := slices.Clone(x)
 	b.remove(rest)
-	left := min(kernel.Dot(rest, rest)/kernel.Dot(x, x), 1)
+	left := min(kernel.Dot(rest, rest)/kernel.Dot(x, x), 1) // 1 - R²
 	terms, degrees := float64(n.Terms), float64(n.ResidualDegrees)
 	s := Statistics{F: (1 - left) / terms / (left / degrees), ChiSquare: float64(n.Observations) * (1 - left)}
-	s.FPValue, s.ChiSquarePValue = mathext.RegIncBeta(degrees/2, terms/2, left), distuv.ChiSquared{K: terms}.Survival(s.ChiSquare)
+	s.FPValue = mathext.RegIncBeta(degrees/2, terms/2, left)
+	s.ChiSquarePValue = distuv.ChiSquared{K: terms}.Survival(s.ChiSquare)
 	return s
 }

@@ -42,7 +42,10 @@ func (l *likelihood) runMean(x []float64) {
 
 // invert undoes the moving average: x[t] becomes x[t] - Σ ψ_j[t]·x[t-j].
 func (l *likelihood) invert(x []float64) {
-	for t := 1; l.MA > 0 && t < len(x); t++ {
+	if l.MA == 0 {
+		return
+	}
+	for t := 1; t < len(x); t++ {
 		for j, psi := range l.psi[:min(t, l.MA)] {
 			x[t] -= psi[t] * x[t-1-j]
 		}
@@ -68,7 +71,7 @@ func (l *likelihood) runSlope(j int) {
 	default:
 		l.scoreSlope(l.pulls[j], c)
 		kernel.Mul(l.pulls[j], l.pulls[j], shares)
-		// A higher score pulls the mean towards that state's.
+		// The mean m = y - e has the derivative F_i·(m_i - m) in π_i.
 		copy(slopes, l.means[c.state])
 		kernel.Axpy(-1, l.values(), slopes)
 		kernel.Axpy(1, l.residuals, slopes)

@@ -48,9 +48,13 @@ func (e *estimation) newPaths(from past, n int) *paths {
 		return wide
 	}
 	p := &paths{
-		estimation: e, past: past{residuals: spread(from.residuals), scores: spread(from.scores)},
-		probabilities: linalg.Columns(e.States, n), nextScores: linalg.Columns(e.States-1, n), means: make([]float64, n),
-		variables: linalg.Columns(max(len(e.explanatory), len(e.Transition)), n), scratch: make([]float64, n),
+		estimation:    e,
+		past:          past{residuals: spread(from.residuals), scores: spread(from.scores)},
+		probabilities: linalg.Columns(e.States, n),
+		nextScores:    linalg.Columns(e.States-1, n),
+		means:         make([]float64, n),
+		variables:     linalg.Columns(max(len(e.explanatory), len(e.Transition)), n),
+		scratch:       make([]float64, n),
 	}
 	for _, lags := range from.lags {
 		p.lags = append(p.lags, spread(lags))
@@ -95,7 +99,8 @@ func (p *paths) sigmas(dst []float64) {
 // advance takes in the prepared bar: each path's value, and the value of each external source.
 func (p *paths) advance(values, external []float64) {
 	p.scores, p.nextScores = p.nextScores, p.scores
-	if latest := linalg.Age(p.residuals); latest != nil {
+	latest := linalg.Age(p.residuals)
+	if latest != nil {
 		copy(latest, values)
 		kernel.Axpy(-1, p.means, latest)
 	}

@@ -40,7 +40,9 @@ func (p *process) clone() process {
 	clone := process{slices.Clone(p.regimes), p.params}
 	for i := range clone.regimes {
 		r := &clone.regimes[i]
-		r.slopes, r.psi, r.alpha = slices.Clone(r.slopes), slices.Clone(r.psi), slices.Clone(r.alpha)
+		r.slopes = slices.Clone(r.slopes)
+		r.psi = slices.Clone(r.psi)
+		r.alpha = slices.Clone(r.alpha)
 	}
 	return clone
 }
@@ -56,8 +58,16 @@ func (p *process) field(c coefficient, state int) *float64 {
 		return &r.alpha[c.k]
 	case lawParameter:
 		return &p.params[c.k]
+	case intercept:
+		return &r.intercept
+	case steepness:
+		return &r.gamma
+	case threshold:
+		return &r.c
+	case memory:
+		return &r.beta
 	default:
-		return [...]*float64{intercept: &r.intercept, steepness: &r.gamma, threshold: &r.c, memory: &r.beta, deviation: &r.sigma}[c.role]
+		return &r.sigma
 	}
 }
 
@@ -96,7 +106,8 @@ func (r *regime) resting(means []float64) float64 {
 // softmax writes each state's probability. The last state has no row of scores, as its own are 0.
 func softmax(probabilities, scores [][]float64, scratch []float64) {
 	last := probabilities[len(scores)]
-	clear(last) // minus the highest score
+	// Subtracting the highest score keeps exp from overflowing. For the last state that leaves minus the highest.
+	clear(last)
 	for _, row := range scores {
 		for t, score := range row {
 			last[t] = min(last[t], -score)

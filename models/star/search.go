@@ -42,13 +42,18 @@ func (l *likelihood) estimate(ctx context.Context) (mle.Result, error) {
 	problem := l.problem()
 	best, err := mle.Best(ctx, problem, starts, mle.Options{Tolerance: tolerance})
 	if err == nil && (!best.Converged() || best.LogLik < smaller.LogLik) {
-		best, err = mle.Best(ctx, problem, [][]float64{l.nestedStart(smaller, starts)}, mle.Options{Tolerance: tolerance, Rival: &best})
+		nested := l.nestedStart(smaller, starts)
+		best, err = mle.Best(ctx, problem, [][]float64{nested}, mle.Options{Tolerance: tolerance, Rival: &best})
 	}
-	// A curved ridge can outlast a search's steps. One that goes on from there has a fresh curvature.
-	for round := 0; round < resumptions && err == nil && best.Ending != mle.Undefined && !best.Converged(); round++ {
+	// On a curved ridge a search can run out of steps. Restarting it there renews its estimate of the Hessian.
+	for range resumptions {
+		if err != nil || best.Ending == mle.Undefined || best.Converged() {
+			break
+		}
 		best, err = mle.Best(ctx, problem, [][]float64{best.X}, mle.Options{Tolerance: tolerance, Rival: &best})
 	}
-	best.Iterations, best.Passes = best.Iterations+smaller.Iterations, best.Passes+smaller.Passes
+	best.Iterations += smaller.Iterations
+	best.Passes += smaller.Passes
 	return best, err
 }
 
@@ -85,7 +90,9 @@ func (l *likelihood) estimateLinear(ctx context.Context) (mle.Result, error) {
 // estimateSmaller fits the model with a state less, and with no state's coefficients fixed.
 func (l *likelihood) estimateSmaller(ctx context.Context) (optimum, error) {
 	m := l.Model
-	m.States, m.StateAR, m.Fixed = m.States-1, m.StateAR && m.States > 2, maps.Clone(m.Fixed)
+	m.States--
+	m.StateAR = m.StateAR && m.States > 1
+	m.Fixed = maps.Clone(m.Fixed)
 	maps.DeleteFunc(m.Fixed, func(name string, _ float64) bool { return strings.Contains(name, ".") })
 	layout, err := newLayout(m)
 	if err != nil {
@@ -101,7 +108,12 @@ func (l *likelihood) estimateSmaller(ctx context.Context) (optimum, error) {
 		return optimum{Result: result}, err
 	}
 	smaller.logLik(result.X, nil)
-	o := optimum{Result: result, process: smaller.process, variance: result.X[len(layout.free):], sigmas: smaller.sigmas()}
+	o := optimum{
+		Result:   result,
+		process:  smaller.process,
+		variance: result.X[len(layout.free):],
+		sigmas:   smaller.sigmas(),
+	}
 	for i := range smaller.scores {
 		if smaller.share(i) > smaller.share(o.commonest) {
 			o.commonest = i
@@ -115,6 +127,7 @@ func (l *likelihood) nestedStart(smaller optimum, starts [][]float64) []float64 
 	p := smaller.clone()
 	half := p.regimes[smaller.commonest]
 	if l.States > 2 {
+		// Lowering π by log 2 halves exp(π).
 		half.c += math.Ln2 * (1 - half.beta) / half.gamma
 		p.regimes[smaller.commonest] = half
 	} else { // the transition is arbitrary

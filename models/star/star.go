@@ -9,7 +9,8 @@
 //
 //	π_i[t] = γ_i·(α_i'·s[t] - c_i) + β_i·π_i[t-1],
 //
-// with s the transition variables, γ > 0 and the first α equal to 1. Every bar enters the likelihood.
+// with s the transition variables, γ > 0 and the first α equal to 1. With two states this is
+// the logistic STAR model of Teräsvirta. Every bar enters the likelihood.
 package star
 
 import (
@@ -147,6 +148,9 @@ func (m Model) Fit(ctx context.Context, h models.History) (models.Fit, error) {
 	return fitting.Fit(ctx, m, h)
 }
 
+var errUndefined = errors.New("the likelihood is not finite at any start: " +
+	"check the fixed coefficients and the size of the values")
+
 // Estimate does the search of Fit.
 func (m Model) Estimate(ctx context.Context, h models.History) (models.Estimates, error) {
 	l, err := m.prepare(h)
@@ -159,9 +163,10 @@ func (m Model) Estimate(ctx context.Context, h models.History) (models.Estimates
 		return models.Estimates{}, err
 	}
 	if result.Ending == mle.Undefined {
-		return models.Estimates{}, volatility.Blame(h, errors.New("the likelihood is not finite at any start: check the fixed coefficients and the size of the values"))
+		return models.Estimates{}, volatility.Blame(h, errUndefined)
 	}
-	return models.Estimates{Values: result.X, Status: fitting.Status(result, l.warnings(result.X)...)}, nil
+	warnings := l.warnings(result.X)
+	return models.Estimates{Values: result.X, Status: fitting.Status(result, warnings...)}, nil
 }
 
 // Restore builds the fit from the estimates and the history on which they were made.

@@ -22,7 +22,7 @@ const (
 	leastShare = 0.05
 )
 
-// unit is a coefficient over its variable, or over the exponential of that for a positive one.
+// unit is the ratio of a coefficient to its variable x, or to exp(x) for a coefficient that must be positive.
 func (w *window) unit(c coefficient) float64 {
 	scales := w.transition.scales
 	switch c.role {
@@ -43,7 +43,8 @@ func (w *window) unit(c coefficient) float64 {
 
 // value returns the coefficient at a variable, and its derivative.
 func (l *likelihood) value(c coefficient, x float64) (value, slope float64) {
-	switch unit := l.unit(c); c.role {
+	unit := l.unit(c)
+	switch c.role {
 	case lawParameter:
 		return volatility.Parameter(l.family, c.k, x)
 	case steepness, deviation:
@@ -91,7 +92,8 @@ func (l *likelihood) bounds(c coefficient) (lower, upper float64) {
 	case c.role == deviation:
 		return math.Log(leastSigma), math.Inf(1)
 	case c.role == lawParameter:
-		p := l.family.Parameters[slices.IndexFunc(l.family.Parameters, func(p shock.Parameter) bool { return p.Slot == c.k })]
+		i := slices.IndexFunc(l.family.Parameters, func(p shock.Parameter) bool { return p.Slot == c.k })
+		p := l.family.Parameters[i]
 		return l.variable(c, p.Lower), l.variable(c, p.Upper)
 	}
 	return math.Inf(-1), math.Inf(1)
@@ -124,12 +126,16 @@ func (l *likelihood) warnings(x []float64) []string {
 	}
 	for j, c := range l.free {
 		lower, upper := l.bounds(c)
-		warn(c.role == steepness && x[j] < lower+near, "a transition is as flat as allowed: the states' own coefficients mean little")
-		warn(c.role == deviation && x[j] < lower+near, "a sigma is at its lower limit: where its state dominates, the variance is near zero")
-		warn(c.role <= slope && math.Abs(x[j]) > upper-near, "a coefficient of the mean is as large as allowed: the states offset each other, so use fewer")
+		warn(c.role == steepness && x[j] < lower+near,
+			"a transition is as flat as allowed: the states' own coefficients mean little")
+		warn(c.role == deviation && x[j] < lower+near,
+			"a sigma is at its lower limit: where its state dominates, the variance is near zero")
+		warn(c.role <= slope && math.Abs(x[j]) > upper-near,
+			"a coefficient of the mean is as large as allowed: the states offset each other, so use fewer")
 	}
 	for i := range l.limitedShares() {
-		warn(l.share(i) < leastShare+near, "a state is as rare as allowed, at 5% of the window: the data may favour fewer states")
+		warn(l.share(i) < leastShare+near,
+			"a state is as rare as allowed, at 5% of the window: the data may favour fewer states")
 	}
 	return warnings
 }

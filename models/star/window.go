@@ -50,8 +50,12 @@ func (w *window) sourceOf(v Variable) int {
 
 func newWindow(l *layout, h models.History) (*window, error) {
 	const leastBars, barsPerCoefficient = 50, 5
-	deepest := slices.MaxFunc(slices.Concat(l.explanatory, l.Transition), func(a, b Variable) int { return a.Lag - b.Lag }).Lag
-	if need := max(leastBars, barsPerCoefficient*l.size()) + deepest; len(h.Returns) == 1 && h.Len() < need {
+	deepest := 0
+	for _, v := range slices.Concat(l.explanatory, l.Transition) {
+		deepest = max(deepest, v.Lag)
+	}
+	need := max(leastBars, barsPerCoefficient*l.size()) + deepest
+	if len(h.Returns) == 1 && h.Len() < need {
 		return nil, gaps.TooShort("%d values are too few: this model needs at least %d", h.Len(), need)
 	}
 	w := &window{}
@@ -131,7 +135,8 @@ func (w *window) design(variables []Variable, h models.History) (design, error) 
 		if lagged.Constant() {
 			return d, fmt.Errorf("variable %s is constant on this window, so it explains nothing: leave it out", v)
 		}
-		d.means, d.scales = append(d.means, moments.Mean(row)), append(d.scales, math.Sqrt(lagged.M2))
+		d.means = append(d.means, moments.Mean(row))
+		d.scales = append(d.scales, math.Sqrt(lagged.M2))
 	}
 	return d, nil
 }
@@ -153,35 +158,12 @@ func (w *window) checkRank(l *layout) error {
 		var b basis
 		b.add(slices.Repeat([]float64{1}, len(w.values())))
 		for _, row := range d.rows {
-			if !b.add(slices.Clone(row)) && l.size() > 0 {
-				return errors.New("a regressor or a transition variable is a linear function of the others: leave one out")
+			independent := b.add(slices.Clone(row))
+			if !independent && l.size() > 0 {
+				return errors.New("a regressor or a transition variable is a linear function of the others: " +
+					"leave one out")
 			}
 		}
 	}
 	return nil
-}
-
-// basis holds orthonormal series.
-type basis [][]float64
-
-// remove turns x into the residuals of its regression on the basis.
-func (b basis) remove(x []float64) {
-	for range 2 { // the second sweep takes out the rounding of the first
-		for _, unit := range b {
-			kernel.Axpy(-kernel.Dot(unit, x), unit, x)
-		}
-	}
-}
-
-// add takes over x and extends the basis by it, unless it lies in the span.
-func (b *basis) add(x []float64) bool {
-	before := kernel.Dot(x, x)
-	b.remove(x)
-	after := kernel.Dot(x, x)
-	if !(after > 1e-18*before) {
-		return false
-	}
-	kernel.Affine(x, 1/math.Sqrt(after), x, 0)
-	*b = append(*b, x)
-	return true
 }

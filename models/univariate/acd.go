@@ -3,7 +3,6 @@ package univariate
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/ballast/ballast/models"
@@ -43,16 +42,18 @@ func defaultDynamics(d *draft, w word) error {
 
 // dynamics reads a word such as shape(pwl,squared,lower=0.1,upper=15,rate=1).
 func dynamics(d *draft, w word, target *acd.Dynamics) error {
-	wrong := fmt.Errorf("%s takes quad or pwl, then any of abs, squared, threshold=, lower= with upper=, and rate=, as in %[1]s(pwl,threshold=1)", w.name)
+	wrong := fmt.Errorf("%s takes quad or pwl, then any of abs, squared, threshold=, lower= with upper=, "+
+		"and rate=, as in %[1]s(pwl,threshold=1)", w.name)
 	var read acd.Dynamics
 	var numbers []string
 	for _, arg := range w.args {
 		arg = strings.ToLower(arg)
+		form, transform := acd.Form(arg), acd.Transform(arg)
 		switch {
-		case read.Form == "" && slices.Contains([]acd.Form{acd.Quadratic, acd.Piecewise}, acd.Form(arg)):
-			read.Form = acd.Form(arg)
-		case read.Transform == acd.Signed && slices.Contains([]acd.Transform{acd.Absolute, acd.Squared}, acd.Transform(arg)):
-			read.Transform = acd.Transform(arg)
+		case read.Form == "" && (form == acd.Quadratic || form == acd.Piecewise):
+			read.Form = form
+		case read.Transform == acd.Signed && (transform == acd.Absolute || transform == acd.Squared):
+			read.Transform = transform
 		default:
 			numbers = append(numbers, arg)
 		}
@@ -60,10 +61,16 @@ func dynamics(d *draft, w word, target *acd.Dynamics) error {
 	values, err := word{w.name, numbers}.assignments()
 	_, lower := values["lower"]
 	_, upper := values["upper"]
-	if read.Form == "" || numbers != nil && err != nil || lower != upper {
+	unreadable := numbers != nil && err != nil
+	if read.Form == "" || unreadable || lower != upper {
 		return wrong
 	}
-	fields := map[string]*float64{"threshold": &read.Threshold, "lower": &read.Lower, "upper": &read.Upper, "rate": &read.Rate}
+	fields := map[string]*float64{
+		"threshold": &read.Threshold,
+		"lower":     &read.Lower,
+		"upper":     &read.Upper,
+		"rate":      &read.Rate,
+	}
 	for name, value := range values {
 		if fields[name] == nil {
 			return wrong
@@ -76,7 +83,8 @@ func dynamics(d *draft, w word, target *acd.Dynamics) error {
 // move sets one parameter's dynamics, which makes the model an ACD.
 func (d *draft) move(target *acd.Dynamics, to acd.Dynamics) error {
 	if target.Form != "" {
-		return errors.New("the dynamics of a parameter are set twice: acd alone sets both, acd(skew) and acd(shape) one")
+		return errors.New("the dynamics of a parameter are set twice: " +
+			"acd alone sets both, acd(skew) and acd(shape) one")
 	}
 	*target = to
 	return d.extend("acd", func(g garch.Model) (models.Model, error) {

@@ -38,7 +38,9 @@ func init() {
 			return lagged(d, w, &d.garch.Alpha, &d.garch.Beta)
 		}})
 	}
-	vocabulary = append(vocabulary, term{"arch", roleVariance, func(d *draft, w word) error { return lagged(d, w, &d.garch.Alpha) }})
+	vocabulary = append(vocabulary, term{"arch", roleVariance, func(d *draft, w word) error {
+		return lagged(d, w, &d.garch.Alpha)
+	}})
 	for _, name := range shock.Names() {
 		vocabulary = append(vocabulary, term{name, roleDistribution, func(d *draft, w word) error {
 			d.garch.Distribution = dist.Family(name)
@@ -47,10 +49,12 @@ func init() {
 	}
 }
 
+// option returns a word that may stand beside any other.
 func option(name string, apply func(*draft, word) error) term {
 	return term{name, "option " + name, apply}
 }
 
+// flag returns an option that takes no arguments.
 func flag(name string, set func(*draft)) term {
 	return option(name, func(d *draft, w word) error {
 		set(d)
@@ -60,7 +64,8 @@ func flag(name string, set func(*draft)) term {
 
 // lagged reads the orders of a variance, where no lagged shock must not pass for the default.
 func lagged(d *draft, w word, orders ...*int) error {
-	if err := w.orders(orders...); err != nil || d.garch.Alpha > 0 {
+	err := w.orders(orders...)
+	if err != nil || d.garch.Alpha > 0 {
 		return err
 	}
 	return fmt.Errorf("%s needs a lagged shock: its first order must be at least 1", w.name)

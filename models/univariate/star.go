@@ -1,7 +1,6 @@
 package univariate
 
 import (
-	"cmp"
 	"errors"
 	"strconv"
 	"strings"
@@ -27,12 +26,21 @@ func init() {
 
 // starWord makes a word one that only a STAR model has.
 func starWord(t term) term {
-	return term{t.name, t.role, func(d *draft, w word) error { return cmp.Or(t.apply(d, w), d.extend("star", d.buildStar)) }}
+	return term{t.name, t.role, func(d *draft, w word) error {
+		if err := t.apply(d, w); err != nil {
+			return err
+		}
+		return d.extend("star", d.buildStar)
+	}}
 }
 
 func states(d *draft, w word) error {
 	d.star.States = 2
-	if w.args != nil && (w.orders(&d.star.States) != nil || d.star.States == 0) {
+	var err error
+	if w.args != nil {
+		err = w.orders(&d.star.States)
+	}
+	if err != nil || d.star.States == 0 {
 		return errors.New("star takes the number of states, from 1 to 4, as in ar(1)-star(2)")
 	}
 	return d.extend("star", d.buildStar)
@@ -41,7 +49,8 @@ func states(d *draft, w word) error {
 func (d *draft) buildStar(g garch.Model) (models.Model, error) {
 	m := d.star
 	if m.States == 0 {
-		return nil, errors.New("on, statear, statema, meanstart and mixture belong to a STAR model: add the word star(2)")
+		return nil, errors.New("on, statear, statema, meanstart and mixture belong to a STAR model: " +
+			"add the word star(2)")
 	}
 	if g.InMean != 0 || g.SameBar || g.Backcast || g.Reduce != 0 {
 		return nil, errors.New("a STAR model takes none of inmean, samebar, backcast and reduce: leave them out")
@@ -50,15 +59,21 @@ func (d *draft) buildStar(g garch.Model) (models.Model, error) {
 	m.MA = g.MA
 	m.ZeroMean = g.ZeroMean
 	m.Regressors = g.MeanRegressors
-	m.Variance, m.Alpha, m.Beta, m.Targeting, m.VarianceRegressors = g.Variance, g.Alpha, g.Beta, g.Targeting, g.VarianceRegressors
+	m.Variance = g.Variance
+	m.Alpha, m.Beta = g.Alpha, g.Beta
+	m.Targeting = g.Targeting
+	m.VarianceRegressors = g.VarianceRegressors
 	if m.Variance == "" && m.Alpha > 0 {
 		m.Variance = garch.GARCH
 	}
-	m.Distribution, m.FHS, m.Fixed = g.Distribution, g.FHS, g.Fixed
+	m.Distribution = g.Distribution
+	m.FHS = g.FHS
+	m.Fixed = g.Fixed
 	return m, m.Validate()
 }
 
-var errTransition = errors.New("on takes own lags from 1 up and names of series, as in on(1), on(1,3), on(VIX), on(VIX:5) or on(abs(1))")
+var errTransition = errors.New("on takes own lags from 1 up and names of series, as in on(1), on(1,3), on(VIX), " +
+	"on(VIX:5) or on(abs(1))")
 
 func transition(d *draft, w word) error {
 	if w.args == nil {
@@ -85,7 +100,8 @@ func variable(text string) star.Variable {
 		}
 	}
 	colon := strings.LastIndex(text, ":")
-	if lag, err := strconv.Atoi(text[colon+1:]); err == nil || text == "" {
+	lag, err := strconv.Atoi(text[colon+1:])
+	if err == nil || text == "" {
 		v.Series = text[:max(colon, 0)]
 		v.Lag = lag
 	} else {

@@ -104,7 +104,8 @@ func parse(name string) (models.Model, error) {
 		return d.build(d.garch)
 	}
 	if _, named := decided[roleVariance]; !named {
-		return nil, errors.New(`it names no variance, as "ar(1)-garch(1,1)-std" does: ` + suggest.Remedy("", names(roleVariance)))
+		remedy := suggest.Remedy("", names(roleVariance))
+		return nil, errors.New(`it names no variance, as "ar(1)-garch(1,1)-std" does: ` + remedy)
 	}
 	return d.garch, d.garch.Validate()
 }

@@ -3,6 +3,7 @@ package univariate
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -36,7 +37,9 @@ func split(name string) ([]word, error) {
 		if w.name == "" {
 			return nil, errors.New("a hyphen has no word beside it")
 		}
-		if last := len(words) - 1; last >= 0 && w.name == "garch" && words[last].name == "gjr" && words[last].args == nil {
+		last := len(words) - 1
+		afterBareGJR := last >= 0 && words[last].name == "gjr" && words[last].args == nil
+		if afterBareGJR && w.name == "garch" {
 			words[last].args = w.args // the literature's GJR-GARCH(1,1) is one word
 			continue
 		}
@@ -71,7 +74,8 @@ func cut(text string, separator rune) ([]string, error) {
 
 // orders reads whole numbers into the targets. A word without brackets sets each to 1.
 func (w word) orders(targets ...*int) error {
-	wrong := fmt.Errorf("%s takes whole numbers, as in %[1]s(%s)", w.name, strings.Repeat(",1", len(targets))[1:])
+	example := strings.Join(slices.Repeat([]string{"1"}, len(targets)), ",")
+	wrong := fmt.Errorf("%s takes whole numbers, as in %[1]s(%s)", w.name, example)
 	if w.args != nil && len(w.args) != len(targets) {
 		return wrong
 	}

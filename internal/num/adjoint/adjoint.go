@@ -42,7 +42,9 @@ type Tape struct {
 
 // Reset empties the tape and keeps its memory.
 func (t *Tape) Reset() {
-	t.inputs, t.links, t.loops = t.inputs[:0], t.links[:0], t.loops[:0]
+	t.inputs = t.inputs[:0]
+	t.links = t.links[:0]
+	t.loops = t.loops[:0]
 }
 
 // Input records the direct effect of a parameter.
@@ -62,7 +64,8 @@ func (t *Tape) Loop(l Link) { t.record(l, true) }
 func (t *Tape) record(l Link, loop bool) {
 	l.Start = max(l.Start, l.Lag)
 	if l.Start < len(l.To) {
-		t.links, t.loops = append(t.links, l), append(t.loops, loop)
+		t.links = append(t.links, l)
+		t.loops = append(t.loops, loop)
 	}
 }
 
@@ -71,7 +74,8 @@ func (t *Tape) record(l Link, loop bool) {
 func (t *Tape) Backward(gradient []float64) {
 	for end := len(t.links); end > 0; {
 		start := end - 1
-		if l := &t.links[start]; !t.loops[start] {
+		if !t.loops[start] {
+			l := &t.links[start]
 			l.add(l.From[l.Start-l.Lag:len(l.To)-l.Lag], l.To[l.Start:])
 		} else {
 			for start > 0 && t.loops[start-1] {
@@ -82,7 +86,8 @@ func (t *Tape) Backward(gradient []float64) {
 		end = start
 	}
 	for _, in := range t.inputs {
-		if to := in.To[in.Start:]; in.Values == nil {
+		to := in.To[in.Start:]
+		if in.Values == nil {
 			gradient[in.Parameter] += in.Scale * kernel.Sum(to)
 		} else {
 			gradient[in.Parameter] += in.Scale * kernel.Dot(to, in.Values[in.Start-in.Lag:])
@@ -94,7 +99,9 @@ func (t *Tape) Backward(gradient []float64) {
 // of the parameters.
 func (t *Tape) Forward(direction []float64) {
 	for _, in := range t.inputs {
-		switch to, scale := in.To[in.Start:], in.Scale*direction[in.Parameter]; {
+		to := in.To[in.Start:]
+		scale := in.Scale * direction[in.Parameter]
+		switch {
 		case scale == 0:
 		case in.Values == nil:
 			kernel.Affine(to, 1, to, scale)
@@ -104,7 +111,8 @@ func (t *Tape) Forward(direction []float64) {
 	}
 	for start := 0; start < len(t.links); {
 		end := start + 1
-		if l := &t.links[start]; !t.loops[start] {
+		if !t.loops[start] {
+			l := &t.links[start]
 			l.add(l.To[l.Start:], l.From[l.Start-l.Lag:len(l.To)-l.Lag])
 		} else {
 			for end < len(t.links) && t.loops[end] {

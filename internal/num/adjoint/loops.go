@@ -24,11 +24,15 @@ func secondOrder(links []Link) bool {
 		return false
 	}
 	a, b := &links[0], &links[1]
-	return b.Lag == 2 && b.Start == a.Start && &b.To[0] == &a.To[0] && &b.From[0] == &a.To[0] && a.Weights != nil && b.Weights != nil
+	sameSeries := &b.To[0] == &a.To[0] && &b.From[0] == &a.To[0]
+	weighted := a.Weights != nil && b.Weights != nil
+	return b.Lag == 2 && b.Start == a.Start && sameSeries && weighted
 }
 
+// loopForward advances the links together, from the first bar to the last.
 func loopForward(links []Link) {
-	if l := &links[0]; firstOrder(links) {
+	if firstOrder(links) {
+		l := &links[0]
 		x := l.To[l.Start-1:]
 		if l.Weights == nil {
 			kernel.Recur(x, l.Scale)
@@ -46,8 +50,9 @@ func loopForward(links []Link) {
 		x := a.To
 		last, before := x[a.Start-1], x[a.Start-2]
 		for t := a.Start; t < len(x); t++ {
-			last, before = x[t]+b.Scale*b.Weights[t-2]*before+a.Scale*a.Weights[t-1]*last, last
-			x[t] = last
+			current := x[t] + b.Scale*b.Weights[t-2]*before + a.Scale*a.Weights[t-1]*last
+			x[t] = current
+			before, last = last, current
 		}
 		return
 	}
@@ -60,8 +65,10 @@ func loopForward(links []Link) {
 	}
 }
 
+// loopBackward is the transpose of loopForward.
 func loopBackward(links []Link) {
-	if l := &links[0]; firstOrder(links) {
+	if firstOrder(links) {
+		l := &links[0]
 		x := l.To[l.Start-1:]
 		if l.Weights == nil {
 			kernel.RecurBack(x, l.Scale)
@@ -79,7 +86,9 @@ func loopBackward(links []Link) {
 		x := a.To
 		total, pending := x[len(x)-1], x[len(x)-2]
 		for t := len(x) - 1; t >= a.Start; t-- {
-			total, pending = pending+a.Scale*a.Weights[t-1]*total, x[t-2]+b.Scale*b.Weights[t-2]*total
+			earlier := pending + a.Scale*a.Weights[t-1]*total
+			pending = x[t-2] + b.Scale*b.Weights[t-2]*total
+			total = earlier
 			x[t-1] = total
 		}
 		x[a.Start-2] = pending

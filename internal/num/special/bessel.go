@@ -1,4 +1,6 @@
-// Package special holds the special functions that gonum lacks.
+// Package special holds the special functions that gonum lacks: the modified Bessel function K of any real
+// order, and ratios of gamma functions. They return logarithms and ratios, which do not overflow, together with
+// the derivatives that a likelihood needs.
 package special
 
 import (
@@ -35,8 +37,9 @@ const negligible = -42
 // rule is the trapezoid rule for one order and a range of arguments. The integrand at a node is
 // exp(growth - x·rise) times the weight of the function wanted.
 type rule struct {
-	v                      float64
-	rise, growth           []float64
+	v            float64
+	rise, growth []float64
+	// own, below and derivative are the weights for K_v, K_{v-1} and the derivative of K_v in v.
 	own, below, derivative []float64
 	scratch                []float64
 }
@@ -66,7 +69,16 @@ func newRule(v, low, high float64, memory []float64) rule {
 	if len(memory) < ruleColumns*n {
 		memory = make([]float64, ruleColumns*n)
 	}
-	r := rule{v, memory[:n], memory[n : 2*n], memory[2*n : 3*n], memory[3*n : 4*n], memory[4*n : 5*n], memory[5*n : 6*n]}
+	column := func(k int) []float64 { return memory[k*n : (k+1)*n] }
+	r := rule{
+		v:          v,
+		rise:       column(0),
+		growth:     column(1),
+		own:        column(2),
+		below:      column(3),
+		derivative: column(4),
+		scratch:    column(5),
+	}
 	for j := range n {
 		t := (first + float64(j)) * h
 		r.growth[j] = v * t
@@ -78,7 +90,8 @@ func newRule(v, low, high float64, memory []float64) rule {
 	kernel.Expm1(r.own, r.own)
 	kernel.Exp(r.below, r.below)
 	for j := range n {
-		t, weight := (first+float64(j))*h, h/2
+		t := (first + float64(j)) * h
+		weight := h / 2
 		if t == 0 {
 			weight /= 2
 		}
@@ -110,13 +123,14 @@ func (r rule) at(x float64) Bessel {
 // LogBesselKComplex returns a logarithm of e^z·K_v(z) for v ≥ 0 and |arg z| ≤ π/4, the sector in which
 // characteristic functions need it. Its imaginary part is continuous in z.
 func LogBesselKComplex(v float64, z complex128) complex128 {
-	// The integral gives the two lowest orders, whose phases stay within ±π. The rest follow by
-	// recurrence, in ratios whose phases do too.
+	// The integral gives the two lowest orders, whose phases stay within ±π. The rest follow from
+	// K_{v+1} = K_{v-1} + (2v/z)·K_v, in ratios whose phases do too.
 	steps, order := math.Modf(v)
 	h := step(order+1, 2*cmplx.Abs(z)) / 2
 	_, to := span(order+1, real(z), real(z))
 	var memory [4 * 128]float64
-	n, columns := int(to/h)+2, memory[:]
+	n := int(to/h) + 2
+	columns := memory[:]
 	if 4*n > len(memory) {
 		columns = make([]float64, 4*n)
 	}
@@ -132,7 +146,8 @@ func LogBesselKComplex(v float64, z complex128) complex128 {
 	kernel.Expm1(rise, rise)
 	for j, r := range rise {
 		excess := r * r / (2 + 2*r) // cosh t - 1
-		re[j], im[j] = -real(z)*excess, -imag(z)*excess/(2*math.Pi)
+		re[j] = -real(z) * excess
+		im[j] = -imag(z) * excess / (2 * math.Pi) // in turns
 	}
 	kernel.Exp(re, re)
 	kernel.Cartesian(re, im)

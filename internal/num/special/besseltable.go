@@ -34,7 +34,9 @@ func (t *BesselTable) Eval(v float64, x, log, ratio, dOrder []float64) {
 	}
 	var needed uint64
 	for _, value := range x {
-		needed |= 1 << (math.Float64bits(value)>>52 - uint64(1023+besselGrid.Low))
+		// The octave comes from the exponent's bits. One outside the grid sets no bit that fill reads.
+		octave := math.Float64bits(value)>>52 - uint64(1023+besselGrid.Low)
+		needed |= 1 << octave
 	}
 	t.fill(needed)
 	t.read(x, log, ratio, dOrder)
@@ -67,7 +69,8 @@ func (t *BesselTable) read(x, log, ratio, dOrder []float64) {
 	if dOrder != nil {
 		t.dOrder.Eval(dOrder, x)
 	}
-	if t.log.Eval(log, x) {
+	complete := t.log.Eval(log, x)
+	if complete {
 		return
 	}
 	for i, value := range x {

@@ -5,6 +5,7 @@ import "math"
 // LogGammaHalfStep returns log(Γ(x+½)/Γ(x)) and its derivative, for x > 0. Unlike a difference of two
 // log-gamma values, it stays accurate as x grows.
 func LogGammaHalfStep(x float64) (value, derivative float64) {
+	// Γ(x+1) = x·Γ(x) moves the argument up to where the series is accurate.
 	factor := 1.0
 	for ; x < 12; x++ {
 		factor *= x / (x + 0.5)

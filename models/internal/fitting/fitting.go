@@ -17,7 +17,7 @@ func Fit(ctx context.Context, m models.Estimator, h models.History) (models.Fit,
 	return m.Restore(h, estimates)
 }
 
-// Status words how a search ended.
+// Status describes how a search ended.
 func Status(r mle.Result, warnings ...string) models.Status {
 	return models.Status{Converged: r.Converged(), Iterations: r.Iterations, Message: r.Message(), Warnings: warnings}
 }

@@ -1,5 +1,8 @@
 // Package shock implements the standardised laws of package dist, with all that estimation needs of
 // them: bounds, log densities in batches with analytic derivatives, and partial moments.
+//
+// A Family supplies a form, which is the density at given parameters, and an evaluator of it for blocks of shocks.
+// A Law uses the closed forms that its form has, and finds the rest by quadrature and root finding.
 package shock
 
 import (

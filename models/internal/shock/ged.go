@@ -16,7 +16,8 @@ var ged = &Family{
 	evaluator:  func() evaluator { return new(gedEvaluator) },
 }
 
-// gedForm has the log density level - |z/scale|^ν.
+// gedForm is the generalised error law. Its log density is level - |z/scale|^ν, with scale² = Γ(1/ν)/Γ(3/ν)
+// for a variance of 1, and level = log(ν / (2·scale·Γ(1/ν))).
 type gedForm struct {
 	nu              float64
 	level, logScale dual
@@ -57,7 +58,8 @@ func (g gedForm) tail(z, _ float64) float64 {
 	if power < 1e-17 {
 		// The density is flat to here, though the power may have underflowed.
 		return 0.5 - math.Abs(z)*math.Exp(g.level.v)
-	} else if math.IsInf(power, 1) {
+	}
+	if math.IsInf(power, 1) {
 		return 0
 	}
 	return 0.5 * mathext.GammaIncRegComp(1/g.nu, power)
@@ -85,7 +87,9 @@ func (e *gedEvaluator) terms(p varying, z []float64, out Terms) {
 	dShape := out.DParams[Shape]
 	for i, power := range powers {
 		g := e.forms.at(i)
-		out.LogProb[i], out.DZ[i], dShape[i] = g.level.v-power, 0, g.level.shape
+		out.LogProb[i] = g.level.v - power
+		out.DZ[i] = 0
+		dShape[i] = g.level.shape
 		if z[i] != 0 {
 			out.DZ[i] = -g.nu * power / z[i]
 			dShape[i] -= power * (logs[i] - g.nu*g.logScale.shape)

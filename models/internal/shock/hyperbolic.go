@@ -22,12 +22,17 @@ type besselFunc func(v, x float64) special.Bessel
 
 // logBessel returns log K of any real order.
 func logBessel(bessel besselFunc, order, x dual) dual {
-	v, logX := order.abs(), math.Log(x.v)
+	v := order.abs()
+	logX := math.Log(x.v)
 	k := bessel(v.v, x.v)
 	return x.chain(k.Log-x.v-v.v*logX, -k.Ratio-v.v/x.v).add(v.chain(0, k.DOrder-logX))
 }
 
-// newHyperbolic has αδ = ζ/√(1-ρ²) and b = βδ = ρ·αδ. It calls bessel for the orders |λ| and |λ+1|.
+// newHyperbolic returns the generalised hyperbolic law in the parameters ρ = β/α and ζ = δ·√(α²-β²), as in
+// Urga, Ghalanos and Rossi (2015). So a = αδ = ζ/√(1-ρ²) and b = βδ = ρ·a. The mixing variable has the mean
+// K_{λ+1}(ζ) / (ζ·K_λ(ζ)), and y has the mean b·E W and the variance E W + b²·Var W.
+//
+// It calls bessel for the order |λ| and then for |λ+1|.
 func newHyperbolic(p Params, bessel besselFunc) mixture {
 	rho, zeta, lambda := variables(p)
 	overS := rho.chain((1-rho.v)*(1+rho.v), -2*rho.v).inverse()
@@ -41,7 +46,10 @@ func newHyperbolic(p Params, bessel besselFunc) mixture {
 	m.slope = mean.add(rho.square().mul(overS).mul(scaledVariance)).sqrt()
 	m.intercept = m.b.mul(mean)
 	m.exponent = lambda.plus(-0.5).sub(m.order)
-	m.level = lambda.mul(zeta.log()).sub(lambda.plus(-0.5).add(m.order).mul(a.log())).sub(logK).add(m.slope.log()).plus(-logRootTwoPi)
+	// level = λ·log ζ - (λ - ½ + order)·log a - log K_λ(ζ) + log slope - log √(2π)
+	powerOfA := lambda.plus(-0.5).add(m.order)
+	norming := lambda.mul(zeta.log()).sub(powerOfA.mul(a.log())).sub(logK)
+	m.level = norming.add(m.slope.log()).plus(-logRootTwoPi)
 	return m
 }
 
@@ -56,6 +64,7 @@ func (h *hyperbolicForm) layout() layout {
 	return mixtureLayout(h.lambda, h.zeta, h.b.v, h.slope.v, h.intercept.v)
 }
 
+// moments turns the raw moments E W^r = K_{λ+r}(ζ) / (ζ^r·K_λ(ζ)) into cumulants.
 func (h *hyperbolicForm) moments() (float64, float64) {
 	var m [5]float64
 	for r := range m {
@@ -64,12 +73,14 @@ func (h *hyperbolicForm) moments() (float64, float64) {
 	for r := 4; r > 0; r-- {
 		m[r] = math.Exp(m[r]-m[0]) / math.Pow(h.zeta, float64(r))
 	}
-	mean, variance := m[1], m[2]-m[1]*m[1]
+	mean := m[1]
+	variance := m[2] - m[1]*m[1]
 	third := m[3] - mean*(3*variance+mean*mean)
 	fourth := m[4] - mean*(4*third+mean*(6*variance+mean*mean)) - 3*variance*variance
 	return mixtureMoments(h.b.v, [4]float64{mean, variance, third, fourth})
 }
 
+// logCharacteristic uses E exp(ity) = (ζ/r)^λ·K_λ(r)/K_λ(ζ), with r = √(ζ² + t² - 2ibt).
 func (h *hyperbolicForm) logCharacteristic(u float64) complex128 {
 	t := u / h.slope.v
 	zeta := complex(h.zeta, 0)
@@ -103,7 +114,8 @@ func (e *hyperbolicEvaluator) terms(p varying, z []float64, out Terms) {
 		// The shocks are prepared in order, and each asks for the two orders in turn.
 		calls := 0
 		bessel = func(_, _ float64) special.Bessel {
-			n, i := &e.norming[calls%2], calls/2
+			n := &e.norming[calls%2]
+			i := calls / 2
 			calls++
 			return special.Bessel{Log: n.log[i], Ratio: n.ratio[i], DOrder: n.dOrder[i]}
 		}

@@ -15,8 +15,8 @@ var kronrod = [8]struct{ node, weight, gauss float64 }{
 	{0.991455371120812639, 0.022935322010529225, 0},
 }
 
-// beyond integrates d^power·f over the distance d outward from z, for power 0 or 1. It marches in
-// steps that follow the error, and sums the tail itself, so the relative error is small however far out.
+// beyond integrates d^power·f over the distance d outward from z, for power 0 or 1. It applies the
+// Gauss-Kronrod rule in adaptive steps to the tail itself, so the relative error is small however far out.
 func (l *Law) beyond(z, side float64, power int) float64 {
 	level := l.form.logProb(z)
 	if level < -800 {
@@ -31,22 +31,27 @@ func (l *Law) beyond(z, side float64, power int) float64 {
 	}
 	// The first step spans a few lengths of decay, or else it could miss a steep tail altogether.
 	step := math.Abs(z-l.layout.center) + l.layout.width
-	if fall := 64 * (level - l.form.logProb(z+side*step/64)); fall > 4 {
+	fall := 64 * (level - l.form.logProb(z+side*step/64))
+	if fall > 4 {
 		step *= 4 / min(fall, 1e6)
 	}
-	total, from, shortest := 0.0, 0.0, 1e-12*step
+	shortest := 1e-12 * step
+	var total, from float64
 	for range 2000 {
 		var fine, coarse float64
 		for _, k := range kronrod {
 			pair := integrand(from+step/2*(1-k.node)) + integrand(from+step/2*(1+k.node))
-			fine, coarse = fine+k.weight*pair*step/2, coarse+k.gauss*pair*step/2
+			fine += k.weight * pair * step / 2
+			coarse += k.gauss * pair * step / 2
 		}
 		// The difference is the error of the coarse rule; that of the fine one is far smaller.
 		if math.Abs(fine-coarse) > 1e-10*(total+fine) && step > shortest {
 			step /= 3
 			continue
 		}
-		total, from, step = total+fine, from+step, 2*step
+		total += fine
+		from += step
+		step *= 2
 		if !(fine > 1e-15*total) {
 			break
 		}

@@ -9,8 +9,11 @@ import (
 var johnson = &Family{
 	Name:       "jsu",
 	Parameters: []Parameter{{"skew", Skew, -20, 20, 0, -inf, inf}, {"shape", Shape, 0.3, 10, 2, 0.1, inf}},
-	form:       func(p Params) form { j := newJohnson(p); return &j },
-	evaluator:  func() evaluator { return new(johnsonEvaluator) },
+	form: func(p Params) form {
+		j := newJohnson(p)
+		return &j
+	},
+	evaluator: func() evaluator { return new(johnsonEvaluator) },
 }
 
 // johnsonForm is the law under which r = shape·asinh(y) - skew is standard normal, for
@@ -20,6 +23,8 @@ type johnsonForm struct {
 	level, slope, intercept dual
 }
 
+// newJohnson standardises Johnson's SU law. With w = exp(1/shape²) and Ω = skew/shape, y has the mean √w·sinh Ω
+// and the variance (w-1)·(w·cosh 2Ω + 1)/2.
 func newJohnson(p Params) johnsonForm {
 	skew, shape, _ := variables(p)
 	spread := shape.square().inverse()
@@ -29,7 +34,13 @@ func newJohnson(p Params) johnsonForm {
 	hyperbolic := math.Sinh(angle.v)
 	sinh := angle.chain(hyperbolic, math.Sqrt(1+hyperbolic*hyperbolic))
 	deviation := spread.chain(excess, w.v).mul(w.mul(sinh.square().plus(0.5)).plus(0.5)).sqrt()
-	return johnsonForm{skew.v, shape.v, shape.mul(deviation).log().plus(-logRootTwoPi), deviation, w.sqrt().mul(sinh)}
+	return johnsonForm{
+		skew:      skew.v,
+		shape:     shape.v,
+		level:     shape.mul(deviation).log().plus(-logRootTwoPi),
+		slope:     deviation,
+		intercept: w.sqrt().mul(sinh),
+	}
 }
 
 func (j *johnsonForm) normal(z float64) (y, r float64) {
@@ -63,15 +74,21 @@ func (j *johnsonForm) layout() layout {
 	// The mode solves tanh(t) = -shape·(shape·t - skew) for t = asinh(y).
 	t := j.skew / j.shape
 	t = math.Copysign(max(math.Abs(t)-1/(j.shape*j.shape), math.Abs(t)/(1+1/(j.shape*j.shape))), t)
-	return layout{center: (math.Sinh(t) - j.intercept.v) / j.slope.v, width: math.Cosh(t) * min(0.5, 1/j.shape) / j.slope.v}
+	return layout{
+		center: (math.Sinh(t) - j.intercept.v) / j.slope.v,
+		width:  math.Cosh(t) * min(0.5, 1/j.shape) / j.slope.v,
+	}
 }
 
 func (j *johnsonForm) moments() (skewness, exKurtosis float64) {
 	excess := math.Expm1(1 / (j.shape * j.shape))
 	angle := j.skew / j.shape
-	w, variance := 1+excess, j.slope.v*j.slope.v
+	w := 1 + excess
+	variance := j.slope.v * j.slope.v
 	third := math.Sqrt(w) * excess * excess / 4 * (w*(w+2)*math.Sinh(3*angle) + 3*math.Sinh(angle))
-	fourth := excess * excess / 8 * (w*w*(w*w*(w*w+2*w+3)-3)*math.Cosh(4*angle) + 4*w*w*(w+2)*math.Cosh(2*angle) + 3*(2*w+1))
+	inFourAngles := w * w * (w*w*(w*w+2*w+3) - 3) * math.Cosh(4*angle)
+	inTwoAngles := 4 * w * w * (w + 2) * math.Cosh(2*angle)
+	fourth := excess * excess / 8 * (inFourAngles + inTwoAngles + 3*(2*w+1))
 	return third / (variance * j.slope.v), fourth/(variance*variance) - 3
 }
 

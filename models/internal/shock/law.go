@@ -112,9 +112,11 @@ func (l *Law) side(z float64) float64 { return math.Copysign(1, z-l.layout.cente
 func (l *Law) tail(z, side float64) float64 {
 	if math.IsNaN(z) {
 		return z
-	} else if math.Abs(z) > farthest {
+	}
+	if math.Abs(z) > farthest {
 		return 0
-	} else if closed, ok := l.form.(tailer); ok {
+	}
+	if closed, ok := l.form.(tailer); ok {
 		return closed.tail(z, side)
 	}
 	return l.beyond(z, side, 0)
@@ -126,7 +128,10 @@ func (l *Law) mass(side float64) float64 {
 		left := l.tail(l.layout.center, -1)
 		l.masses = [2]float64{left, 1 - left}
 	})
-	return l.masses[int(side+1)/2]
+	if side < 0 {
+		return l.masses[0]
+	}
+	return l.masses[1]
 }
 
 // CDF returns the probability of at most z.
@@ -158,9 +163,11 @@ func (l *Law) fromEnd(p, side float64) float64 {
 	}
 	if p == 0 {
 		return side * inf
-	} else if p >= l.mass(side) {
+	}
+	if p >= l.mass(side) {
 		return l.layout.center
-	} else if closed, ok := l.form.(inverter); ok {
+	}
+	if closed, ok := l.form.(inverter); ok {
 		return closed.invert(p, side)
 	}
 	return l.solve(p, side)
@@ -183,10 +190,13 @@ func (l *Law) solve(p, side float64) float64 {
 			high = x
 		}
 		step := math.Log(tail/p) * math.Exp(math.Log(tail)-l.form.logProb(z)) / (distance + width)
-		switch next := x + step; {
+		next := x + step
+		bracketed := next > low && next < high
+		farFromRoot := tail > 1e6*p && low > 3
+		switch {
 		case math.Abs(step) < 1e-9:
 			return center + side*width*math.Expm1(next)
-		case next > low && next < high && (step < 1 || tail > 1e6*p && low > 3):
+		case bracketed && (step < 1 || farFromRoot):
 			x = next
 		default:
 			x = min((low+high)/2, low+max(1, low/2))
@@ -200,12 +210,15 @@ func (l *Law) TailMean(p float64) float64 {
 	q := l.Quantile(p)
 	if p == 1 {
 		return 0
-	} else if p == 0 || math.IsNaN(q) {
+	}
+	if p == 0 || math.IsNaN(q) {
 		return q
-	} else if closed, ok := l.form.(partialMeaner); ok {
+	}
+	if closed, ok := l.form.(partialMeaner); ok {
 		// In this form the rounding of q has no first-order effect.
 		return q + min(closed.partialMean(q)-q*l.CDF(q), 0)/p
-	} else if q <= l.layout.center {
+	}
+	if q <= l.layout.center {
 		return q - l.beyond(q, -1, 1)/p
 	}
 	// The mean is zero, so the lower part cancels the upper.

@@ -41,7 +41,8 @@ type prepared[C any] struct {
 
 func (c *prepared[C]) update(p varying, n int, prepare func(Params) C) {
 	if p.skew != nil || p.shape != nil {
-		c.values, c.stride = c.values[:0], 1
+		c.values = c.values[:0]
+		c.stride = 1
 		for i := range n {
 			c.values = append(c.values, prepare(p.at(i)))
 		}

@@ -49,7 +49,9 @@ func mixtureLayout(lambda, zeta, b, slope, intercept float64) layout {
 // mixtureMoments returns the skewness and excess kurtosis of y from W's first four cumulants.
 func mixtureMoments(b float64, k [4]float64) (skewness, exKurtosis float64) {
 	variance := k[0] + b*b*k[1]
-	return b * (3*k[1] + b*b*k[2]) / math.Pow(variance, 1.5), (3*k[1] + b*b*(6*k[2]+b*b*k[3])) / (variance * variance)
+	skewness = b * (3*k[1] + b*b*k[2]) / math.Pow(variance, 1.5)
+	exKurtosis = (3*k[1] + b*b*(6*k[2]+b*b*k[3])) / (variance * variance)
+	return skewness, exKurtosis
 }
 
 // mixtureEvaluator works on a block once its mixtures are prepared.
@@ -85,11 +87,14 @@ func (e *mixtureEvaluator) evaluate(z []float64, out Terms, oneOrder, hasLambda 
 			rise = (m.order.v - 0.5) / e.x[i]
 		}
 		dy := (y*(m.exponent.v+rise*e.x[i]-m.gap.v*q)/q + m.b.v*short) / q
+		// The chain rule, through each constant of the density.
 		total := m.level.addTimes(dy*z[i], m.slope).addTimes(dy, m.intercept).
 			addTimes(math.Copysign(1, m.b.v)*(rise*q-short), m.b).addTimes(-e.ratio[i]*q, m.gap).
 			addTimes(e.dOrder[i], m.order).addTimes(e.logQ[i], m.exponent)
 		out.LogProb[i] = m.level.v + m.exponent.v*e.logQ[i] + e.bessel[i] - m.gap.v*q - math.Abs(m.b.v)*short
-		out.DZ[i], out.DParams[Skew][i], out.DParams[Shape][i] = dy*m.slope.v, total.skew, total.shape
+		out.DZ[i] = dy * m.slope.v
+		out.DParams[Skew][i] = total.skew
+		out.DParams[Shape][i] = total.shape
 		if hasLambda {
 			out.DParams[Lambda][i] = total.lambda
 		}

@@ -20,7 +20,12 @@ var nig = &Family{
 	evaluator:  func() evaluator { return new(nigEvaluator) },
 }
 
-// nigForm has α = √ζ/s, β = ρα, δ = √(ζs) and μ = -ρ√ζ, where s = 1 - ρ². See kernel.NIGPass.
+// nigForm is the normal inverse Gaussian law, with the density
+//
+//	αδ·K₁(α·r)·exp(ζ + β·(z-μ)) / (π·r),  r = √(δ² + (z-μ)²).
+//
+// Mean 0 and variance 1 need α = √ζ/s, β = ρα, δ = √(ζs) and μ = -ρ√ζ, where s = 1 - ρ². kernel.NIGPass evaluates
+// it in blocks.
 type nigForm struct{ rho, zeta, s, rootZeta float64 }
 
 func newNIG(p Params) *nigForm {
@@ -31,7 +36,7 @@ func (n *nigForm) logProb(z float64) float64 {
 	u := n.rho + z/n.rootZeta
 	square := n.s + u*u
 	q := math.Sqrt(square)
-	// (Q - ρu)/s, without cancellation in the long tail.
+	// (q - ρu)/s, without cancellation in the long tail.
 	fall := (q - n.rho*u) / n.s
 	if n.rho*u > 0 {
 		fall = (1 + u*u) / (q + n.rho*u)
@@ -59,7 +64,9 @@ func (n *nigForm) decay() float64 { return n.rootZeta / (1 + math.Abs(n.rho)) }
 type nigEvaluator struct{ pass kernel.NIGPass }
 
 func (e *nigEvaluator) terms(p varying, z []float64, out Terms) {
-	pass, n := &e.pass, copy(e.pass.Z[:], z)
+	pass := &e.pass
+	n := len(z)
+	copy(pass.Z[:], z)
 	spread(pass.Rho[:n], p.skew, p.fixed[Skew])
 	spread(pass.Zeta[:n], p.shape, p.fixed[Shape])
 	pass.Arguments(n)

@@ -51,8 +51,9 @@ func (l *Likelihood) PowerMoment(p Params, shift, tilt, power float64) Moment {
 	}
 	left, right := l.sides(p, shift, power)
 	var total Moment
+	signs := [2]float64{-1, 1}
 	for i, side := range [2]Moment{left, right} {
-		sign := float64(2*i - 1)
+		sign := signs[i]
 		// The floor keeps the derivatives finite at a tilt of ±1.
 		base := max(1-sign*tilt, 1e-300)
 		part := side.scaled(math.Pow(base, power))
@@ -68,7 +69,13 @@ func (l *Likelihood) PowerMoment(p Params, shift, tilt, power float64) Moment {
 }
 
 func (m Moment) scaled(c float64) Moment {
-	return Moment{c * m.Value, Params{c * m.Gradient[0], c * m.Gradient[1], c * m.Gradient[2]}, c * m.DShift, c * m.DTilt, c * m.DPower}
+	return Moment{
+		Value:    c * m.Value,
+		Gradient: Params{c * m.Gradient[Skew], c * m.Gradient[Shape], c * m.Gradient[Lambda]},
+		DShift:   c * m.DShift,
+		DTilt:    c * m.DTilt,
+		DPower:   c * m.DPower,
+	}
 }
 
 // quadrature is a rule for the integral of a function of a distance.
@@ -82,7 +89,8 @@ var doubleExponential = sync.OnceValue(func() (rules struct{ unit, light, heavy 
 		x := math.Exp(math.Pi / 2 * math.Sinh(t))
 		slope := step * math.Pi / 2 * math.Cosh(t)
 		add := func(q *quadrature, distance, weight float64) {
-			q.distances, q.weights = append(q.distances, distance), append(q.weights, weight)
+			q.distances = append(q.distances, distance)
+			q.weights = append(q.weights, weight)
 		}
 		add(&rules.heavy, x, x*slope)
 		if t <= 3.5 {

@@ -33,6 +33,8 @@ type stretch struct {
 	level, slope, intercept dual
 }
 
+// newStretch standardises y, whose mean is E|x|·(ξ - 1/ξ) and whose mean square is (ξ - 1/ξ)² + 1, for x of the
+// base law.
 func newStretch(p Params, absMean dual) stretch {
 	xi, _, _ := variables(p)
 	difference := xi.sub(xi.inverse())
@@ -66,13 +68,18 @@ func (s *skewedForm) layout() layout {
 
 func (s *skewedForm) tail(z, side float64) float64 {
 	x, _ := s.symmetric(z)
-	factor := s.factors[int(1-side)/2]
+	factor := s.factors[0]
+	if side < 0 {
+		factor = s.factors[1]
+	}
 	return 2 / (1 + factor*factor) * s.base.tail(x, side)
 }
 
 func (s *skewedForm) moments() (skewness, exKurtosis float64) {
 	baseSkewness, baseKurtosis := s.base.moments()
-	xi, mean, variance := s.factors[1], s.intercept.v, s.slope.v*s.slope.v
+	xi := s.factors[1]
+	mean := s.intercept.v
+	variance := s.slope.v * s.slope.v
 	raw := func(order, sign, absMoment float64) float64 {
 		return absMoment * (math.Pow(xi, order+1) + sign*math.Pow(xi, -order-1)) / (xi + 1/xi)
 	}
@@ -97,7 +104,8 @@ type skewedEvaluator struct {
 
 func (e *skewedEvaluator) prepare(p Params) stretch {
 	if e.absMean.v == 0 || e.shape != p[Shape] {
-		e.shape, e.absMean = p[Shape], e.family.form(p).(symmetricForm).absMean()
+		e.shape = p[Shape]
+		e.absMean = e.family.form(p).(symmetricForm).absMean()
 	}
 	return newStretch(p, e.absMean)
 }

@@ -17,7 +17,8 @@ type spectrumTable struct {
 func (l *Law) Spectrum(re, im, u []float64) {
 	table := l.spectrumTable()
 	table.imaginary.Eval(im, u)
-	if table.real.Eval(re, u) {
+	complete := table.real.Eval(re, u)
+	if complete {
 		return
 	}
 	for i, v := range u {
@@ -50,7 +51,8 @@ func newSpectrumTable(closed transformer) *spectrumTable {
 		reach *= 2
 	}
 	grid := kernel.Around(0, min(closed.decay(), 1)/2, 2*reach)
-	grid.Split, grid.Even = 3, true
+	grid.Split = 3
+	grid.Even = true
 	re := grid.Nodes()
 	im := make([]float64, len(re))
 	for i, u := range re {

@@ -17,7 +17,8 @@ var student = &Family{
 	tailIndex:  func(p Params) float64 { return p[Shape] },
 }
 
-// studentForm has the log density level - (ν+1)/2·log(1 + z²/(ν-2)).
+// studentForm is Student's law with variance 1. Its log density is level - (ν+1)/2·log(1 + z²/(ν-2)), with
+// level = log(Γ((ν+1)/2) / (Γ(ν/2)·√(π(ν-2)))). dLevel is the derivative of that in ν.
 type studentForm struct{ nu, level, dLevel float64 }
 
 func newStudent(p Params) studentForm {
@@ -36,7 +37,10 @@ func (s studentForm) moments() (skewness, exKurtosis float64) {
 	if s.nu <= 3 {
 		skewness = math.NaN()
 	}
-	return skewness, 6 / max(s.nu-4, 0)
+	if s.nu <= 4 {
+		return skewness, inf
+	}
+	return skewness, 6 / (s.nu - 4)
 }
 
 func (s studentForm) tail(z, _ float64) float64 {
@@ -71,7 +75,8 @@ func (e *studentEvaluator) terms(p varying, z []float64, out Terms) {
 		kernel.StudentPass(logs, out.DZ, z, p.fixed[Shape])
 	} else {
 		for i, nu := range p.shape {
-			logs[i], out.DZ[i] = 1+z[i]*z[i]/(nu-2), -(nu+1)*z[i]/(nu-2+z[i]*z[i])
+			logs[i] = 1 + z[i]*z[i]/(nu-2)
+			out.DZ[i] = -(nu + 1) * z[i] / (nu - 2 + z[i]*z[i])
 		}
 	}
 	kernel.Log(logs, logs)

@@ -99,12 +99,14 @@ func (f *Filter) Run(x []float64) bool {
 	f.claim()
 	f.recorded = false
 	clear(f.powers)
-	if !f.setCoefficients(x) {
+	defined := f.setCoefficients(x)
+	if !defined {
 		return false
 	}
 	f.runMean()
 	f.setLevels()
-	if !f.runVariance() {
+	withinReach := f.runVariance()
+	if !withinReach {
 		return false
 	}
 	if f.Kind != EGARCH || f.InMean > 0 {
@@ -128,16 +130,20 @@ func (f *Filter) runMean() {
 	for i, r := range f.Sample.meanX {
 		kernel.Axpy(-f.Values[f.meanX.at+i], r.values, f.Deviation)
 	}
-	e, n := f.Residual, len(f.Residual)
+	e := f.Residual
+	n := len(e)
 	copy(e, f.Deviation)
 	for j, ar := range f.c.ar {
 		kernel.Axpy(-ar, f.Deviation[f.AR-1-j:n-1-j], e[f.AR:])
+	}
+	if f.MA == 0 {
+		return
 	}
 	if f.MA == 1 {
 		kernel.Recur(e[max(f.AR, 1)-1:], -f.c.ma[0])
 		return
 	}
-	for t := f.AR; f.MA > 1 && t < n; t++ {
+	for t := f.AR; t < n; t++ {
 		for j := min(t, f.MA) - 1; j >= 0; j-- {
 			e[t] -= f.c.ma[j] * e[t-1-j]
 		}

@@ -13,7 +13,7 @@ import (
 	"github.com/ballast/ballast/models/internal/scenario"
 )
 
-// ShockLaw is a *dist.Law or an *laws.Empirical.
+// ShockLaw is a *dist.Law or a *laws.Empirical.
 type ShockLaw interface {
 	dist.Distribution
 	TailMean(p float64) float64

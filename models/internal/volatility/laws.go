@@ -9,7 +9,8 @@ import (
 
 // Scaled returns the law of a multiple of a return. A short position's losses are the upper tail.
 func Scaled(law elliptic.Law, weight float64) models.Law {
-	law.Mean, law.Sigma = weight*law.Mean, math.Abs(weight)*law.Sigma
+	law.Mean *= weight
+	law.Sigma *= math.Abs(weight)
 	if weight < 0 {
 		law.Shock = mirrored{law.Shock}
 	}

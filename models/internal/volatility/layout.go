@@ -115,14 +115,18 @@ func (l *Layout) layVariance() {
 	l.varianceX = l.many(len(l.VarianceRegressors), "vxreg", least, inf)
 }
 
+// one appends a coefficient if the model has it.
 func (l *Layout) one(present bool, name string, lower, upper float64) span {
 	if !present {
 		return span{}
 	}
-	l.Names, l.lower, l.upper = append(l.Names, name), append(l.lower, lower), append(l.upper, upper)
+	l.Names = append(l.Names, name)
+	l.lower = append(l.lower, lower)
+	l.upper = append(l.upper, upper)
 	return span{len(l.Names) - 1, 1}
 }
 
+// many appends n coefficients, numbered from 1.
 func (l *Layout) many(n int, prefix string, lower, upper float64) span {
 	for i := range n {
 		l.one(true, prefix+strconv.Itoa(i+1), lower, upper)
@@ -135,7 +139,9 @@ func (l *Layout) size() int { return len(l.Names) + 2 }
 
 // implied reports whether a coefficient follows from the others.
 func (l *Layout) implied(i int) bool {
-	return l.Targeting && i == l.omega.at || l.Kind == IGARCH && i == l.beta.at+l.Beta-1
+	targetedOmega := l.Targeting && i == l.omega.at
+	lastBeta := l.Kind == IGARCH && i == l.beta.at+l.Beta-1
+	return targetedOmega || lastBeta
 }
 
 // varies reports whether a search varies any coefficient of the spans.
@@ -199,8 +205,10 @@ func (l *Layout) checkFixedWeights() error {
 			return fmt.Errorf("alpha%d + gamma%[1]d is fixed below 0, so a loss could make the variance negative", j+1)
 		}
 	}
-	if l.Kind != EGARCH && total > 1 && (l.Kind == IGARCH || l.varies(l.alpha, l.beta, l.tilt, l.shift, l.rho)) {
-		return fmt.Errorf("the fixed weights sum to %g and leave no room for the others within a persistence of 1", total)
+	bounded := l.Kind == IGARCH || l.varies(l.alpha, l.beta, l.tilt, l.shift, l.rho)
+	if l.Kind != EGARCH && bounded && total > 1 {
+		return fmt.Errorf("the fixed weights sum to %g and leave no room for the others within a persistence of 1",
+			total)
 	}
 	return nil
 }

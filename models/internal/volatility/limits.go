@@ -9,6 +9,14 @@ import (
 // Slack writes the constraints of a search at the last Run, as mle.Problem wants them, and returns
 // their number. With nil slices it only counts them. A row of the jacobian is stride long, which lets
 // a model with further variables keep them after the filter's.
+//
+// The AR part is stationary and the MA part invertible. The variance has a persistence below 1, and:
+//
+//	EGARCH     Σ γ ≥ 0, if it is Invertible
+//	IGARCH     the last β ≥ 0
+//	CSGARCH    Σ α + Σ β ≤ ρ and φ ≤ β₁
+//	GJR        α + γ ≥ 0 at each lag
+//	Targeting  ω ≥ 0, where regressors could take more than all of it
 func (f *Filter) Slack(slack, jacobian []float64, stride int) int {
 	clear(slack)
 	w := limits{f, slack, jacobian, stride, 0}
@@ -24,7 +32,8 @@ func (f *Filter) Slack(slack, jacobian []float64, stride int) int {
 			w.end()
 		}
 	case IGARCH:
-		if last := f.beta.at + f.Beta - 1; f.varies(f.alpha, f.beta) {
+		if f.varies(f.alpha, f.beta) {
+			last := f.beta.at + f.Beta - 1
 			w.plus(1, last).end()
 		}
 	case CSGARCH:
@@ -40,7 +49,8 @@ func (f *Filter) Slack(slack, jacobian []float64, stride int) int {
 		}
 	}
 	for j := range f.tilt.n {
-		if alpha, tilt := f.alpha.at+j, f.tilt.at+j; f.Kind == GJR && f.varies(span{alpha, 1}, span{tilt, 1}) {
+		alpha, tilt := f.alpha.at+j, f.tilt.at+j
+		if f.Kind == GJR && f.varies(span{alpha, 1}, span{tilt, 1}) {
 			w.plus(1, alpha).plus(1, tilt).end()
 		}
 	}
@@ -91,8 +101,10 @@ func (w *limits) stationary(c span, sign, most float64) {
 	}
 	for _, z := range [...]float64{1, -1} {
 		w.add(most)
-		for j, power := 0, z; j < c.n; j, power = j+1, power*z {
+		power := z
+		for j := range c.n {
 			w.plus(-sign*power, c.at+j)
+			power *= z
 		}
 		w.end()
 	}
@@ -107,7 +119,8 @@ func (w *limits) stationary(c span, sign, most float64) {
 			values[j] = original + step
 			above := partial(values, order)
 			values[j] = original - step
-			w.gradient(-side*sign*(above-partial(values, order))/(2*step), w.jacobian[c.at+j])
+			below := partial(values, order)
+			w.gradient(-side*sign*(above-below)/(2*step), w.jacobian[c.at+j])
 			values[j] = original
 		}
 		w.end()
@@ -117,7 +130,8 @@ func (w *limits) stationary(c span, sign, most float64) {
 // partial returns a partial autocorrelation of an autoregression, by Levinson's recursion backwards.
 func partial(ar []float64, order int) float64 {
 	var buffer [MaxOrder]float64
-	c := buffer[:copy(buffer[:], ar)]
+	c := buffer[:len(ar)]
+	copy(c, ar)
 	for k := len(c) - 1; k >= order; k-- {
 		r := c[k]
 		for i, j := 0, k-1; i <= j; i, j = i+1, j-1 {

@@ -20,13 +20,13 @@ var (
 type doubt int
 
 const (
-	// noDoubt: nowhere.
+	// noDoubt tries none.
 	noDoubt doubt = iota
-	// formInDoubt: among the simpler recursions and laws.
+	// formInDoubt tries the simpler recursions and laws.
 	formInDoubt
-	// varianceInDoubt: among the lower orders of the variance too, and its integrated form.
+	// varianceInDoubt tries the lower orders of the variance too, and its integrated form.
 	varianceInDoubt
-	// allInDoubt: among the simpler means too.
+	// allInDoubt tries the simpler means too.
 	allInDoubt
 )
 
@@ -60,7 +60,13 @@ func (s Spec) nested(d doubt) []Spec {
 
 // embed returns the coefficients at which this model is the nested one.
 func (l *Layout) embed(nested *Layout, values []float64) []float64 {
-	neutral := map[string]float64{"delta": 2, "lambda": 2, "shape": 2, "ghlambda": -0.5, "skew": symmetricSkew(l.Family)}
+	neutral := map[string]float64{
+		"delta":    2,
+		"lambda":   2,
+		"shape":    2,
+		"ghlambda": -0.5,
+		"skew":     symmetricSkew(l.Family),
+	}
 	for i, name := range nested.Names {
 		neutral[name] = values[i]
 	}
@@ -93,7 +99,9 @@ func (l *Layout) Droppable() []int {
 		}
 	}
 	return slices.DeleteFunc(slices.Clone(l.Free), func(i int) bool {
-		return l.omega.has(i) || l.power.has(i) || l.rho.has(i) || l.phi.has(i) || l.law.has(i) || weighs(i) && weights == 1
+		essential := l.omega.has(i) || l.power.has(i) || l.rho.has(i) || l.phi.has(i) || l.law.has(i)
+		lastWeight := weighs(i) && weights == 1
+		return essential || lastWeight
 	})
 }
 
@@ -104,7 +112,8 @@ func (l *Layout) Dropping(name string) Spec {
 	i := slices.Index(l.Names, name)
 	if l.alpha.has(i) && l.Kind != GJR && l.Kind != EGARCH {
 		for _, lags := range [...]span{l.tilt, l.shift} {
-			if idle := lags.at + i - l.alpha.at; lags.n > 0 && slices.Contains(l.Free, idle) {
+			idle := lags.at + i - l.alpha.at
+			if lags.n > 0 && slices.Contains(l.Free, idle) {
 				s = s.Fixing(l.Names[idle], 0)
 			}
 		}

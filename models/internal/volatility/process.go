@@ -28,7 +28,7 @@ type Process struct {
 	least, most float64
 }
 
-// coefficients are views of Values.
+// coefficients are views of Values, named as in Layout. kappa is the E|z| of EGARCH.
 type coefficients struct {
 	mu, inMean, omega, power, rho, phi, kappa float64
 	ar, ma, alpha, beta, tilt, shift          []float64
@@ -36,16 +36,28 @@ type coefficients struct {
 
 // bind refreshes the views after a change of Values.
 func (p *Process) bind(scale float64) {
-	v, power := p.Values, 2.0
+	v := p.Values
+	power := 2.0
 	if p.Kind == TGARCH || p.Kind == AVGARCH {
 		power = 1
 	}
 	p.c = coefficients{
-		mu: p.mu.or(v, 0), inMean: p.inMean.or(v, 0), omega: v[p.omega.at], power: p.power.or(v, power),
-		rho: p.rho.or(v, 0), phi: p.phi.or(v, 0), kappa: v[p.auxiliary],
-		ar: p.ar.of(v), ma: p.ma.of(v), alpha: p.alpha.of(v), beta: p.beta.of(v), tilt: p.tilt.of(v), shift: p.shift.of(v),
+		mu:     p.mu.or(v, 0),
+		inMean: p.inMean.or(v, 0),
+		omega:  v[p.omega.at],
+		power:  p.power.or(v, power),
+		rho:    p.rho.or(v, 0),
+		phi:    p.phi.or(v, 0),
+		kappa:  v[p.auxiliary],
+		ar:     p.ar.of(v),
+		ma:     p.ma.of(v),
+		alpha:  p.alpha.of(v),
+		beta:   p.beta.of(v),
+		tilt:   p.tilt.of(v),
+		shift:  p.shift.of(v),
 	}
-	p.least, p.most = p.levelOf(scale/reach), p.levelOf(scale*reach)
+	p.least = p.levelOf(scale / reach)
+	p.most = p.levelOf(scale * reach)
 }
 
 // Shock returns the parameters of the law of the shocks.
@@ -114,7 +126,8 @@ func entry(values []float64, j int) float64 {
 
 // news is what the residual e of a bar with the given sigma adds to the level j+1 bars later.
 func (p *Process) news(j int, e, sigma float64) float64 {
-	alpha, tilt := p.c.alpha[j], entry(p.c.tilt, j)
+	alpha := p.c.alpha[j]
+	tilt := entry(p.c.tilt, j)
 	switch p.Kind {
 	case GARCH, IGARCH, CSGARCH:
 		return alpha * e * e
@@ -140,7 +153,8 @@ func (p *Process) stepVariance(h *Path, t int, external float64) bool {
 	level := p.c.omega + external
 	if p.Kind == CSGARCH {
 		e := h.Residual[t-1]
-		level = p.transitory(h, t, level+p.c.rho*h.Permanent[t-1]+p.c.phi*(e*e-h.Level[t-1]))
+		permanent := level + p.c.rho*h.Permanent[t-1] + p.c.phi*(e*e-h.Level[t-1])
+		level = p.transitory(h, t, permanent)
 	}
 	for j, beta := range p.c.beta {
 		level += beta * h.Level[t-1-j]
@@ -163,6 +177,7 @@ func (p *Process) transitory(h *Path, t int, permanent float64) float64 {
 	return permanent
 }
 
+// setLevel sets the level and sigma of bar t, held within reach, and reports whether they lay within it.
 func (p *Process) setLevel(h *Path, t int, level float64) bool {
 	within := level >= p.least && level <= p.most
 	if !within {
@@ -172,7 +187,8 @@ func (p *Process) setLevel(h *Path, t int, level float64) bool {
 			level = p.most
 		}
 	}
-	h.Level[t], h.Sigma[t] = level, p.sigmaOf(level)
+	h.Level[t] = level
+	h.Sigma[t] = p.sigmaOf(level)
 	return within
 }
 

@@ -24,7 +24,8 @@ func (f *Filter) record() {
 	premium := f.Scratch()
 	raiseAll(premium, f.Sigma, float64(f.InMean))
 	f.tape.Input(adjoint.Input{To: f.dDeviation, Parameter: f.inMean.at, Scale: -1, Values: premium})
-	f.tape.Feed(adjoint.Link{To: f.dDeviation, From: f.DLogSigma, Scale: -f.c.inMean * float64(f.InMean), Weights: premium})
+	scale := -f.c.inMean * float64(f.InMean)
+	f.tape.Feed(adjoint.Link{To: f.dDeviation, From: f.DLogSigma, Scale: scale, Weights: premium})
 	f.recordMean()
 }
 
@@ -37,11 +38,15 @@ func (f *Filter) recordMean() {
 	}
 	f.tape.Feed(adjoint.Link{To: f.DResidual, From: f.dDeviation, Scale: 1})
 	for j, ar := range f.c.ar {
-		f.tape.Input(adjoint.Input{To: f.DResidual, Parameter: f.ar.at + j, Lag: j + 1, Start: f.AR, Scale: -1, Values: f.Deviation})
+		f.tape.Input(adjoint.Input{
+			To: f.DResidual, Parameter: f.ar.at + j, Lag: j + 1, Start: f.AR, Scale: -1, Values: f.Deviation,
+		})
 		f.tape.Feed(adjoint.Link{To: f.DResidual, From: f.dDeviation, Lag: j + 1, Start: f.AR, Scale: -ar})
 	}
 	for j, ma := range f.c.ma {
-		f.tape.Input(adjoint.Input{To: f.DResidual, Parameter: f.ma.at + j, Lag: j + 1, Start: f.AR, Scale: -1, Values: f.Residual})
+		f.tape.Input(adjoint.Input{
+			To: f.DResidual, Parameter: f.ma.at + j, Lag: j + 1, Start: f.AR, Scale: -1, Values: f.Residual,
+		})
 		f.tape.Loop(adjoint.Link{To: f.DResidual, From: f.DResidual, Lag: j + 1, Start: f.AR, Scale: -ma})
 	}
 }
@@ -125,6 +130,7 @@ func (f *Filter) recordWeighted(weights span, x, squares []float64) {
 	}
 }
 
+// recordComponents records the two recursions of CSGARCH.
 func (f *Filter) recordComponents() {
 	squares := f.product(f.Residual, f.Residual)
 	f.tape.Input(adjoint.Input{To: f.dPermanent[:f.Lags()], Parameter: f.auxiliary, Scale: 1})
@@ -146,6 +152,8 @@ func (f *Filter) recordComponents() {
 	}
 }
 
+// recordExponential records the news of EGARCH. Since z = e·exp(-level/2), the level's slope in its own past is
+// β - (α + γ·sign z)·z/2, which it puts into slopes.
 func (f *Filter) recordExponential(slopes [][]float64) {
 	sizes := f.Scratch()
 	for t, z := range f.Z {
@@ -153,11 +161,13 @@ func (f *Filter) recordExponential(slopes [][]float64) {
 	}
 	f.direct(f.dLevel, f.auxiliary, 0, -sum(f.c.tilt), nil)
 	for j, alpha := range f.c.alpha {
-		tilt, beta := f.c.tilt[j], entry(f.c.beta, j)
+		tilt := f.c.tilt[j]
+		beta := entry(f.c.beta, j)
 		byResidual, byLevel := f.Scratch(), f.Scratch()
 		for t, z := range f.Z {
 			slope := alpha + tilt*math.Copysign(1, z)
-			byResidual[t], byLevel[t] = slope*f.InverseSigma[t], beta-slope*z/2
+			byResidual[t] = slope * f.InverseSigma[t]
+			byLevel[t] = beta - slope*z/2
 		}
 		f.direct(f.dLevel, f.alpha.at+j, j+1, 1, f.Z)
 		f.direct(f.dLevel, f.tilt.at+j, j+1, 1, sizes)
@@ -169,8 +179,13 @@ func (f *Filter) recordExponential(slopes [][]float64) {
 // recordPower records one lag's news α·B^δ, where B = √(εσ² + u²) - tilt·u and u = e - shift·σ. In
 // APARCH ε and the shift are 0. It returns the slope in the lagged level, if sigma enters the news.
 func (f *Filter) recordPower(j int, logSigma []float64) []float64 {
-	alpha, tilt, shift, power := f.c.alpha[j], entry(f.c.tilt, j), entry(f.c.shift, j), f.c.power
-	u, root, base := f.Residual, f.Scratch(), f.Scratch()
+	alpha := f.c.alpha[j]
+	tilt := entry(f.c.tilt, j)
+	shift := entry(f.c.shift, j)
+	power := f.c.power
+	u := f.Residual
+	root := f.Scratch()
+	base := f.Scratch()
 	if f.shift.n > 0 {
 		u = f.Scratch()
 		copy(u, f.Residual)

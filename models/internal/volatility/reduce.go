@@ -16,7 +16,8 @@ func (f *Filter) Covariance(x []float64) mle.Covariance {
 // Reduce estimates a model, then fixes its least significant coefficient at zero and estimates again,
 // until every robust p-value is within the level. It returns the model that is left.
 func Reduce(ctx context.Context, l *Layout, sample *Sample, level float64) (*Layout, mle.Result, error) {
-	for iterations := 0; ; {
+	iterations := 0
+	for {
 		final, result, err := Estimate(ctx, l, sample)
 		iterations += result.Iterations
 		result.Iterations = iterations

@@ -37,7 +37,8 @@ type regressor struct {
 // NewSample checks and copies the one series of a history and the regressors that the model names.
 func NewSample(l *Layout, h models.History) (*Sample, error) {
 	if len(h.Returns) != 1 {
-		return nil, fmt.Errorf("this model takes one series, not %d: use it as the margins of a copula or a correlation model", len(h.Returns))
+		return nil, fmt.Errorf("this model takes one series, not %d: "+
+			"use it as the margins of a copula or a correlation model", len(h.Returns))
 	}
 	returns := h.Returns[0]
 	need := l.MinBars()
@@ -81,13 +82,15 @@ func (s *Sample) inspect(l *Layout) error {
 		// Interest is always positive too, but less than this a bar.
 		mostInterest = 0.02
 	)
-	n, zeros := len(s.Returns), 0
+	n := len(s.Returns)
 	if n >= longRun && slices.Min(s.Returns) > 0 {
 		if s.Mean > mostInterest {
-			return errors.New("every value is positive, so these look like prices, not returns: declare them as prices, or difference their logs")
+			return errors.New("every value is positive, so these look like prices, not returns: " +
+				"declare them as prices, or difference their logs")
 		}
 		s.Warnings = append(s.Warnings, "every return is positive, as prices or interest rates would be")
 	}
+	zeros := 0
 	for _, r := range s.Returns {
 		if r == 0 {
 			zeros++
@@ -95,9 +98,11 @@ func (s *Sample) inspect(l *Layout) error {
 	}
 	s.stale = 7*zeros > n
 	if 3*zeros > n {
-		s.Warnings = append(s.Warnings, "over a third of the returns are zero: stale prices distort the variance and the tails")
+		s.Warnings = append(s.Warnings, "over a third of the returns are zero: "+
+			"stale prices distort the variance and the tails")
 	} else if s.stale && strings.HasSuffix(l.Family.Name, "ged") {
-		s.Warnings = append(s.Warnings, "over a seventh of the returns are zero, which the peak of the GED takes for a shape: prefer std or nig")
+		s.Warnings = append(s.Warnings, "over a seventh of the returns are zero, "+
+			"which the peak of the GED takes for a shape: prefer std or nig")
 	}
 	if n < 100 {
 		s.Warnings = append(s.Warnings, "fewer than 100 returns say little about a variance model")
@@ -114,7 +119,8 @@ func newRegressors(h models.History, names []string, sameBar, positive bool) ([]
 		}
 		moments := moments.Describe(values)
 		if moments.Constant() {
-			return nil, fmt.Errorf("regressor %q is constant on this window, so its effect cannot be told from the intercept", name)
+			return nil, fmt.Errorf("regressor %q is constant on this window, "+
+				"so its effect cannot be told from the intercept", name)
 		}
 		r := regressor{slices.Clone(values), moments.Mean, math.Sqrt(moments.M2), values[len(values)-1]}
 		if !sameBar {
@@ -138,7 +144,8 @@ func external(h models.History, name string, positive bool) ([]float64, error) {
 			return nil, err
 		}
 		if positive && slices.ContainsFunc(candidate.Values, func(x float64) bool { return x < 0 }) {
-			return nil, fmt.Errorf("regressor %q has negative values, which could make the variance negative: use egarch", name)
+			return nil, fmt.Errorf("regressor %q has negative values, which could make the variance negative: "+
+				"use egarch", name)
 		}
 		return candidate.Values, nil
 	}

@@ -11,9 +11,9 @@ import (
 	"github.com/ballast/ballast/internal/mle"
 )
 
-// One search ends on a lower maximum in about one window of 600 daily returns in fifteen. So each
-// further start that is not hopeless gets a search too, and where they disagree, the models that this
-// one nests are estimated as they would be alone. The margins are in log-likelihood.
+// On windows of 600 daily returns, a single search ends on a local maximum about one time in fifteen. So
+// every other start whose likelihood is near enough gets a search too. Where their results disagree, the
+// nested models are estimated as they would be alone, and serve as starts. The margins are in log-likelihood.
 const (
 	// shortWindow is the length below which kinks and cancelling roots make maxima too many to list.
 	shortWindow = 1000
@@ -66,7 +66,8 @@ func (s *searcher) estimate(ctx context.Context, l *Layout) (mle.Result, error) 
 // search estimates one model, with the less effort the further it falls short of toBeat.
 func (s *searcher) search(ctx context.Context, l *Layout, toBeat float64) (optimum, error) {
 	sample := *s.sample
-	sample.meanX, sample.varianceX = sample.meanX[:l.meanX.n], sample.varianceX[:l.varianceX.n]
+	sample.meanX = sample.meanX[:l.meanX.n]
+	sample.varianceX = sample.varianceX[:l.varianceX.n]
 	c := climber{searcher: s, filter: NewFilter(l, &sample)}
 	defer c.filter.Release()
 	c.problem = c.filter.Problem()
@@ -109,8 +110,9 @@ func (c *climber) margin() float64 { return hopelessMargin + 2*c.outlier }
 func (c *climber) doubt(regimes, roots bool) doubt {
 	f := c.filter
 	short := len(c.sample.Returns) < shortWindow
+	rugged := roots || c.best.Ending == mle.Corner || !f.Kind.quadratic() || c.sample.stale
 	switch {
-	case !c.best.Converged(), short && (roots || c.best.Ending == mle.Corner || !f.Kind.quadratic() || c.sample.stale):
+	case !c.best.Converged(), short && rugged:
 		return allInDoubt
 	case regimes:
 		return varianceInDoubt
@@ -122,7 +124,8 @@ func (c *climber) doubt(regimes, roots bool) doubt {
 
 // climbFromRegimes searches from the other regimes, and reports whether they led to other maxima.
 func (c *climber) climbFromRegimes(ctx context.Context) (apart bool) {
-	f, flat := c.filter, false
+	f := c.filter
+	flat := false
 	if !f.varies(f.alpha, f.beta, f.tilt) {
 		return false
 	}
@@ -133,10 +136,12 @@ func (c *climber) climbFromRegimes(ctx context.Context) (apart bool) {
 				earlier = c.best.values
 			}
 			x := f.startIn(r, earlier)
-			shortfall := c.best.LogLik - f.LogLik(x, nil)
+			logLik := f.LogLik(x, nil)
+			shortfall := c.best.LogLik - logLik
 			c.passes++
 			if !c.best.Converged() || shortfall < c.margin() {
-				apart = c.climb(ctx, x) || apart
+				elsewhere := c.climb(ctx, x)
+				apart = apart || elsewhere
 				flat = flat || shortfall < flatMargin
 			}
 		}
@@ -166,8 +171,11 @@ func (c *climber) climb(ctx context.Context, starts ...[]float64) (apart bool) {
 		if c.err != nil {
 			return false
 		}
-		c.iterations, c.passes = c.iterations+result.Iterations, c.passes+result.Passes
-		apart = apart || c.best.values != nil && result.Ending != mle.Undefined && !result.Joined(c.best.Result)
+		c.iterations += result.Iterations
+		c.passes += result.Passes
+		if c.best.values != nil && result.Ending != mle.Undefined && !result.Joined(c.best.Result) {
+			apart = true
+		}
 		if result.Better(c.best.Result) {
 			c.adopt(result)
 		}
@@ -181,7 +189,9 @@ func (f *Filter) spike() bool {
 	const mostTypical, leastTypical, least = 5, 1.0 / 30, 1e-3
 	typical := math.Exp(f.SumLogSigma()/float64(len(f.Z))) / f.Sample.Scale
 	collapsed := typical < leastTypical || floats.Min(f.Sigma) < least*f.Sample.Scale
-	return f.varies(f.law) && typical > mostTypical || f.varies(f.omega) && f.Sample.stale && collapsed
+	byCusp := f.varies(f.law) && typical > mostTypical
+	byCollapse := f.varies(f.omega) && f.Sample.stale && collapsed
+	return byCusp || byCollapse
 }
 
 // adopt makes a result the best, unless it is a spike and there is another.
@@ -195,7 +205,8 @@ func (c *climber) adopt(result mle.Result) {
 		result.Ending = mle.Degenerate
 		result.LogLik = math.Inf(-1)
 	}
-	worst, _ := f.density[f.Family].Sum(f.Shock(), []float64{max(floats.Max(f.Z), -floats.Min(f.Z))}, nil)
+	largest := max(floats.Max(f.Z), -floats.Min(f.Z))
+	worst, _ := f.density[f.Family].Sum(f.Shock(), []float64{largest}, nil)
 	c.best = optimum{result, slices.Clone(f.Values)}
 	c.outlier = -worst
 }

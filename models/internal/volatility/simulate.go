@@ -20,8 +20,14 @@ func (s *State) Simulate(paths int) models.Simulator {
 		return &firstOrder{
 			expectation: expectation{s},
 			step: kernel.GARCH{
-				Mean: s.c.mu + s.usual.mean, AR: entry(s.c.ar, 0), MA: entry(s.c.ma, 0), Omega: s.c.omega + s.usual.level,
-				Alpha: entry(s.c.alpha, 0), Gamma: entry(s.c.tilt, 0), Beta: entry(s.c.beta, 0), Most: capped.most,
+				Mean:  s.c.mu + s.usual.mean,
+				AR:    entry(s.c.ar, 0),
+				MA:    entry(s.c.ma, 0),
+				Omega: s.c.omega + s.usual.level,
+				Alpha: entry(s.c.alpha, 0),
+				Gamma: entry(s.c.tilt, 0),
+				Beta:  entry(s.c.beta, 0),
+				Most:  capped.most,
 			},
 			drifts:    slices.Repeat([]float64{mean - s.c.mu - s.usual.mean}, paths),
 			variances: slices.Repeat([]float64{sigma * sigma}, paths),
@@ -79,7 +85,8 @@ func (g *general) Step(shocks, returns []float64) {
 	}
 	oldest := g.bars[len(past)]
 	copy(past, g.bars)
-	g.bars[0], g.next = oldest, g.usual
+	g.bars[0] = oldest
+	g.next = g.usual
 }
 
 func (g *general) stepLevels(now Path, past []Path) {

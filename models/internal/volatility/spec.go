@@ -4,7 +4,8 @@
 // A Spec names a model. A Process is that model at given coefficients, and a State what it must
 // remember to take in a bar, forecast or simulate. A Filter runs the recursions over a Sample, as a
 // function of the variables of a search, and differentiates them; it knows nothing of the density.
-// Likelihood adds a constant law of the shocks, and Estimate searches for its maximum.
+// Filter.Problem adds a constant law of the shocks, and Estimate searches for the maximum of that likelihood.
+// Package garch states the formulas.
 package volatility
 
 import (
@@ -35,7 +36,9 @@ const (
 )
 
 // KindNames holds the name of each Kind.
-var KindNames = []string{"garch", "igarch", "gjr", "egarch", "aparch", "csgarch", "tgarch", "avgarch", "ngarch", "nagarch"}
+var KindNames = []string{
+	"garch", "igarch", "gjr", "egarch", "aparch", "csgarch", "tgarch", "avgarch", "ngarch", "nagarch",
+}
 
 // ParseKind returns the recursion of that name.
 func ParseKind(name string) (Kind, error) {

@@ -7,7 +7,7 @@ import (
 	"github.com/ballast/ballast/models/internal/shock"
 )
 
-// regime is a typical variance process, from which a search begins.
+// regime is a typical set of variance coefficients, from which a search begins.
 type regime struct {
 	// news is the weight of the lagged shocks.
 	news, persistence float64
@@ -25,11 +25,18 @@ var (
 	// rivals are where other maxima tend to lie: a brief memory, and a variance that drifts.
 	rivals = []regime{{news: 0.15, persistence: 0.4}, {news: 0.005, persistence: 0.998}}
 	// components split the memory of CSGARCH in other ways.
-	components = []regime{{news: 0.04, persistence: 0.96, permanent: 0.998}, {news: 0.08, persistence: 0.5, permanent: 0.99}}
+	components = []regime{
+		{news: 0.04, persistence: 0.96, permanent: 0.998},
+		{news: 0.08, persistence: 0.5, permanent: 0.99},
+	}
 	// rarities hold the maximum in about one short window of a hundred.
 	rarities = []regime{
-		{news: 0.1, persistence: 0.1001}, {news: 0.0001, persistence: 0.99}, {news: 0.02, persistence: 0.995},
-		{news: 0.05, persistence: 0.85}, {news: 0.7, persistence: 0.99}, {news: 0.00001, persistence: 0.9995, fading: true},
+		{news: 0.1, persistence: 0.1001},
+		{news: 0.0001, persistence: 0.99},
+		{news: 0.02, persistence: 0.995},
+		{news: 0.05, persistence: 0.85},
+		{news: 0.7, persistence: 0.99},
+		{news: 0.00001, persistence: 0.9995, fading: true},
 	}
 )
 

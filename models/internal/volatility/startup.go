@@ -9,6 +9,7 @@ import (
 )
 
 // setLevels sets the coefficients that depend on the residuals: a targeted omega and the start.
+// Targeting gives ω = (1 - persistence)·target, less the regressors' mean term.
 func (f *Filter) setLevels() {
 	omega, start := &f.Values[f.omega.at], &f.Values[f.start]
 	dOmega, dStart := f.jacobian[f.omega.at], f.jacobian[f.start]
@@ -17,7 +18,8 @@ func (f *Filter) setLevels() {
 		room := 1 - f.Persistence()
 		floats.Scale(room, dOmega)
 		floats.AddScaled(dOmega, -target, f.dPersistence())
-		*omega = room*target + f.addExternal(dOmega, -1)
+		external := f.addExternal(dOmega, -1)
+		*omega = room*target + external
 	}
 	*start = f.startLevel(dStart)
 	if f.Backcast {
@@ -29,16 +31,19 @@ func (f *Filter) setLevels() {
 		f.startComponents()
 	} else if f.Backcast {
 		floats.Add(dStart, dOmega)
-		*start += *omega + f.addExternal(dStart, 1)
+		external := f.addExternal(dStart, 1)
+		*start += *omega + external
 	}
 	f.bind(f.Sample.Scale)
 }
 
 // startComponents starts the permanent component on its mean, and adds that to the start.
 func (f *Filter) startComponents() {
-	row, room := f.jacobian[f.auxiliary], 1-f.c.rho
+	row := f.jacobian[f.auxiliary]
+	room := 1 - f.c.rho
 	copy(row, f.jacobian[f.omega.at])
-	permanent := (f.Values[f.omega.at] + f.addExternal(row, 1)) / room
+	external := f.addExternal(row, 1)
+	permanent := (f.Values[f.omega.at] + external) / room
 	floats.AddScaled(row, permanent, f.jacobian[f.rho.at])
 	floats.Scale(1/room, row)
 	share := 1.0

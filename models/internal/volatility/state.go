@@ -2,7 +2,6 @@ package volatility
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -114,19 +113,28 @@ func (s *State) Update(h models.History) (*State, models.Filtered, error) {
 	if err != nil {
 		return nil, models.Filtered{}, err
 	}
-	after, path, filtered := *s, s.extend(len(returns)), newFiltered(len(returns))
+	after := *s
+	path := s.extend(len(returns))
+	filtered := newFiltered(len(returns))
 	for i, r := range returns {
-		t, external := m+i, after.next
+		t := m + i
+		external := after.next
 		if known != nil && s.SameBar {
 			external = known[i]
 		} else if known != nil {
 			after.next = known[i]
 		}
-		after.Held = !s.stepVariance(&path, t, external.level) || after.Held
+		withinReach := s.stepVariance(&path, t, external.level)
+		if !withinReach {
+			after.Held = true
+		}
 		center := s.center(path.Sigma[t], external.mean)
 		arma := s.arma(&path, t)
-		path.Deviation[t], path.Residual[t] = r-center, r-center-arma
-		filtered.Mean[i], filtered.Sigma[i], filtered.Z[i] = center+arma, path.Sigma[t], path.Residual[t]/path.Sigma[t]
+		path.Deviation[t] = r - center
+		path.Residual[t] = r - center - arma
+		filtered.Mean[i] = center + arma
+		filtered.Sigma[i] = path.Sigma[t]
+		filtered.Z[i] = path.Residual[t] / path.Sigma[t]
 	}
 	after.past = newPath(m)
 	after.past.copyBars(0, &path, len(returns), m)
@@ -169,7 +177,8 @@ func (s *State) Ahead(bars int) (means, sigmas []float64) {
 	path := s.extend(bars)
 	means = make([]float64, bars)
 	for i := range means {
-		t, external := m+i, s.usual
+		t := m + i
+		external := s.usual
 		if i == 0 {
 			external = s.next
 			s.stepVariance(&path, t, external.level)
@@ -201,62 +210,13 @@ func (s *State) stepExpected(h *Path, t int, external float64) {
 	s.setLevel(h, t, level)
 }
 
-// UnconditionalVariance is the square of the sigma that forecasts tend to, or +Inf if there is none.
-func (s *State) UnconditionalVariance() float64 {
-	if !s.Stationary() {
-		return math.Inf(1)
-	}
-	sigma := s.sigmaOf((s.c.omega + s.usual.level) / (1 - s.Persistence()))
-	return sigma * sigma
-}
-
-// NewsImpact returns the variance that follows each residual when all else is at rest: at the
-// unconditional variance, or at that of the sample if there is none.
-func (s *State) NewsImpact(residuals []float64) []float64 {
-	sigma := math.Sqrt(s.UnconditionalVariance())
-	if math.IsInf(sigma, 0) || sigma == 0 {
-		sigma = s.scale
-	}
-	level := s.levelOf(sigma)
-	rest := s.c.omega + s.usual.level + (s.Persistence()-entry(s.Weights, 0)-s.c.phi)*level
-	variances := make([]float64, len(residuals))
-	for i, e := range residuals {
-		next := rest + s.c.phi*e*e
-		if s.Alpha > 0 {
-			next += s.news(0, e, sigma)
-		}
-		variances[i] = raise(s.sigmaOf(min(max(next, s.least), s.most)), 2)
-	}
-	return variances
-}
-
-// Properties lists the persistence, the half-life in bars and the unconditional variance. The first is
-// the customary one, followed by the exact one if that differs. The last two are exact.
-func (s *State) Properties() []models.Property {
-	halfLife := math.Inf(1)
-	if s.Stationary() {
-		halfLife = -math.Ln2 / math.Log(math.Abs(s.Persistence()))
-	}
-	properties := []models.Property{
-		{Name: "persistence", Value: s.Customary().Persistence()},
-		{Name: "half_life", Value: halfLife},
-		{Name: "unconditional_variance", Value: s.UnconditionalVariance()},
-	}
-	if s.customary != nil {
-		properties = slices.Insert(properties, 1, models.Property{Name: "exact_persistence", Value: s.Persistence()})
-	}
-	if s.Kind == CSGARCH {
-		properties = append(properties, models.Property{Name: "transitory_persistence", Value: s.ShortRun()})
-	}
-	return properties
-}
-
 // Amend returns a copy of the estimation's status, with a warning if the variance has been held
 // since. A nil state has no recursion and adds none.
 func (s *State) Amend(status models.Status) models.Status {
 	status.Warnings = slices.Clone(status.Warnings)
 	if s != nil && s.Held {
-		status.Warnings = append(status.Warnings, "the variance ran away after the estimation window and was held at its limit")
+		status.Warnings = append(status.Warnings, "the variance ran away after the estimation window and was held "+
+			"at its limit")
 	}
 	return status
 }

@@ -14,6 +14,10 @@ import (
 // ErrForeign is the error for stored estimates that do not fit.
 var ErrForeign = errors.New("the estimates are not of this model and history")
 
+// ErrUndefined is the error for a search that found no point at which the model is defined.
+var ErrUndefined = errors.New("the likelihood is not finite at any start: " +
+	"check the fixed coefficients and the size of the returns")
+
 // Store returns the estimates of a search that began with the layout l and ended with final. Their
 // values are whether it is Invertible, the number of dropped coefficients, their indices, and x.
 func Store(l, final *Layout, sample *Sample, result mle.Result) models.Estimates {
@@ -22,7 +26,8 @@ func Store(l, final *Layout, sample *Sample, result mle.Result) models.Estimates
 	if final.Invertible {
 		values[0] = 1
 		if final.varies(final.tilt) && final.sizeEffectIsHeld(sample, result.X) {
-			status.Warnings = append(status.Warnings, "the egarch size effect would be negative, so the gammas were kept from summing to less than zero")
+			status.Warnings = append(status.Warnings, "the egarch size effect would be negative, "+
+				"so the gammas were kept from summing to less than zero")
 		}
 	}
 	for _, i := range l.Free {
@@ -46,7 +51,8 @@ func Load(l *Layout, values []float64) (final *Layout, x []float64, err error) {
 	if len(values) != 2+len(l.Free) || !(values[1] >= 0 && values[1] <= float64(len(l.Free))) {
 		return nil, nil, ErrForeign
 	}
-	spec, count := l.Spec, int(values[1])
+	spec := l.Spec
+	count := int(values[1])
 	spec.Invertible = values[0] == 1
 	for _, i := range values[2 : 2+count] {
 		if !slices.Contains(l.Free, int(i)) {

@@ -38,9 +38,10 @@ func reciprocalShape(family *shock.Family) bool {
 	return family.Name == "std" || family.Name == "sstd" || family.Name == "ghst" || family.Name == "jsu"
 }
 
-// unit is a coefficient over its variable, for those that are proportional.
+// unit is the ratio of the i-th coefficient to its variable, where the two are proportional.
 func (f *Filter) unit(i int) float64 {
-	switch s := f.Sample; {
+	s := f.Sample
+	switch {
 	case f.mu.has(i):
 		return s.Scale
 	case f.meanX.has(i):
@@ -96,7 +97,8 @@ func (f *Filter) Bounds() (lower, upper []float64) {
 			least = Variable(f.Family, slot, least)
 			most = Variable(f.Family, slot, most)
 		}
-		lower, upper = append(lower, least), append(upper, most)
+		lower = append(lower, least)
+		upper = append(upper, most)
 	}
 	return lower, upper
 }
@@ -113,7 +115,8 @@ func (f *Filter) setCoefficients(x []float64) bool {
 		if f.law.has(i) {
 			f.Values[i], f.jacobian[i][j] = Parameter(f.Family, f.Family.Parameters[i-f.law.at].Slot, x[j])
 		} else {
-			f.Values[i], f.jacobian[i][j] = f.unit(i)*x[j], f.unit(i)
+			f.Values[i] = f.unit(i) * x[j]
+			f.jacobian[i][j] = f.unit(i)
 		}
 	}
 	if f.Kind == IGARCH {
@@ -140,6 +143,7 @@ func (f *Filter) setCoefficients(x []float64) bool {
 	return !math.IsNaN(f.ShortRun()) && !math.IsInf(f.ShortRun(), 0)
 }
 
+// scaleIntercepts puts ω and the weights of the variance regressors into the units of the level.
 func (f *Filter) scaleIntercepts() {
 	unit := f.levelUnit()
 	logScale := math.Log(f.Sample.Scale)
@@ -178,9 +182,11 @@ func (f *Filter) scaleShifted() {
 	}
 }
 
-// setWeights computes the expected news of each lag, and the derivatives of the persistence.
+// setWeights computes the expected news of each lag, and the derivatives of the persistence. The weight is α for
+// GARCH, α + γ·E[z²; z<0] for GJR, 0 for EGARCH, and otherwise α·E(|w| - tilt·w)^δ with w = z - shift.
 func (f *Filter) setWeights() {
-	d, density := f.byCoefficient, f.density[f.Family]
+	d := f.byCoefficient
+	density := f.density[f.Family]
 	clear(d)
 	for j := range f.Beta {
 		d[f.beta.at+j] = 1
@@ -196,11 +202,13 @@ func (f *Filter) setWeights() {
 		case EGARCH:
 			moment.Value = 0
 		case NAGARCH:
-			moment.Value, moment.DShift = 1+shift*shift, 2*shift
+			moment.Value = 1 + shift*shift
+			moment.DShift = 2 * shift
 		case APARCH, TGARCH, AVGARCH, NGARCH:
 			moment = density.PowerMoment(f.Shock(), shift, tilt, f.c.power)
 		}
-		f.Weights[j], d[f.alpha.at+j] = alpha*moment.Value, moment.Value
+		f.Weights[j] = alpha * moment.Value
+		d[f.alpha.at+j] = moment.Value
 		f.addShock(moment.Gradient, alpha)
 		if f.Kind == GJR {
 			f.Weights[j] += tilt * negative.Value

@@ -13,12 +13,14 @@ import (
 func (f *Filter) runVariance() bool {
 	for t := range f.Lags() {
 		f.Permanent[t] = f.Values[f.auxiliary]
-		if !f.setLevel(&f.Path, t, f.Values[f.start]) {
+		withinReach := f.setLevel(&f.Path, t, f.Values[f.start])
+		if !withinReach {
 			return false
 		}
 	}
 	switch {
 	case f.InMean > 0:
+		return f.runSteps()
 	case f.Kind.quadratic() || f.Kind == APARCH:
 		return f.runDriven()
 	case f.Kind == EGARCH:
@@ -34,8 +36,11 @@ func (f *Filter) runSteps() bool {
 	m := f.Lags()
 	weights := f.varianceX.of(f.Values)
 	for t := range f.Level {
-		if t >= m && !f.stepVariance(&f.Path, t, term(f.Sample.varianceX, weights, t)) {
-			return false
+		if t >= m {
+			withinReach := f.stepVariance(&f.Path, t, term(f.Sample.varianceX, weights, t))
+			if !withinReach {
+				return false
+			}
 		}
 		if f.InMean > 0 {
 			f.Deviation[t] = f.Sample.Returns[t] - f.center(f.Sigma[t], term(f.Sample.meanX, f.meanX.of(f.Values), t))
@@ -78,10 +83,11 @@ func (f *Filter) runDriven() bool {
 	}
 	if f.Beta == 1 {
 		kernel.Recur(f.Level[m-1:], f.c.beta[0])
-	}
-	for t := m; f.Beta > 1 && t < n; t++ {
-		for j, beta := range slices.Backward(f.c.beta) {
-			f.Level[t] += beta * f.Level[t-1-j]
+	} else if f.Beta > 1 {
+		for t := m; t < n; t++ {
+			for j, beta := range slices.Backward(f.c.beta) {
+				f.Level[t] += beta * f.Level[t-1-j]
+			}
 		}
 	}
 	if !kernel.Within(level, f.least, f.most) {
@@ -99,7 +105,8 @@ func (f *Filter) runRounded() bool {
 	kernel.Affine(f.Sigma, 0, f.Sample.Returns, f.Sigma[0])
 	for range rounds {
 		copy(previous, f.Sigma)
-		if !f.runDriven() {
+		withinReach := f.runDriven()
+		if !withinReach {
 			return false
 		}
 		if kernel.SquaredDistance(previous, f.Sigma) <= settled*kernel.Dot(f.Sigma, f.Sigma) {
@@ -127,7 +134,8 @@ func (f *Filter) newsPowers(j int) []float64 {
 	if f.powers[j] == nil {
 		f.powers[j] = f.Scratch()
 	}
-	powers, tilt := f.powers[j], entry(f.c.tilt, j)
+	powers := f.powers[j]
+	tilt := entry(f.c.tilt, j)
 	if j > 0 && f.tilt.n == 0 {
 		copy(powers, f.powers[0])
 		return powers
@@ -169,14 +177,17 @@ func raiseAll(dst, bases []float64, power float64) {
 	}
 }
 
-// runExponential computes EGARCH, with only the first lag and one exponential between two bars.
+// runExponential computes EGARCH. The older lags are summed first, so that a bar waits on the one before it only
+// for the first lag and one exponential.
 func (f *Filter) runExponential() bool {
 	m := f.Lags()
 	f.intercepts(f.c.omega - f.c.kappa*sum(f.c.tilt))
 	levels, inverses, residuals := f.Level, f.InverseSigma, f.Residual
 	kernel.Reciprocal(inverses, f.Sigma[:m])
 	level, inverse := levels[m-1], inverses[m-1]
-	alpha, tilt, beta := f.c.alpha[0], f.c.tilt[0], entry(f.c.beta, 0)
+	alpha := f.c.alpha[0]
+	tilt := f.c.tilt[0]
+	beta := entry(f.c.beta, 0)
 	for t := m; t < len(levels); t++ {
 		older := levels[t]
 		for j := 1; j < len(f.c.alpha); j++ {
@@ -210,6 +221,7 @@ var octave = func() (powers [256]float64) {
 // delay of math.Exp: a table gives the nearest 256th of an octave, and a polynomial the rest.
 func inverseRootExp(x float64) float64 {
 	const step, shifter = math.Ln2 / 256, 3 << 51
+	// Adding the shifter rounds to a whole number of steps, which the low bits of the sum then hold.
 	shifted := float64(x*(-0.5/step)) + shifter
 	steps := int32(math.Float64bits(shifted))
 	r := -0.5*x - (shifted-shifter)*step
