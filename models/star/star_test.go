@@ -140,9 +140,9 @@ func TestSecondBarIsTheIntegralOverTheFirst(t *testing.T) {
 		y := next.Mean + next.Sigma*next.Shock.Quantile((float64(i)+0.5)/nodes)
 		p := 1 / (1 + math.Exp(-4*(y-0.5)))
 		m := p*(-0.5-0.4*y) + (1-p)*(1+0.6*y)
-		mean = mean + m/nodes
-		square = square + m*m/nodes
-		probability = probability + p/nodes
+		mean += m / nodes
+		square += m * m / nodes
+		probability += p / nodes
 	}
 	approx.Check(t, "first mean", steps[0].Mean, next.Mean, 1e-10)
 	approx.Check(t, "second mean", steps[1].Mean, mean, 5e-3)

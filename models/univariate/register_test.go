@@ -24,10 +24,11 @@ func init() {
 }
 
 func TestARegisteredNameGetsItsArguments(t *testing.T) {
+	const padded = " my-vol (-1, VIX, f(a,b))"
 	for name, want := range map[string][]string{
-		"my-vol":                    nil,
-		"MY-VOL()":                  nil,
-		" my-vol (-1, VIX, f(a,b))": {"-1", "VIX", "f(a,b)"},
+		"my-vol":   nil,
+		"MY-VOL()": nil,
+		padded:     {"-1", "VIX", "f(a,b)"},
 	} {
 		model, err := univariate.Parse(name)
 		if err != nil {
