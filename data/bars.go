@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/ballast/ballast/internal/config/suggest"
 	"github.com/ballast/ballast/internal/zone"
@@ -139,7 +140,7 @@ func (m *Market) onDatesOf(chosen func(asset int) bool) *Market {
 	base := barBefore(g.dates)
 	if !zone.HasClock(g.dates...) {
 		g.takeWholeDays()
-		base = base.AddDate(0, 0, 1).Add(-1)
+		base = base.AddDate(0, 0, 1).Add(-time.Nanosecond) // the end of that day
 	}
 	for g.start < g.rows[0] && !m.Close.Dates[g.start].After(base) {
 		g.start++
@@ -206,7 +207,11 @@ func (m *Market) moveLater(moves map[place]int) *Market {
 		return m
 	}
 	rows := m.Close.rowsWhere(func(row int, values []float64) bool {
-		return presentAmong(values, func(asset int) bool { return moves[place{row, asset}] == 0 })
+		stays := func(asset int) bool {
+			_, moved := moves[place{row, asset}]
+			return !moved
+		}
+		return presentAmong(values, stays)
 	})
 	g := newGathering(m, m.withLastDelistings(rows, everyAsset))
 	g.moves = moves

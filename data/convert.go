@@ -32,14 +32,18 @@ func (p *Panel) ToPrices() (*Panel, error) {
 				growth = math.Exp(r)
 			}
 			if growth < 0 {
-				return nil, p.errorAt(bar, asset, "a return of %g loses more than everything; if the values are percent, say so with --percent (percent = true in a study)")
+				return nil, p.errorAt(bar, asset,
+					"a return of %g loses more than everything; "+
+						"if the values are percent, say so with --percent (percent = true in a study)")
 			}
 			if math.IsNaN(last[asset]) {
-				last[asset], prices.Row(bar)[asset] = basePrice, basePrice
+				last[asset] = basePrice
+				prices.Row(bar)[asset] = basePrice
 			}
 			last[asset] *= growth
 			if math.IsInf(last[asset], 0) || math.IsInf(growth, 0) {
-				return nil, p.errorAt(bar, asset, "a return of %g compounds beyond any number; check that the values are returns, as fractions")
+				return nil, p.errorAt(bar, asset,
+					"a return of %g compounds beyond any number; check that the values are returns, as fractions")
 			}
 			prices.Row(bar + 1)[asset] = last[asset]
 		}
@@ -75,6 +79,7 @@ func (p *Panel) ToReturns(kind Kind) (*Panel, error) {
 	return returns, nil
 }
 
+// difference gives the returns of prices: Pₜ/Pₛ − 1 or ln(Pₜ/Pₛ), where s is the last bar with a price.
 func (p *Panel) difference(kind Kind) (*Panel, error) {
 	if len(p.Dates) < 2 {
 		return nil, errors.New("a return needs prices on at least two dates")
@@ -88,9 +93,12 @@ func (p *Panel) difference(kind Kind) (*Panel, error) {
 			case math.IsNaN(price), price == 0 && before == 0:
 				continue
 			case price < 0, price == 0 && kind == LogReturns:
-				return nil, p.errorAt(bar, asset, "a price of %g gives no return; correct it, or name it with --missing (missing in a study)")
+				return nil, p.errorAt(bar, asset,
+					"a price of %g gives no return; correct it, or name it with --missing (missing in a study)")
 			case before == 0:
-				return nil, p.errorAt(bar, asset, "the price %g follows a price of zero; correct that, or use --missing 0 (missing = [\"0\"] in a study)")
+				return nil, p.errorAt(bar, asset,
+					"the price %g follows a price of zero; "+
+						"correct that, or use --missing 0 (missing = [\"0\"] in a study)")
 			}
 			last[asset] = price
 			switch {
@@ -144,7 +152,7 @@ func (k Kind) extend(period, value float64) float64 {
 	case math.IsNaN(period):
 		return value
 	case k == Returns:
-		return period + value + period*value
+		return period + value + period*value // (1 + period)(1 + value) − 1
 	case k == LogReturns:
 		return period + value
 	}

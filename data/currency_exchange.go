@@ -65,7 +65,8 @@ func newExchange(c Currencies, m *Market) (*exchange, error) {
 
 // ratesFor returns a currency's rates at the closes and opens, filled in wherever the asset needs one.
 func (x *exchange) ratesFor(asset int, currency string) (atClose, atOpen []float64, err error) {
-	m, track := x.market, x.trackOf(currency)
+	m := x.market
+	track := x.trackOf(currency)
 	for bar, date := range m.Close.Dates {
 		pays := m.Dividend != nil && m.Dividend.At(bar, asset) > 0
 		if (m.Close.At(bar, asset) > 0 || pays) && math.IsNaN(track.close[bar]) {
@@ -190,6 +191,7 @@ func joinPairs(pairs []*pair, separator string) string {
 	return strings.Join(names, separator)
 }
 
+// note records the route of a rate that was used, and whether the rate was old.
 func (t *rateTrack) note(q quotation) {
 	if !slices.ContainsFunc(t.routes, func(r route) bool { return slices.Equal(r, q.route) }) {
 		t.routes = append(t.routes, q.route)

@@ -182,7 +182,8 @@ func (p *pair) serves(row int, age time.Duration) bool {
 
 // whyNot explains why the pair does not serve at a moment, and gives the remedy.
 func (p *pair) whyNot(at moment) string {
-	switch row, _ := p.latest(at); {
+	row, _ := p.latest(at)
+	switch {
 	case row < 0 && at.instant && !p.intraday:
 		return fmt.Sprintf("%s begins on %s, and a daily rate is known only at its day's end; "+
 			"give earlier rates, or begin the study later", p, FormatDate(p.dates[0]))

@@ -19,8 +19,9 @@ func (x *exchange) remarks() (readings, warnings []string) {
 		warnings = append(warnings, x.agedRates(track), x.jump(track), x.otherClock(track))
 	}
 	if len(readings) > 0 && x.datedByPeriodStarts() {
-		warnings = append(warnings, "the bars are dated by the first days of their months, and took the exchange rates "+
-			"of those days; if their prices are those of each period's end, date them so")
+		warnings = append(warnings,
+			"the bars are dated by the first days of their months, and took the exchange rates "+
+				"of those days; if their prices are those of each period's end, date them so")
 	}
 	return readings, slices.DeleteFunc(warnings, func(warning string) bool { return warning == "" })
 }

@@ -167,16 +167,19 @@ func (p *Panel) extents() []extent {
 }
 
 func (e *extent) add(bar int, now int64) {
-	switch step := now - e.to; {
+	step := now - e.to
+	switch {
 	case e.values == 0:
-		e.first, e.from = bar, now
+		e.first = bar
+		e.from = now
 	case step < int64(intradayStep/time.Second):
 		e.intradaySteps++
 		e.dailySteps++
 	case step < int64(dailyStep/time.Second):
 		e.dailySteps++
 	}
-	e.last, e.to = bar, now
+	e.last = bar
+	e.to = now
 	e.values++
 }
 

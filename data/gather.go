@@ -57,6 +57,7 @@ func (g *gathering) gather() *Market {
 	return g.to
 }
 
+// gatherAsset gives each bar the asset's new price, or its standing one, or none, and its events.
 func (g *gathering) gatherAsset(asset int) {
 	// These are rows: of the latest price, of the last one put on a bar, and the first not yet looked at.
 	latest, shown, next := -1, -1, 0
@@ -78,7 +79,8 @@ func (g *gathering) gatherAsset(asset int) {
 			// Events after the price wait for the next one, which is the first to reflect them.
 			g.putPrice(bar, asset, events, latest)
 			g.putEvents(bar, asset, events, latest)
-			shown, events = latest, latest+1
+			shown = latest
+			events = latest + 1
 			delisted = false
 		case !delisted && g.stands(latest, bar):
 			g.repeatPrice(bar, asset, latest)
@@ -131,6 +133,7 @@ func (g *gathering) repeatPrice(bar, asset, row int) {
 }
 
 // putEvents gives a bar the splits, dividends and volumes of some rows, in shares of the last row.
+// An earlier dividend is reinvested at its close, so the bar's total return is that of the rows.
 func (g *gathering) putEvents(bar, asset, first, last int) {
 	from := g.from
 	if from.Split == nil && from.Dividend == nil && from.Volume == nil {

@@ -38,8 +38,13 @@ type part struct {
 
 func (m *Market) parts() []part {
 	return []part{
-		{"close", &m.Close, 0}, {"open", &m.Open, 0}, {"volume", &m.Volume, 0}, {"dividend", &m.Dividend, 0},
-		{"split", &m.Split, 0}, {"delisting return", &m.Delisting, -1}, {"membership", &m.Member, 0},
+		{"close", &m.Close, 0},
+		{"open", &m.Open, 0},
+		{"volume", &m.Volume, 0},
+		{"dividend", &m.Dividend, 0},
+		{"split", &m.Split, 0},
+		{"delisting return", &m.Delisting, -1},
+		{"membership", &m.Member, 0},
 	}
 }
 
@@ -110,7 +115,8 @@ func (m *Market) checkTotalLosses() error {
 	for bar := range m.Close.Dates {
 		for asset, price := range m.Close.Row(bar) {
 			if worthless[asset] && price > 0 {
-				return m.Close.errorAt(bar, asset, "the close %g follows a close of zero; mark a missing price with NaN")
+				return m.Close.errorAt(bar, asset,
+					"the close %g follows a close of zero; mark a missing price with NaN")
 			}
 			worthless[asset] = worthless[asset] || price == 0
 		}
@@ -154,7 +160,8 @@ func (m *Market) TotalReturn() *Panel {
 	}
 	index := NewPanel(Prices, m.Close.Dates, m.Close.Assets)
 	for asset := range index.Assets {
-		shares, cash, listed := 1.0, 0.0, false
+		shares, cash := 1.0, 0.0
+		listed := false
 		for bar := range index.Dates {
 			if listed && m.Split != nil && m.Split.At(bar, asset) > 0 {
 				shares *= m.Split.At(bar, asset)

@@ -18,7 +18,8 @@ func PeriodsPerYear(dates []time.Time) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	switch step := medianStep(dates); {
+	step := medianStep(dates)
+	switch {
 	case step < intradayStep:
 		return intradayRate(dates), nil
 	case hasDailySteps(dates, step):
@@ -190,6 +191,7 @@ func tradingDays(days []time.Time) float64 {
 	return 252
 }
 
+// observedRate is the number of steps over the years that they span.
 func observedRate(dates []time.Time) float64 {
 	seconds := zone.Wall(dates[len(dates)-1]).Unix() - zone.Wall(dates[0]).Unix()
 	return float64(len(dates)-1) * daysPerYear * day.Seconds() / float64(seconds)

@@ -97,7 +97,10 @@ func isSpacedDate(text []byte) bool {
 // split appends the cells of a line.
 func (a *alignment) split(cells [][]byte, line []byte) [][]byte {
 	words := tokenize(line)
-	direct := a == nil || len(words) == len(a.columns) && (words[0].start < a.columns[0].end || mostlyValues(line, words))
+	direct := a == nil
+	if !direct && len(words) == len(a.columns) {
+		direct = words[0].start < a.columns[0].end || mostlyValues(line, words)
+	}
 	if !direct && len(words) > 0 {
 		words = a.place(line, words)
 	}
@@ -115,7 +118,9 @@ func (a *alignment) split(cells [][]byte, line []byte) [][]byte {
 // that is one space away, or else to the nearest column.
 func (a *alignment) place(line []byte, words []span) []span {
 	placed := make([]span, len(a.columns))
-	column, offset, counted := 0, 0, 0
+	column := 0
+	// Columns are measured in characters: offset is the surplus of bytes in the line up to counted.
+	offset, counted := 0, 0
 	for i := range words {
 		word := words[i]
 		offset += word.start - counted - utf8.RuneCount(line[counted:word.start])

@@ -48,7 +48,9 @@ func calendarOf(field arrow.Field) (c calendar, err error) {
 	_ = json.Unmarshal([]byte(details), &period) // without a frequency it is refused below
 	switch period.Freq {
 	case "D":
-		c.period = func(days int) string { return time.Date(1970, 1, 1+days, 0, 0, 0, 0, time.UTC).Format(time.DateOnly) }
+		c.period = func(days int) string {
+			return time.Date(1970, 1, 1+days, 0, 0, 0, 0, time.UTC).Format(time.DateOnly)
+		}
 	case "M":
 		c.period = func(months int) string {
 			return time.Date(1970, time.Month(1+months), 1, 0, 0, 0, 0, time.UTC).Format("2006-01")

@@ -105,7 +105,8 @@ func parquetSheet(s stream) (sheets []*Sheet, err error) {
 		}
 		columns[i] = chunks.Chunks()
 	}
-	if written != nil && slices.EqualFunc(written.Fields(), schema.Fields(), func(a, b arrow.Field) bool { return a.Name == b.Name }) {
+	sameName := func(a, b arrow.Field) bool { return a.Name == b.Name }
+	if written != nil && slices.EqualFunc(written.Fields(), schema.Fields(), sameName) {
 		schema = written // the library forgets a time zone if the unit was changed in writing
 	} else {
 		schema = withParquetZones(schema, source)
@@ -261,8 +262,10 @@ type cursor struct {
 }
 
 func (c *cursor) advance() {
-	for c.index++; len(c.chunks) > 0 && c.index >= c.chunks[0].Len(); {
-		c.chunks, c.index = c.chunks[1:], 0
+	c.index++
+	for len(c.chunks) > 0 && c.index >= c.chunks[0].Len() {
+		c.chunks = c.chunks[1:]
+		c.index = 0
 	}
 }
 

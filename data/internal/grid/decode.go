@@ -89,6 +89,8 @@ func mendLegacy(line []byte) (mended []byte, foreign bool) {
 	return mended, foreign
 }
 
+var markupSigns = []string{"<html", "<!doctype", "<?xml", "<head", "<body", "<error", "</"}
+
 // notATable says what the start of a text is, if it is plainly no table.
 func notATable(head []byte) string {
 	text := strings.TrimSpace(string(trimMarks(head[:min(len(head), 4096)])))
@@ -104,7 +106,7 @@ func notATable(head []byte) string {
 		return "the file is empty; download or export it again"
 	case controls > 4 && controls > len(text)/16:
 		return "this is not text, nor any known container; export the data as CSV, Parquet or .xlsx"
-	case strings.HasPrefix(lower, "<") && containsAny(lower, "<html", "<!doctype", "<?xml", "<head", "<body", "<error", "</"):
+	case strings.HasPrefix(lower, "<") && containsAny(lower, markupSigns...):
 		if _, title, ok := strings.Cut(text, "<title>"); ok {
 			text, _, _ = strings.Cut(title, "<")
 		}

@@ -18,7 +18,10 @@ type plainRow struct {
 }
 
 func (r *plainRow) reset(line []byte, separator byte) {
-	*r = plainRow{line, separator, bytes.Count(line, []byte{separator}) + 1, append(r.starts[:0], 0)}
+	r.line = line
+	r.separator = separator
+	r.length = bytes.Count(line, []byte{separator}) + 1
+	r.starts = append(r.starts[:0], 0)
 }
 
 func (r *plainRow) Len() int                   { return r.length }
@@ -77,7 +80,8 @@ func cutQuoted(line []byte) (quoted, rest []byte, closed bool) {
 		switch {
 		case line[i] != '"':
 		case i+1 < len(line) && line[i+1] == '"':
-			doubled, i = true, i+1
+			doubled = true
+			i++
 		case doubled:
 			return bytes.ReplaceAll(line[1:i], []byte(`""`), []byte(`"`)), line[i+1:], true
 		default:

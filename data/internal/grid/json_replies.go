@@ -107,7 +107,8 @@ func (t *tableFinder) applyNotes(notes map[string]gjson.Result, table *frame) {
 	base := cmp.Or(note("fromsymbol"), note("digitalcurrencycode"))
 	pair := base + cmp.Or(note("tosymbol"), note("marketcode"))
 	table.symbol = cmp.Or(table.symbol, note("symbol"), note("ticker"), note("datasetcode"), pair)
-	if in, err := zone.Load(note("timezone")); err == nil && in != nil && table.zone == nil && table.levels == 1 {
+	in, err := zone.Load(note("timezone"))
+	if err == nil && in != nil && table.zone == nil && table.levels == 1 {
 		table.zone = in
 		table.rewrite(0, func(text string) string {
 			if _, err := time.Parse(time.DateTime, text); err != nil {
@@ -164,7 +165,8 @@ func chartTable(chart gjson.Result) (*frame, error) {
 			}
 		}
 	}
-	return table, table.putEvents(chart.Get("events"), bars)
+	err := table.putEvents(chart.Get("events"), bars)
+	return table, err
 }
 
 // putEvents gives each dividend and split to the first bar of its day, or else to the bar before.

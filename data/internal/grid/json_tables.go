@@ -53,7 +53,8 @@ func (t *tableFinder) find(value gjson.Result, depth int) ([]*frame, error) {
 	if value.IsObject() {
 		t.applyNotes(notesOf(value), table)
 	}
-	return []*frame{table}, t.total.count(table.cells+cellsOfFrame, table.filled+1)
+	err = t.total.count(table.cells+cellsOfFrame, table.filled+1)
+	return []*frame{table}, err
 }
 
 // arrayTable reads records, rows without names, or a reply for each of several assets or pages.
@@ -340,11 +341,14 @@ func byRows(object gjson.Result) (*frame, error) {
 		if table == nil {
 			table = indexed(len(levels))
 		}
-		err := table.putLabel(row, levels)
+		if err := table.putLabel(row, levels); err != nil {
+			return nil, err
+		}
+		var err error
 		if value.IsObject() {
-			err = errors.Join(err, table.putRecord(row, value, "", 0))
+			err = table.putRecord(row, value, "", 0)
 		} else {
-			err = errors.Join(err, table.put(row, table.column(""), cellText(value)))
+			err = table.put(row, table.column(""), cellText(value))
 		}
 		if err != nil {
 			return nil, err
@@ -445,7 +449,8 @@ func (t *tableFinder) scalarTable(object gjson.Result, depth int) (*frame, error
 		return byRows(object)
 	}
 	table := &frame{}
-	return table, table.putRecord(0, object, "", 0)
+	err := table.putRecord(0, object, "", 0)
+	return table, err
 }
 
 // listsTable reads a list of values for each column. Single values beside them are notes.

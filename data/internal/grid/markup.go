@@ -47,7 +47,8 @@ func (b excelBook) readMarkup(name string, table *held) (markup, error) {
 			if reference := attribute(element, "r"); reference != "" {
 				column, _, err = coordinates(reference)
 			}
-			if look := b.lookOf(element); err == nil && row >= 0 && look != plainLook && table.at(row, column) != "" {
+			look := b.lookOf(element)
+			if err == nil && row >= 0 && look != plainLook && table.at(row, column) != "" {
 				found.styled = append(found.styled, styledCell{int32(row), int32(column), look})
 			}
 		case "mergeCell":

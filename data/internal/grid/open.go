@@ -2,7 +2,6 @@ package grid
 
 import (
 	"archive/zip"
-	"bufio"
 	"bytes"
 	"compress/bzip2"
 	"compress/gzip"
@@ -16,9 +15,6 @@ import (
 	"path"
 	"path/filepath"
 	"strings"
-
-	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
 
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/config/suggest"
@@ -63,16 +59,6 @@ type Document struct {
 	Optional bool
 }
 
-// stream is content that can be read from the start any number of times.
-type stream struct {
-	where, name string
-	open        func() (io.Reader, error)
-	// direct is set if the content allows random access as it is.
-	direct *io.SectionReader
-	// wrapping lists the containers around it.
-	wrapping []string
-}
-
 // Open tells a file's container from its content, whatever its name.
 func Open(input Input, o Options) (*File, error) {
 	f := &File{options: o}
@@ -81,7 +67,8 @@ func Open(input Input, o Options) (*File, error) {
 		open = f.openParts
 	}
 	if err := open(input); err != nil {
-		return nil, errors.Join(err, f.Close())
+		closeErr := f.Close()
+		return nil, errors.Join(err, closeErr)
 	}
 	return f, nil
 }
@@ -94,7 +81,8 @@ func (f *File) openFile(input Input) error {
 	if err != nil {
 		return err
 	}
-	if archive, err := zip.NewReader(whole.direct, f.size); err == nil && !isWorkbook(archive) {
+	archive, err := zip.NewReader(whole.direct, f.size)
+	if err == nil && !isWorkbook(archive) {
 		return f.addMembers(whole, archive)
 	}
 	f.Documents = []Document{{Sheets: func() ([]*Sheet, error) { return f.sheets(whole) }}}
@@ -139,7 +127,8 @@ func (f *File) store(name string, small int64) (stream, error) {
 	default:
 		content, err = hold(file)
 	}
-	if err := errors.Join(err, file.Close()); err != nil {
+	closeErr := file.Close()
+	if err := errors.Join(err, closeErr); err != nil {
 		return stream{}, fmt.Errorf("%s: %w", name, err)
 	}
 	return f.add(name, content), nil
@@ -186,11 +175,11 @@ func (f *File) Sources() ([]data.Source, error) {
 
 // Close releases the file; its sheets cannot be scanned afterwards.
 func (f *File) Close() error {
-	var err error
+	var errs []error
 	for _, closer := range f.closers {
-		err = errors.Join(err, closer.Close())
+		errs = append(errs, closer.Close())
 	}
-	return err
+	return errors.Join(errs...)
 }
 
 func (f *File) addMembers(whole stream, archive *zip.Reader) error {
@@ -261,65 +250,6 @@ func checkArchive(archive *zip.Reader, packed, most int64) error {
 	return nil
 }
 
-func unpackedLimit(packed, most int64) int64 { return min(most, max(packingGrace, maxPacking*packed)) }
-
-func unpackedError(limit int64) error {
-	return fmt.Errorf("it unpacks to more than %s, the limit for a file of its size; "+
-		"if it is sound, unpack or split it first", size(limit))
-}
-
-// limited fails, where io.LimitReader would end the content silently.
-type limited struct {
-	io.Reader
-	read, limit int64
-}
-
-func (l *limited) Read(buffer []byte) (int, error) {
-	n, err := l.Reader.Read(buffer)
-	l.read += int64(n)
-	if l.read > l.limit {
-		return 0, unpackedError(l.limit)
-	}
-	return n, err
-}
-
-func hold(r io.Reader) (*io.SectionReader, error) {
-	content, err := io.ReadAll(&limited{Reader: r, limit: MaxHeld})
-	return io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))), err
-}
-
-// fail words an error met while reading the stream.
-func (s stream) fail(err error) error {
-	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, gzip.ErrChecksum) || errors.Is(err, zip.ErrChecksum) ||
-		errors.Is(err, zstd.ErrCRCMismatch) {
-		return fmt.Errorf("%s is cut off or damaged (%w); download it again", s.where, err)
-	}
-	return fmt.Errorf("%s: %w", s.where, err)
-}
-
-func (s stream) head(n int64) ([]byte, error) {
-	r, err := s.open()
-	if err != nil {
-		return nil, s.fail(err)
-	}
-	head, err := io.ReadAll(io.LimitReader(r, n))
-	if err != nil {
-		return nil, s.fail(err)
-	}
-	return head, nil
-}
-
-func (s stream) sheet(format string) *Sheet {
-	return &Sheet{Where: s.where, Stem: stem(s.name), Format: s.describe(format)}
-}
-
-func (s stream) describe(format string) string {
-	for _, container := range s.wrapping {
-		format += ", in " + container
-	}
-	return format
-}
-
 // unreadable lists the formats that are known but not read, by their first bytes.
 var unreadable = []struct{ magic, advice string }{
 	{"\xd0\xcf\x11\xe0", "this is an old (.xls) or encrypted Excel workbook, which is not read; " +
@@ -377,41 +307,4 @@ func (f *File) checkNoSheet(s stream) error {
 	}
 	return fmt.Errorf("%s has no sheets, so none named %q; leave out --sheet (sheet in a study)",
 		s.where, f.options.Sheet)
-}
-
-// unpackXZ buffers its input, which the library reads byte by byte.
-func unpackXZ(r io.Reader) (io.Reader, error) { return xz.NewReader(bufio.NewReader(r)) }
-
-// unpackZstandard starts no goroutines, so its reader needs no closing. Its window is limited as the
-// zstd command's is.
-func unpackZstandard(r io.Reader) (io.Reader, error) {
-	const mostWindow = 128 << 20
-	return zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(mostWindow))
-}
-
-func (f *File) unpacked(s stream, container string, unpack func(io.Reader) (io.Reader, error)) stream {
-	inner := stream{where: s.where, name: s.name, wrapping: append([]string{container}, s.wrapping...)}
-	inner.open = func() (io.Reader, error) {
-		r, err := s.open()
-		if err == nil {
-			r, err = unpack(r)
-		}
-		return &limited{Reader: r, limit: unpackedLimit(f.size, MaxBytes)}, err
-	}
-	inner.open = remember(inner.open)
-	return inner
-}
-
-func withRandomAccess(s stream, read func(stream) ([]*Sheet, error)) ([]*Sheet, error) {
-	if s.direct == nil {
-		r, err := s.open()
-		if err == nil {
-			s.direct, err = hold(r)
-		}
-		if err != nil {
-			return nil, s.fail(err)
-		}
-	}
-	s.direct = io.NewSectionReader(s.direct, 0, s.direct.Size())
-	return read(s)
 }

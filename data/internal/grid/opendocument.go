@@ -157,7 +157,8 @@ func (h *held) place(cells []openCell, first, repeats int) error {
 			return errSheetSize
 		}
 		for i := range c.repeats * repeats {
-			row, column := first+i/c.repeats, c.column+i%c.repeats
+			row := first + i/c.repeats
+			column := c.column + i%c.repeats
 			if err := h.set(row, column, c.text); err != nil {
 				return err
 			}

@@ -270,12 +270,27 @@ func readRecord(in thrift.TProtocol, levels int) (record, error) {
 // write leaves out the flags, whose defaults suit a page that is not compressed.
 func (r record) write(out thrift.TProtocol) error {
 	ctx := context.Background()
-	err := out.WriteStructBegin(ctx, "")
+	if err := out.WriteStructBegin(ctx, ""); err != nil {
+		return err
+	}
 	for _, id := range slices.Sorted(maps.Keys(r.numbers)) {
-		err = errors.Join(err, out.WriteFieldBegin(ctx, "", thrift.I32, id), out.WriteI32(ctx, r.numbers[id]))
+		if err := out.WriteFieldBegin(ctx, "", thrift.I32, id); err != nil {
+			return err
+		}
+		if err := out.WriteI32(ctx, r.numbers[id]); err != nil {
+			return err
+		}
 	}
 	for _, id := range slices.Sorted(maps.Keys(r.records)) {
-		err = errors.Join(err, out.WriteFieldBegin(ctx, "", thrift.STRUCT, id), r.records[id].write(out))
+		if err := out.WriteFieldBegin(ctx, "", thrift.STRUCT, id); err != nil {
+			return err
+		}
+		if err := r.records[id].write(out); err != nil {
+			return err
+		}
 	}
-	return errors.Join(err, out.WriteFieldStop(ctx), out.WriteStructEnd(ctx))
+	if err := out.WriteFieldStop(ctx); err != nil {
+		return err
+	}
+	return out.WriteStructEnd(ctx)
 }

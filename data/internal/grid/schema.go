@@ -30,10 +30,16 @@ func (b flatbuffer) number(at int) int { return int(int32(binary.LittleEndian.Ui
 // slot returns where a table holds one of its values, or 0.
 func (b flatbuffer) slot(table, slot int) int {
 	slots := b[table-b.number(table):]
-	if 4+2*slot >= int(binary.LittleEndian.Uint16(slots)) || binary.LittleEndian.Uint16(slots[4+2*slot:]) == 0 {
+	size := int(binary.LittleEndian.Uint16(slots))
+	entry := 4 + 2*slot // after the sizes of the list of slots and of the table
+	if entry >= size {
 		return 0
 	}
-	return table + int(binary.LittleEndian.Uint16(slots[4+2*slot:]))
+	offset := int(binary.LittleEndian.Uint16(slots[entry:]))
+	if offset == 0 {
+		return 0
+	}
+	return table + offset
 }
 
 // follow returns what a slot of a table points to, or 0.
@@ -59,7 +65,8 @@ func (b flatbuffer) fits(table, fields, metadata, depth int, room *int) bool {
 			return false
 		}
 		for i := 0; i < n && slot == fields; i++ {
-			if at := list + 4 + 4*i; !b.fits(at+b.number(at), fieldChildren, fieldMetadata, depth+1, room) {
+			at := list + 4 + 4*i
+			if !b.fits(at+b.number(at), fieldChildren, fieldMetadata, depth+1, room) {
 				return false
 			}
 		}
@@ -87,7 +94,9 @@ func readSized(content *io.SectionReader, at int64, after bool) (flatbuffer, err
 }
 
 func (b flatbuffer) checkSchema(slot int) error {
-	if room := len(b); !b.fits(b.follow(b.number(0), slot), schemaFields, schemaMetadata, 0, &room) {
+	room := len(b)
+	schema := b.follow(b.number(0), slot)
+	if !b.fits(schema, schemaFields, schemaMetadata, 0, &room) {
 		return errSchema
 	}
 	return nil

@@ -122,7 +122,7 @@ func (t *text) sample() ([][]byte, error) {
 	err := t.lines(func(_ int, line []byte) error {
 		if len(bytes.TrimSpace(line)) > 0 {
 			lines = append(lines, bytes.Clone(line))
-			total = total + len(line)
+			total += len(line)
 		}
 		if len(lines) >= sampleLines || total >= sampleBytes && len(lines) >= 8 {
 			return ErrStop
@@ -161,7 +161,8 @@ func (t *text) lines(visit func(number int, line []byte) error) error {
 			return err
 		}
 	}
-	switch err := scanner.Err(); {
+	err = scanner.Err()
+	switch {
 	case errors.Is(err, bufio.ErrTooLong):
 		return t.Errorf(number+1, "the line is longer than the limit of %s; "+
 			"check that the file is a table with a line a row", size(MaxLine))
@@ -258,7 +259,8 @@ func (t *text) rows(visit Visitor) error {
 // Spaces also part words, so they must win clearly.
 func chooseSeparator(sample [][]byte) byte {
 	if len(sample) > 0 {
-		if first := bytes.Trim(sample[0], `"`); len(first) == 5 && bytes.EqualFold(first[:4], []byte("sep=")) {
+		first := bytes.Trim(sample[0], `"`)
+		if len(first) == 5 && bytes.EqualFold(first[:4], []byte("sep=")) { // Excel's declaration
 			return first[4]
 		}
 	}

@@ -121,7 +121,9 @@ func (b excelBook) storedCells(sheet *Sheet) (*held, error) {
 		}
 		filled := 0
 		for _, cell := range row {
-			filled += min(len(cell), 1)
+			if cell != "" {
+				filled++
+			}
 		}
 		if err := table.count(len(row), filled); err != nil {
 			return nil, sheet.Errorf(0, "%w", err)

@@ -5,18 +5,23 @@ package notation
 var monthNames = func() map[string]int {
 	names := map[string]int{}
 	for i, spellings := range []string{
-		"jan january januar jänner jän janv janvier ene enero janeiro gen gennaio januari sty styczeń stycznia янв январь января",
-		"feb february februar fév févr février febrero fevereiro febbraio februari lut luty lutego фев февр февраль февраля",
-		"mar march märz mrz maerz mars marzo março mrt maart marzec marca marts мар март марта",
-		"apr april avr avril abr abril aprile kwi kwiecień kwietnia апр апрель апреля",
-		"may mai mayo maio mag maggio mei maj maja май мая",
-		"jun june juni juin junio junho giu giugno cze czerwiec czerwca июн июнь июня",
-		"jul july juli juil juill juillet julio julho lug luglio lip lipiec lipca июл июль июля",
-		"aug august aoû août ago agosto augustus augusti sie sierpień sierpnia авг август августа",
-		"sep sept september septembre septiembre set setembro settembre wrz wrzesień września сен сент сентябрь сентября",
-		"oct october okt oktober octobre octubre out outubro ott ottobre paź październik października окт октябрь октября",
-		"nov november novembre noviembre novembro lis listopad listopada ноя нояб ноябрь ноября",
-		"dec december dez dezember décembre dic diciembre dezembro dicembre gru grudzień grudnia des desember дек декабрь декабря",
+		`jan january januar jänner jän janv janvier ene enero janeiro gen gennaio januari sty styczeń stycznia янв
+			январь января`,
+		`feb february februar fév févr février febrero fevereiro febbraio februari lut luty lutego фев февр февраль
+			февраля`,
+		`mar march märz mrz maerz mars marzo março mrt maart marzec marca marts мар март марта`,
+		`apr april avr avril abr abril aprile kwi kwiecień kwietnia апр апрель апреля`,
+		`may mai mayo maio mag maggio mei maj maja май мая`,
+		`jun june juni juin junio junho giu giugno cze czerwiec czerwca июн июнь июня`,
+		`jul july juli juil juill juillet julio julho lug luglio lip lipiec lipca июл июль июля`,
+		`aug august aoû août ago agosto augustus augusti sie sierpień sierpnia авг август августа`,
+		`sep sept september septembre septiembre set setembro settembre wrz wrzesień września сен сент сентябрь
+			сентября`,
+		`oct october okt oktober octobre octubre out outubro ott ottobre paź październik października окт октябрь
+			октября`,
+		`nov november novembre noviembre novembro lis listopad listopada ноя нояб ноябрь ноября`,
+		`dec december dez dezember décembre dic diciembre dezembro dicembre gru grudzień grudnia des desember дек
+			декабрь декабря`,
 	} {
 		for name := range Set(spellings) {
 			names[name] = i + 1

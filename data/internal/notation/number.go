@@ -25,7 +25,10 @@ type Number struct {
 // longestNumber bounds the work spent on a cell that is plainly text.
 const longestNumber = 400
 
-var powersOfTen = [...]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19}
+var powersOfTen = [...]uint64{
+	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9,
+	1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,
+}
 
 // ParseNumber reads a finite number with either decimal mark, thousands marks, a currency, a
 // percent sign, a magnitude, or a loss in brackets.
@@ -59,10 +62,12 @@ func ParsePlain(text []byte) (value float64, length int) {
 		mantissa, decimals = readDigits(mantissa, text[length+1:])
 		length += 1 + decimals
 	}
-	switch digits := whole + decimals; {
+	digits := whole + decimals
+	switch {
 	case digits == 0:
 		return 0, 0
 	case digits >= len(powersOfTen) && (decimals >= len(powersOfTen) || whole > 1 || text[sign] != '0'):
+		// The mantissa may have overflowed.
 		value, err := strconv.ParseFloat(string(text[:length]), 64)
 		if err != nil {
 			return 0, 0
@@ -70,6 +75,7 @@ func ParsePlain(text []byte) (value float64, length int) {
 		return value, length
 	}
 	value = quotient(mantissa, powersOfTen[decimals])
+	// Setting the sign bit spares a branch, which the signs of returns would make unpredictable.
 	return math.Float64frombits(math.Float64bits(value) | uint64(sign)<<63), length
 }
 
@@ -93,14 +99,17 @@ func quotient(a, b uint64) float64 {
 	}
 	left := bits.LeadingZeros64(a)
 	right := bits.LeadingZeros64(b)
-	a, b = a<<left, b<<right
-	q, remainder := bits.Div64(a>>2, a<<62, b)
-	scale := math.Float64frombits(uint64(1023-62-left+right) << 52)
-	return float64(int64(q|min(remainder, 1))) * scale
+	a <<= left
+	b <<= right
+	q, remainder := bits.Div64(a>>2, a<<62, b)                      // q = ⌊2⁶² a / b⌋
+	scale := math.Float64frombits(uint64(1023-62-left+right) << 52) // 2^(right − left − 62)
+	inexact := min(remainder, 1)
+	return float64(int64(q|inexact)) * scale
 }
 
 var magnitudes = map[string]float64{
-	"k": 1e3, "tsd": 1e3, "m": 1e6, "mn": 1e6, "mio": 1e6, "mln": 1e6, "b": 1e9, "bn": 1e9, "mrd": 1e9, "md": 1e9, "mld": 1e9, "t": 1e12,
+	"k": 1e3, "tsd": 1e3, "m": 1e6, "mn": 1e6, "mio": 1e6, "mln": 1e6,
+	"b": 1e9, "bn": 1e9, "mrd": 1e9, "md": 1e9, "mld": 1e9, "t": 1e12,
 	"千": 1e3, "천": 1e3, "万": 1e4, "萬": 1e4, "만": 1e4, "百万": 1e6, "백만": 1e6, "亿": 1e8, "億": 1e8, "억": 1e8,
 }
 
@@ -110,6 +119,7 @@ var currencies = Set(`usd eur gbp gbx chf jpy cad aud nzd cny hkd sgd inr krw br
 // IsCurrency reports whether a folded word is the code or short name of a usual currency.
 func IsCurrency(word string) bool { return currencies[word] }
 
+// parseDressed reads a number that is more than -123.45.
 func parseDressed(text string) (Number, bool) {
 	text = plainForms(text)
 	start := strings.IndexAny(text, "0123456789")
@@ -117,7 +127,8 @@ func parseDressed(text string) (Number, bool) {
 		return Number{}, false
 	}
 	end := strings.LastIndexAny(text, "0123456789") + 1
-	if start > 0 && (text[start-1] == '.' || text[start-1] == ',') && (start == 1 || !unicode.IsLetter(rune(text[start-2]))) {
+	afterMark := start > 0 && (text[start-1] == '.' || text[start-1] == ',')
+	if afterMark && (start == 1 || !unicode.IsLetter(rune(text[start-2]))) { // .5, but not Fr.5
 		start--
 	}
 	number, ok := parseDigits(text[start:end])
@@ -136,7 +147,7 @@ func (n *Number) dress(before, after string) bool {
 	if strings.Contains(before, "(") && strings.Contains(after, ")") {
 		before = strings.Replace(before, "(", "", 1)
 		after = strings.Replace(after, ")", "", 1)
-		signs = signs + 1
+		signs++
 	}
 	if signs+strings.Count(before+after, "+") > 1 {
 		return false
@@ -147,12 +158,15 @@ func (n *Number) dress(before, after string) bool {
 	if strings.Count(before+after, "%") == 1 {
 		before = strings.Replace(before, "%", "", 1)
 		after = strings.Replace(after, "%", "", 1)
-		n.Value, n.Percent = n.Value/100, true
+		n.Value /= 100
+		n.Percent = true
 	}
 	before = strings.ToLower(strings.Trim(before, "+-' "))
 	after = strings.ToLower(strings.Trim(after, "+- "))
 	if size, ok := magnitudes[strings.TrimSuffix(after, ".")]; ok {
-		n.Value, n.Abbreviated, after = n.Value*size, true, ""
+		n.Value *= size
+		n.Abbreviated = true
+		after = ""
 	}
 	return isCurrencySign(before) && isCurrencySign(after)
 }
@@ -181,10 +195,11 @@ func parseDigits(text string) (Number, bool) {
 	if last := strings.LastIndexAny(text, ".,"); last >= 0 {
 		number.Mark = text[last]
 		if strings.IndexByte(text, number.Mark) < last { // a mark that repeats parts thousands
-			number.Mark = '.' + ',' - number.Mark
+			number.Mark = otherMark(number.Mark)
 		} else {
 			whole, fraction = text[:last], text[last+1:]
-			number.Doubtful = exponent == "" && len(fraction) == 3 && len(whole) <= 3 && IsDigits(whole) && whole[0] != '0'
+			mayBeGroup := len(whole) <= 3 && IsDigits(whole) && whole[0] != '0'
+			number.Doubtful = exponent == "" && len(fraction) == 3 && mayBeGroup
 		}
 	}
 	whole, ok := ungroup(whole)
@@ -196,6 +211,13 @@ func parseDigits(text string) (Number, bool) {
 	return number, err == nil
 }
 
+func otherMark(mark byte) byte {
+	if mark == '.' {
+		return ','
+	}
+	return '.'
+}
+
 // ungroup removes the marks between groups of three digits, or India's groups of two.
 func ungroup(whole string) (string, bool) {
 	i := strings.IndexAny(whole, ".,' ")
@@ -204,7 +226,8 @@ func ungroup(whole string) (string, bool) {
 	}
 	groups := strings.Split(whole, whole[i:i+1])
 	for g, group := range groups {
-		fits := len(group) == 3 || g == 0 && len(group) < 3 || len(group) == 2 && g < len(groups)-1 && whole[i] == ','
+		indian := len(group) == 2 && g < len(groups)-1 && whole[i] == ','
+		fits := len(group) == 3 || g == 0 && len(group) < 3 || indian
 		if !fits || !IsDigits(group) {
 			return "", false
 		}

@@ -37,7 +37,8 @@ type stamp struct {
 const longestDate = 96
 
 var (
-	clockPattern = regexp.MustCompile(`(?i)(?:^|[ T_,:]+)(\d{1,2}):(\d\d)(?::(\d\d)([.,]\d{1,9})?)? ?(?:([ap])\.?m\.?)?` +
+	clockPattern = regexp.MustCompile(`(?i)(?:^|[ T_,:]+)(\d{1,2}):(\d\d)(?::(\d\d)([.,]\d{1,9})?)? ?` +
+		`(?:([ap])\.?m\.?)?` +
 		`( ?(?:Z|[A-Z]{2,4})? ?(?:[+-]\d\d?(?::?\d\d)?)?(?: [A-Z]+(?:/[A-Z_]+){0,2})?)$`)
 	compactClock = regexp.MustCompile(`^(\S{8,10})[ T](\d\d)(\d\d)(\d\d)?(Z|[+-]\d\d:?\d\d)?$`)
 	offsetOnly   = regexp.MustCompile(`^(\d{4}-\d\d-\d\d)(?:Z| UTC|[+-]\d\d:\d\d)$`)
@@ -52,13 +53,20 @@ func FormOf(text string) Form {
 		return Written
 	}
 	text = plainForms(text)
-	if whole, fraction, _ := strings.Cut(strings.Replace(text, ",", ".", 1), "."); IsDigits(whole) && (fraction == "" || IsDigits(fraction)) {
+	whole, fraction := cutDecimal(text)
+	if IsDigits(whole) && (fraction == "" || IsDigits(fraction)) {
 		return numericForm(whole, fraction)
 	}
 	if _, ok := parseStamp(text); ok {
 		return Written
 	}
 	return NoDate
+}
+
+// cutDecimal parts a text at its decimal point or comma.
+func cutDecimal(text string) (whole, fraction string) {
+	whole, fraction, _ = strings.Cut(strings.Replace(text, ",", ".", 1), ".")
+	return whole, fraction
 }
 
 // isoClock is the short way for the usual 2024-01-31, with any 09:30, :00 and +01:00 after it.
@@ -69,13 +77,17 @@ func isoClock(text string) (clock time.Duration, ok bool) {
 	}
 	for i := range len(text) {
 		c := text[i]
-		if fits := c == shape[i] || shape[i] == '0' && isDigit(c) || i == 10 && c == 'T' || i == 19 && c == '-'; !fits {
+		fits := c == shape[i] || shape[i] == '0' && isDigit(c)
+		variant := i == 10 && c == 'T' || i == 19 && c == '-'
+		if !fits && !variant {
 			return 0, false
 		}
 	}
-	for i, unit := 11, time.Hour; i < min(len(text), 19); i, unit = i+3, unit/60 {
+	unit := time.Hour
+	for i := len("0000-00-00 "); i < min(len(text), len(time.DateTime)); i += len("00:") {
 		count := atoi(text[i : i+2])
 		clock += time.Duration(count) * unit
+		unit /= 60
 		if count >= 60 {
 			return 0, false
 		}
@@ -133,9 +145,12 @@ func cutClock(text string) (date string, clock time.Duration, zone string, ok bo
 	}
 	clock = time.Duration(hour*3600+minute*60+second) * time.Second
 	if match[4] != "" {
-		clock += time.Duration(atoi((match[4][1:] + "00000000")[:9]))
+		nanoseconds := (match[4][1:] + "00000000")[:9]
+		clock += time.Duration(atoi(nanoseconds))
 	}
-	return text[:len(text)-len(match[0])], clock, match[6], clock <= 24*time.Hour && minute < 60 && second < 60
+	date = text[:len(text)-len(match[0])]
+	exists := clock <= 24*time.Hour && minute < 60 && second < 60
+	return date, clock, match[6], exists
 }
 
 // atoi reads digits that were already checked; no digits are zero.
@@ -169,9 +184,9 @@ func parseStamp(text string) (stamp, bool) {
 		switch {
 		case IsDigits(token):
 			s.numbers = append(s.numbers, token)
-		case token == "q" && i+1 < len(tokens) && len(tokens[i+1]) == 1 && "1" <= tokens[i+1] && tokens[i+1] <= "4":
+		case token == "q" && i+1 < len(tokens) && isQuarter(tokens[i+1]):
 			s.month = 3 * atoi(tokens[i+1])
-			i = i + 1
+			i++
 		case monthNames[token] != 0:
 			s.month = monthNames[token] // the later of two, as in the Spanish "mar 5 ene"
 		case !fillers[token]:
@@ -180,6 +195,8 @@ func parseStamp(text string) (stamp, bool) {
 	}
 	return s, s.complete(text)
 }
+
+func isQuarter(token string) bool { return len(token) == 1 && "1" <= token && token <= "4" }
 
 func isDateRune(r rune) bool {
 	return unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("/.-, '_", r)
@@ -195,16 +212,20 @@ func (s stamp) complete(text string) bool {
 			return false
 		}
 	}
-	switch n := len(s.numbers); {
+	n := len(s.numbers)
+	switch {
 	case years > 1:
 		return false
 	case s.month != 0:
 		return n == 2 || n == 1 && len(s.numbers[0]) > 1
 	case n == 2:
 		return years == 1 && strings.ContainsAny(text, "-/Mm") && isDigit(text[0])
-	default:
-		return n == 3 && len(s.numbers[1]) <= 2 && (years == 1 || s.separator != ' ') && strings.Count(text, ",") < 2 && isDigitOrLetter(text[0])
+	case n != 3:
+		return false
 	}
+	// Spaces and commas also part the groups of one number.
+	mayBeNumber := years == 0 && s.separator == ' ' || strings.Count(text, ",") >= 2
+	return len(s.numbers[1]) <= 2 && !mayBeNumber && isDigitOrLetter(text[0])
 }
 
 func isDigitOrLetter(c byte) bool { return isDigit(c) || c >= 'A' }

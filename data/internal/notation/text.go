@@ -23,7 +23,8 @@ func Words(text string) []string {
 			return unicode.ToLower(r)
 		}, norm.NFKD.String(text)))
 	}
-	return strings.FieldsFunc(strings.ToLower(text), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	parts := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+	return strings.FieldsFunc(strings.ToLower(text), parts)
 }
 
 // Fold joins the words of text, so that "Adj. Close" and "ADJ_CLOSE" are the same.
