@@ -57,7 +57,8 @@ func BenchmarkGoalRolling(b *testing.B) {
 
 func BenchmarkGoalRank(b *testing.B) {
 	m := largeMarket()
-	set, formula := define(b, signals.Inputs{Market: m}), signals.MustParse("rank(price)")
+	set := define(b, signals.Inputs{Market: m})
+	formula := signals.MustParse("rank(price)")
 	columns := lists.Indices(len(m.Close.Assets))
 	across(b, set, formula)
 	for b.Loop() {

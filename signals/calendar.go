@@ -43,7 +43,8 @@ func (c *calendar) intraday() bool { return data.Daily.SlowerThan(c.frequency) }
 
 func isUneven(dates []time.Time) bool {
 	const stretch, tolerance = 40, 1.2
-	slowest, fastest := math.Inf(1), 0.0
+	slowest := math.Inf(1)
+	fastest := 0.0
 	for from := 0; from+stretch <= len(dates); from += stretch {
 		rate := rateOf(dates[from : from+stretch])
 		slowest = min(slowest, rate)

@@ -83,7 +83,9 @@ func TestNoFormulaCanLookAhead(t *testing.T) {
 			formulas = append(formulas, signals.Definition{Name: name, Formula: formula, Frequency: frequency})
 			names = append(names, name, name)
 		}
-		truth, other, last := randomWorld(trial, bars), randomWorld(trial+trials, bars), 150+r.IntN(bars-151)
+		truth := randomWorld(trial, bars)
+		other := randomWorld(trial+trials, bars)
+		last := 150 + r.IntN(bars-151)
 		want, err := truth.define(t, formulas)
 		if err != nil && !strings.Contains(err.Error(), "longer than the data") {
 			t.Fatal(err)

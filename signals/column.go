@@ -40,7 +40,8 @@ func (c *column) of(asset int) []float64 {
 
 // on returns the values of some assets on one bar.
 func (c *column) on(bar int, assets []int) []float64 {
-	series, values := c.load(), make([]float64, len(assets))
+	series := c.load()
+	values := make([]float64, len(assets))
 	if len(series) == 1 {
 		return fill(values, series[0][bar])
 	}
@@ -130,7 +131,8 @@ func (s *source) priceColumn() *column {
 // volumeColumn keeps the volume of an asset's last session while its market is shut.
 func (s *source) volumeColumn() *column {
 	return newColumn(basis{own: true}, func() [][]float64 {
-		volumes, p := byAsset(s.inputs.Market.Volume), s.prices()
+		volumes := byAsset(s.inputs.Market.Volume)
+		p := s.prices()
 		for asset, values := range volumes {
 			for _, bar := range p.gaps[asset] {
 				values[bar] = math.NaN()
@@ -208,7 +210,8 @@ func rowsKnown(table *data.Panel, dates []time.Time) []int {
 // latest returns, for each count of known rows, the last of their values that is present.
 func latest(rows []float64, known []int) []float64 {
 	values := make([]float64, len(known))
-	value, row := math.NaN(), 0
+	value := math.NaN()
+	row := 0
 	for bar, count := range known {
 		for ; row < count; row++ {
 			if isPresent(rows[row]) {

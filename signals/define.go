@@ -238,7 +238,8 @@ func (s *Set) checkFit(d Definition, root *term) error {
 	}
 	periods, unit := len(s.calendar.dates), "bars"
 	if starts := s.calendar.periodStarts(d.Frequency); starts != nil {
-		periods, unit = len(starts), string(d.Frequency)+" periods"
+		periods = len(starts)
+		unit = string(d.Frequency) + " periods"
 	}
 	_, err := root.checkReach(periods, unit)
 	return settings.Blame("formula", err)

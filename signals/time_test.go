@@ -161,7 +161,8 @@ func TestBetaUsesTheDatesThatBothHave(t *testing.T) {
 				closes := closesUpTo(p, bar, frequency, asset, holidays)
 				if len(closes) > n && !isStale(p, bar, asset) {
 					closes = closes[len(closes)-n-1:]
-					x, y := changes(pricesAt(p, closes, asset)), changes(pricesAt(p, closes, holidays))
+					x := changes(pricesAt(p, closes, asset))
+					y := changes(pricesAt(p, closes, holidays))
 					_, want[bar] = stat.LinearRegression(y, x, nil, false)
 				}
 			}

@@ -138,7 +138,8 @@ func (e *Exec) program() (string, error) {
 	name := filepath.FromSlash(e.Command[0])
 	if filepath.Base(name) != name && !filepath.IsAbs(name) {
 		var err error
-		if name, err = filepath.Abs(filepath.Join(e.Dir, name)); err != nil {
+		name, err = filepath.Abs(filepath.Join(e.Dir, name))
+		if err != nil {
 			return "", err
 		}
 	}
@@ -166,7 +167,8 @@ func (e *Exec) breakDown() {
 // fails on every bar does not crawl.
 func (e *Exec) stderr(process *child.Process) string {
 	var wait time.Duration
-	if e.failures++; e.failures <= 5 {
+	e.failures++
+	if e.failures <= 5 {
 		wait = 50 * time.Millisecond
 	}
 	if text := process.Stderr(wait); text != "" {
@@ -225,7 +227,8 @@ func (e *Exec) configure(o requestOptions, setup Setup) (err error) {
 	e.Seed = setup.Seed
 	e.Scenarios = o.Scenarios
 	if o.Options != nil {
-		if e.Options, err = o.Options.MarshalJSON(); err != nil {
+		e.Options, err = o.Options.MarshalJSON()
+		if err != nil {
 			return settings.Blame("options", err)
 		}
 	}

@@ -28,7 +28,8 @@ func TestExecLeavesNoProcessBehind(t *testing.T) {
 		t.Run(act, func(t *testing.T) {
 			ctx, cancel := context.WithCancel(t.Context())
 			defer cancel()
-			e, pids := program(act), make(chan [2]int, 1)
+			e := program(act)
+			pids := make(chan [2]int, 1)
 			reader, writer := io.Pipe()
 			e.Stderr = writer
 			go func() {
@@ -36,7 +37,8 @@ func TestExecLeavesNoProcessBehind(t *testing.T) {
 				for lines := bufio.NewScanner(reader); lines.Scan(); {
 					var found [2]int
 					if n, _ := fmt.Sscanf(lines.Text(), "pids %d %d", &found[0], &found[1]); n == 2 {
-						if pids <- found; want != nil {
+						pids <- found
+						if want != nil {
 							cancel()
 						}
 					}

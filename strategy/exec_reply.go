@@ -80,7 +80,8 @@ func (r execReply) weights(v backtest.View) (backtest.Weights, error) {
 		if cell == nil {
 			continue
 		}
-		if weights[i], err = strconv.ParseFloat(string(cell), 64); err != nil {
+		weights[i], err = strconv.ParseFloat(string(cell), 64)
+		if err != nil {
 			return nil, fmt.Errorf("the weight of %s is %.40s, which is not a finite number", assets[i], cell)
 		}
 	}

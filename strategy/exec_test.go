@@ -109,7 +109,8 @@ func flatMarket(bars int) *data.Market {
 func TestExecSendsOnlyNewBars(t *testing.T) {
 	nan := math.NaN()
 	e := program("")
-	e.Seed, e.Options = 7, json.RawMessage(`{"top": 2}`)
+	e.Seed = 7
+	e.Options = json.RawMessage(`{"top": 2}`)
 	m := januaryMarket([]string{"A", "B"}, 1, nan, 1, 5, 1, nan, 1, 6.5, 1, nan, 1, 7)
 	m.Member = januaryMarket([]string{"A", "B"}, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1, 1, 1).Close
 	track, err := runDaily(t.Context(), m, e, true)
@@ -124,7 +125,8 @@ func TestExecSendsOnlyNewBars(t *testing.T) {
 		`"date":"2024-01-04","assets":["A","B"],"dates":["2024-01-04"],"prices":{"A":[1],"B":[null,6.5]},"holdings":{"A":0.5,"B":0},`,
 		`"date":"2024-01-05","assets":["A","B"],"dates":["2024-01-05"],"prices":{"A":[1],"B":[null]},"holdings":{"A":0.5,"B":0},`,
 	} {
-		if want = `{"version":1,` + want + rest; track.Events[i].Text != want {
+		want = `{"version":1,` + want + rest
+		if track.Events[i].Text != want {
 			t.Errorf("request %d:\n got %s\nwant %s", i, track.Events[i].Text, want)
 		}
 	}
@@ -248,7 +250,8 @@ func agreesWithGo(t *testing.T, example *strategy.Exec, score func(v backtest.Vi
 func TestPythonExample(t *testing.T) {
 	example := &strategy.Exec{Command: []string{python(t), "momentum.py"}, Options: json.RawMessage(`{"top":2}`)}
 	agreesWithGo(t, example, func(v backtest.View) backtest.Weights {
-		growth, weights := make([]float64, v.Len()), make(backtest.Weights, v.Len())
+		growth := make([]float64, v.Len())
+		weights := make(backtest.Weights, v.Len())
 		for i := range growth {
 			prices := v.Prices(i, 127)
 			growth[i] = prices[len(prices)-1] / prices[0]
@@ -274,14 +277,17 @@ func TestRExample(t *testing.T) {
 // BenchmarkGoalExec runs the Python example for 2000 daily decisions on 20 assets, start-up included.
 func BenchmarkGoalExec(b *testing.B) {
 	const assets, decisions = 20, 2000
-	names, prices, r := make([]string, assets), make([]float64, assets*(decisions+1)), rng.New(1)
+	names := make([]string, assets)
+	prices := make([]float64, assets*(decisions+1))
+	r := rng.New(1)
 	for i := range names {
 		names[i] = "S" + strconv.Itoa(i)
 	}
 	for i := range prices {
 		prices[i] = 100 + r.Float64()
 	}
-	m, command := januaryMarket(names, prices...), []string{python(b), "momentum.py"}
+	m := januaryMarket(names, prices...)
+	command := []string{python(b), "momentum.py"}
 	for b.Loop() {
 		if _, err := runDaily(b.Context(), m, &strategy.Exec{Command: command, Dir: "../examples/exec"}, true); err != nil {
 			b.Fatal(err)

@@ -39,7 +39,8 @@ func TestPointersDecideAsTheirValues(t *testing.T) {
 			[2]backtest.Strategy{optimize(allocation.MaxRatio{Measure: m[0]}), optimize(&allocation.MaxRatio{Measure: m[1]})})
 	}
 	for _, pair := range pairs {
-		want, got := run(t, market, pair[0]), run(t, market, pair[1])
+		want := run(t, market, pair[0])
+		got := run(t, market, pair[1])
 		if !slices.Equal(got.Weights, want.Weights) {
 			t.Errorf("%+v holds other weights through pointers", pair[0])
 		}

@@ -190,7 +190,8 @@ func (c closedForm) PortfolioMoments(weights []float64, gradients *risk.MomentGr
 func TestMeansReachEveryObjectiveThatHasAReward(t *testing.T) {
 	m := monthly([]float64{1, 1, 1}, []float64{3, 3, 3})
 	deviations := []float64{0.05, 0.1}
-	model, believed := known{[]float64{0.02, -0.01}, deviations}, known{[]float64{0.01, 0.03}, deviations}
+	model := known{[]float64{0.02, -0.01}, deviations}
+	believed := known{[]float64{0.01, 0.03}, deviations}
 	means := signals.MustParse("price / 100")
 	for _, objective := range []allocation.Objective{
 		allocation.MeanVariance{Aversion: 5}, allocation.MaxRatio{}, allocation.MaxRatio{Measure: risk.MAD{}},

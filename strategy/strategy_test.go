@@ -64,7 +64,8 @@ func TestTrendPicksTheSpanThatWorked(t *testing.T) {
 		}
 		return prices
 	}
-	rise, fall := slices.Repeat([]float64{0.04}, 14), slices.Repeat([]float64{-0.1}, 8)
+	rise := slices.Repeat([]float64{0.04}, 14)
+	fall := slices.Repeat([]float64{-0.1}, 8)
 	dipAndFinalBar := []float64{-0.15, 0}
 	dipsRebound := compound(rise, []float64{-0.15, 0.25}, rise, []float64{-0.15, 0.25}, rise, dipAndFinalBar)
 	dipsDeepen := compound(rise, []float64{-0.15}, fall, rise, rise, dipAndFinalBar)
@@ -85,7 +86,8 @@ func TestOptimizeCountsItsFallback(t *testing.T) {
 func TestOverlays(t *testing.T) {
 	market := monthly(drifting(0.01), drifting(0.01))
 	// Halves have a mean of 2%, a deviation of 5% and a largest loss of 5%.
-	f, halves := known{mean: []float64{0.01, 0.03}, deviation: []float64{0.06, 0.08}}, strategy.EqualWeight{}
+	f := known{mean: []float64{0.01, 0.03}, deviation: []float64{0.06, 0.08}}
+	halves := strategy.EqualWeight{}
 	yearly := 0.05 * math.Sqrt(12)
 	expectLast(t, run(t, market, strategy.TargetVolatility{Strategy: halves, Forecaster: f, Target: yearly / 2}), 0.25, 0.25)
 	expectLast(t, run(t, market, strategy.TargetVolatility{Strategy: halves, Forecaster: f, Target: 2 * yearly, MaxGross: 1.5}), 0.75, 0.75)

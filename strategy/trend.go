@@ -54,7 +54,8 @@ func (t Trend) WithDefaults() Trend {
 
 // Validate reports options that make no sense.
 func (t Trend) Validate() error {
-	switch t = t.WithDefaults(); {
+	t = t.WithDefaults()
+	switch {
 	case t.Fast[0] < 1 || t.Fast[0] > t.Fast[1]:
 		return settings.Blamef("fast", "give the least and the greatest span in months, such as [1, 6]")
 	case t.Slow[0] <= t.Fast[1] || t.Slow[0] > t.Slow[1]:
@@ -145,11 +146,14 @@ func rising(prices []float64, fast, slow [2]int) bool {
 	for span := fast[0]; span <= slow[1]; span++ {
 		averages[span] = movingAverage(prices, span)
 	}
-	best, passes, last := math.Inf(-1), false, len(prices)-1
+	best := math.Inf(-1)
+	passes := false
+	last := len(prices) - 1
 	for f := fast[0]; f <= fast[1]; f++ {
 		for s := slow[0]; s <= slow[1]; s++ {
 			if score := crossScore(prices, averages[f], averages[s]); score > best {
-				best, passes = score, averages[f][last] > averages[s][last]
+				best = score
+				passes = averages[f][last] > averages[s][last]
 			}
 		}
 	}

@@ -8,7 +8,8 @@ import (
 )
 
 func TestProgramsAreToldApart(t *testing.T) {
-	part, padding := strings.Repeat("a", 20), strings.Repeat(" ", 40<<10)
+	part := strings.Repeat("a", 20)
+	padding := strings.Repeat(" ", 40<<10)
 	stamped := "Go\x00\x00" + strings.Repeat(part+"/", 3)
 	seen := map[string]bool{}
 	for i, content := range []string{

@@ -39,7 +39,8 @@ func benchmarkSet(b *testing.B, losses [][]float64, o SetOptions) {
 
 // BenchmarkReportComparisons is what a report on 10 strategies and 20 years asks for.
 func BenchmarkReportComparisons(b *testing.B) {
-	r, o := history(5000, 10), Bootstrap{Workers: 1}
+	r := history(5000, 10)
+	o := Bootstrap{Workers: 1}
 	for b.Loop() {
 		must(SharpeDifferences(b.Context(), r, AllPairs(len(r)), o))
 		must(SharpeSet(b.Context(), r, SetOptions{Bootstrap: o}))

@@ -92,7 +92,8 @@ func optimalBlock(x []float64, stationary bool) float64 {
 	band := 2 * math.Sqrt(math.Log10(n)/n) * gamma[0]
 	width := widest
 	for lag, quiet := 1, 0; lag <= widest; lag++ {
-		if quiet++; math.Abs(gamma[lag]) >= band {
+		quiet++
+		if math.Abs(gamma[lag]) >= band {
 			quiet = 0
 		}
 		if quiet == run {

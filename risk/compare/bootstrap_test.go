@@ -35,7 +35,9 @@ func TestOptimalBlockAgreesWithNumPy(t *testing.T) {
 }
 
 func TestCommonBlockIsTheMedianWithinItsBounds(t *testing.T) {
-	short, middle, long := wave(200, 37, 0, 0), wave(200, 53, 0.5, 0), wave(200, 37, 0.8, 0) // 1.1, 6.3 and 10.5
+	short := wave(200, 37, 0, 0)
+	middle := wave(200, 53, 0.5, 0)
+	long := wave(200, 37, 0.8, 0) // 1.1, 6.3 and 10.5
 	shortThenLong := append(slices.Repeat([][]float64{short}, 40), slices.Repeat([][]float64{long}, 60)...)
 	for name, c := range map[string]struct {
 		n       int
@@ -91,7 +93,8 @@ func blockInfluence(x []float64, starts []uint32, length int) (ratio float64, su
 	for _, start := range starts {
 		resample = append(resample, circularBlock(x, int(start), length)...)
 	}
-	mean, square := stat.Mean(resample, nil), stat.MomentAbout(2, resample, 0, nil)
+	mean := stat.Mean(resample, nil)
+	square := stat.MomentAbout(2, resample, 0, nil)
 	cube := math.Pow(square-mean*mean, 1.5)
 	sums = make([]float64, len(starts))
 	for t, r := range resample {
@@ -147,7 +150,8 @@ func TestCommonBlockSurveysAtMost64Series(t *testing.T) {
 }
 
 func TestEqualRatiosHaveAPValueOfOne(t *testing.T) {
-	a, b := slices.Repeat([]float64{3, 1, 0, 4}, 8), slices.Repeat([]float64{0, 1, 3, 4}, 8)
+	a := slices.Repeat([]float64{3, 1, 0, 4}, 8)
+	b := slices.Repeat([]float64{0, 1, 3, 4}, 8)
 	got := must(SharpeDifference(t.Context(), a, b, Bootstrap{Block: 1, Draws: 19}))
 	approx.Check(t, "p", got.PValue.Value, 1, 0)
 }

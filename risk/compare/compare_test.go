@@ -71,10 +71,12 @@ func TestOneLuckyTradeProvesNothing(t *testing.T) {
 }
 
 func TestPairsTogetherEqualPairsAlone(t *testing.T) {
-	r, o := history(301, 4), Bootstrap{Block: 4, Draws: 999, Seed: 5}
+	r := history(301, 4)
+	o := Bootstrap{Block: 4, Draws: 999, Seed: 5}
 	for _, together := range must(SharpeDifferences(t.Context(), r, AllPairs(4), o)) {
 		alone := must(SharpeDifference(t.Context(), r[together.A], r[together.B], o))
-		if alone.Pair = together.Pair; alone != together {
+		alone.Pair = together.Pair
+		if alone != together {
 			t.Errorf("together %+v, alone %+v", together, alone)
 		}
 	}
@@ -97,7 +99,8 @@ func TestResultsDoNotDependOnWorkers(t *testing.T) {
 }
 
 func TestWrongCalls(t *testing.T) {
-	r, ctx := history(100, 2), t.Context()
+	r := history(100, 2)
+	ctx := t.Context()
 	cancelled, cancel := context.WithCancel(ctx)
 	cancel()
 	failure := func(_ any, err error) error { return err }
@@ -189,11 +192,15 @@ func TestRangeEliminationFollowsTheDefinition(t *testing.T) {
 		losses[i] = affine(losses[i], 1+float64(i%5), float64(i%7)/20)
 	}
 	o := SetOptions{Bootstrap: Bootstrap{Block: 5, Draws: 100}}
-	set, c := must(ConfidenceSet(t.Context(), losses, o)), newContest(losses)
+	set := must(ConfidenceSet(t.Context(), losses, o))
+	c := newContest(losses)
 	z := must(resampleMeans(t.Context(), c, o))
-	alive, highest := lists.Indices(len(losses)), 0.0
+	alive := lists.Indices(len(losses))
+	highest := 0.0
 	for len(alive) > 1 {
-		worst, statistic, draws := 0, 0.0, make([]float64, o.Draws)
+		worst := 0
+		statistic := 0.0
+		draws := make([]float64, o.Draws)
 		for _, i := range alive {
 			for _, j := range alive {
 				if i == j {

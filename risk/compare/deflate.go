@@ -72,7 +72,8 @@ func DeflatedSharpe(returns [][]float64, trials int) (Deflation, error) {
 	samples := make([]moments.Sample, len(returns))
 	var ratios []float64
 	for i, x := range returns {
-		if samples[i] = moments.Describe(x); !samples[i].Riskless() {
+		samples[i] = moments.Describe(x)
+		if !samples[i].Riskless() {
 			ratios = append(ratios, samples[i].Sharpe())
 		}
 	}

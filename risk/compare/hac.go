@@ -112,7 +112,8 @@ func standardError(a, b *sample, o HACOptions) (se, bandwidth float64) {
 	gradient := []float64{meanA, -meanB, squareA, -squareB}
 	if !o.Unwhitened {
 		var ok bool
-		if columns, gradient, ok = prewhiten(columns, gradient); !ok {
+		columns, gradient, ok = prewhiten(columns, gradient)
+		if !ok {
 			return math.NaN(), math.NaN()
 		}
 	}
@@ -171,7 +172,8 @@ func autoregression(columns [][]float64) *mat.Dense {
 			scale[i] = 1 / norm
 		}
 	}
-	gram, cross := mat.NewDense(conditions, conditions, nil), mat.NewDense(conditions, conditions, nil)
+	gram := mat.NewDense(conditions, conditions, nil)
+	cross := mat.NewDense(conditions, conditions, nil)
 	for i, lagged := range columns {
 		for j, column := range columns {
 			gram.Set(i, j, kernel.Dot(lagged[:n], column[:n])*scale[i]*scale[j])

@@ -18,7 +18,8 @@ func Holm(pValues []performance.Figure) []performance.Figure {
 		}
 	}
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(pValues[a].Value, pValues[b].Value) })
-	adjusted, highest := slices.Clone(pValues), 0.0
+	adjusted := slices.Clone(pValues)
+	highest := 0.0
 	for rank, i := range order {
 		highest = max(highest, float64(len(order)-rank)*pValues[i].Value)
 		adjusted[i] = defined(min(highest, 1))

@@ -71,11 +71,14 @@ func Overfitting(ctx context.Context, returns [][]float64, o OverfitOptions) (Ov
 	if reason != "" {
 		return Overfit{Probability: undefined(reason), Loss: undefined(reason), Parts: parts}, nil
 	}
-	table, masks := newPartTable(returns, parts), halves(parts)
+	table := newPartTable(returns, parts)
+	masks := halves(parts)
 	splits := make([]Split, 2*len(masks))
 	err = parallel.Do(ctx, o.Workers, (len(masks)+batchSplits-1)/batchSplits, func(batch int) {
-		sums, rows := make([]float64, table.width), make([]uint32, 0, parts)
-		first, second := make([]float64, len(returns)), make([]float64, len(returns))
+		sums := make([]float64, table.width)
+		rows := make([]uint32, 0, parts)
+		first := make([]float64, len(returns))
+		second := make([]float64, len(returns))
 		for k := batch * batchSplits; k < min((batch+1)*batchSplits, len(masks)); k++ {
 			table.ratios(first, masks[k], sums, rows)
 			table.ratios(second, ^masks[k], sums, rows)
@@ -137,7 +140,8 @@ type partTable struct {
 }
 
 func newPartTable(returns [][]float64, parts int) partTable {
-	n, width := len(returns[0]), padded(2*len(returns))
+	n := len(returns[0])
+	width := padded(2 * len(returns))
 	table := partTable{sums: make([]float64, parts*width), width: width}
 	for part := range parts {
 		from, to := part*n/parts, (part+1)*n/parts
@@ -155,11 +159,13 @@ func (t partTable) ratios(dst []float64, mask uint32, sums []float64, rows []uin
 	n := 0.0
 	for part, length := range t.lengths {
 		if mask>>part&1 == 1 {
-			rows, n = append(rows, uint32(part)), n+length
+			rows = append(rows, uint32(part))
+			n = n + length
 		}
 	}
 	kernel.SumRows(sums, t.sums, rows)
-	share, correction := 1/n, math.Sqrt((n-1)/n)
+	share := 1 / n
+	correction := math.Sqrt((n - 1) / n)
 	for i := range dst {
 		mean := sums[2*i] * share
 		deviation := math.Sqrt(sums[2*i+1]*share - mean*mean)

@@ -45,7 +45,9 @@ func TestEverySplitIsJudged(t *testing.T) {
 }
 
 func TestOverfittingOfTwoHalves(t *testing.T) {
-	gain, loss, idle := slices.Repeat([]float64{3, 1}, 5), slices.Repeat([]float64{-3, -1}, 5), make([]float64, 10)
+	gain := slices.Repeat([]float64{3, 1}, 5)
+	loss := slices.Repeat([]float64{-3, -1}, 5)
+	idle := make([]float64, 10)
 	for name, c := range map[string]struct {
 		first, second     []float64
 		probability, lost float64

@@ -54,7 +54,8 @@ func ConfidenceSet(ctx context.Context, losses [][]float64, o SetOptions) (Set, 
 	if err != nil {
 		return Set{}, err
 	}
-	if o.Bootstrap, err = o.resolved(); err != nil {
+	o.Bootstrap, err = o.resolved()
+	if err != nil {
 		return Set{}, err
 	}
 	reason := o.short(n)
@@ -73,7 +74,8 @@ func ConfidenceSet(ctx context.Context, losses [][]float64, o SetOptions) (Set, 
 	} else {
 		c.stretch = slices.Repeat([]float64{1}, o.Draws)
 	}
-	if c.errors, err = resampleMeans(ctx, c, o); err != nil {
+	c.errors, err = resampleMeans(ctx, c, o)
+	if err != nil {
 		return Set{}, err
 	}
 	eliminate := c.eliminateByRange
@@ -110,7 +112,8 @@ func SharpeSet(ctx context.Context, returns [][]float64, o SetOptions) (Set, err
 	var losses [][]float64
 	for i, x := range returns {
 		if m := moments.Describe(x); !m.Riskless() {
-			loss, ratio := moments.SharpeInfluence(x, m), m.Sharpe()
+			loss := moments.SharpeInfluence(x, m)
+			ratio := m.Sharpe()
 			for t := range loss {
 				loss[t] = -ratio - loss[t]
 			}

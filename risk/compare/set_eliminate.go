@@ -43,7 +43,8 @@ func (c *contest) shareAbove(draws []float64, statistic float64) float64 {
 // eliminateByMax drops, at each step, the model that lags the survivors' average most clearly.
 func (c *contest) eliminateByMax(ctx context.Context) ([]step, error) {
 	alive := lists.Indices(len(c.means))
-	average, largest := make([]float64, len(c.errors[0])), make([]float64, len(c.errors[0]))
+	average := make([]float64, len(c.errors[0]))
+	largest := make([]float64, len(c.errors[0]))
 	var steps []step
 	for len(alive) > 1 {
 		if err := ctx.Err(); err != nil {
@@ -104,7 +105,9 @@ func (c *contest) pair(i, j int) (t, scale float64) {
 // computed afresh only if it would decide a step.
 func (c *contest) rangeOrder(ctx context.Context) ([]step, error) {
 	alive := lists.Indices(len(c.means))
-	rivals, statistics, gone := make([]int, len(alive)), make([]float64, len(alive)), make([]bool, len(alive))
+	rivals := make([]int, len(alive))
+	statistics := make([]float64, len(alive))
+	gone := make([]bool, len(alive))
 	findRival := func(i int) {
 		rivals[i], statistics[i] = i, 0
 		for _, j := range alive {
@@ -130,7 +133,8 @@ func (c *contest) rangeOrder(ctx context.Context) ([]step, error) {
 			findRival(worst)
 			continue
 		}
-		steps, gone[worst] = append(steps, step{model: worst, statistic: statistics[worst]}), true
+		steps = append(steps, step{model: worst, statistic: statistics[worst]})
+		gone[worst] = true
 		alive = slices.DeleteFunc(alive, func(i int) bool { return i == worst })
 	}
 	return steps, ctx.Err()

@@ -26,7 +26,8 @@ func resampleMeans(ctx context.Context, c *contest, o SetOptions) ([][]float64, 
 		errors[i] = make([]float64, o.Draws)
 	}
 	width := padded(min(len(errors), groupModels))
-	table, prefix := make([]float64, 2*n*width), make([]float64, n+1)
+	table := make([]float64, 2*n*width)
+	prefix := make([]float64, n+1)
 	for first := 0; first < len(errors); first += groupModels {
 		group := errors[first:min(first+groupModels, len(errors))]
 		for k := range group {
@@ -36,7 +37,8 @@ func resampleMeans(ctx context.Context, c *contest, o SetOptions) ([][]float64, 
 			plan.tabulate(table[k:], width, prefix)
 		}
 		err := parallel.Do(ctx, o.Workers, o.batches(), func(batch int) {
-			random, sums := rng.New(o.Seed, uint64(batch)), make([]float64, width)
+			random := rng.New(o.Seed, uint64(batch))
+			sums := make([]float64, width)
 			rows := make([]uint32, 0, n/o.Block+1)
 			for draw, end := o.batch(batch); draw < end; draw++ {
 				rows = plan.draw(rows[:0], random)
@@ -103,7 +105,8 @@ func (s stationary) tabulate(column []float64, stride int, prefix []float64) {
 
 func (s stationary) draw(rows []uint32, random *rand.Rand) []uint32 {
 	for left := s.n; left > 0; {
-		start, length := random.IntN(s.n), min(1+int(random.ExpFloat64()/s.rate), left)
+		start := random.IntN(s.n)
+		length := min(1+int(random.ExpFloat64()/s.rate), left)
 		end := start + length
 		if end >= s.n {
 			end -= s.n

@@ -44,7 +44,8 @@ func resampledPeriods(n int, o SetOptions, random *rand.Rand) []int {
 		}
 	}
 	for len(periods) < n {
-		start, length := random.IntN(n), o.Block
+		start := random.IntN(n)
+		length := o.Block
 		if o.Stationary {
 			length = int(math.Ceil(-random.ExpFloat64() / math.Log(1-1/float64(o.Block))))
 		}
@@ -93,11 +94,13 @@ func contrasts(alive []int, count int, byMax bool) (accused []int, weights [][]f
 			if !byMax && i != j {
 				againstOne := make([]float64, count)
 				againstOne[i], againstOne[j] = 1, -1
-				accused, weights = append(accused, i), append(weights, againstOne)
+				accused = append(accused, i)
+				weights = append(weights, againstOne)
 			}
 		}
 		if byMax {
-			accused, weights = append(accused, i), append(weights, againstAll)
+			accused = append(accused, i)
+			weights = append(weights, againstAll)
 		}
 	}
 	return accused, weights
@@ -107,12 +110,16 @@ func contrasts(alive []int, count int, byMax bool) (accused []int, weights [][]f
 func plainSet(losses [][]float64, o SetOptions, factors []float64) Set {
 	errors := meanErrors(losses, o)
 	set := Set{PValues: slices.Repeat([]performance.Figure{defined(1)}, len(losses)), Block: o.Block}
-	alive, highest := lists.Indices(len(losses)), 0.0
+	alive := lists.Indices(len(losses))
+	highest := 0.0
 	for len(alive) > 1 {
-		worst, statistic, draws := 0, 0.0, make([]float64, o.Draws)
+		worst := 0
+		statistic := 0.0
+		draws := make([]float64, o.Draws)
 		accused, weights := contrasts(alive, len(losses), o.Max)
 		for k, contrast := range weights {
-			gap, gaps := 0.0, make([]float64, o.Draws)
+			gap := 0.0
+			gaps := make([]float64, o.Draws)
 			for i, weight := range contrast {
 				gap += weight * stat.Mean(losses[i], nil)
 				floats.AddScaled(gaps, weight, errors[i])
@@ -151,7 +158,8 @@ func lessAverage(losses [][]float64) [][]float64 {
 // plainFactors are √(c ν/χ²(ν)), as docs/statistical-tests.md gives them.
 func plainFactors(losses [][]float64, o SetOptions) []float64 {
 	n, block := float64(len(losses[0])), float64(o.Block)
-	relative, surveyed := lessAverage(losses), min(len(losses), 64)
+	relative := lessAverage(losses)
+	surveyed := min(len(losses), 64)
 	var flat, implied float64
 	for k := range surveyed {
 		gamma := hac.Autocovariances(moments.Centered(relative[k*len(losses)/surveyed]), 2*o.Block)
@@ -165,7 +173,8 @@ func plainFactors(losses [][]float64, o SetOptions) []float64 {
 			implied += together * gamma[int(apart)] / gamma[0]
 		}
 	}
-	shortfall, freedom := max(1, flat/(1-3*block/n)/implied), 1.5*n/block
+	shortfall := max(1, flat/(1-3*block/n)/implied)
+	freedom := 1.5 * n / block
 	if o.Stationary {
 		freedom = n / block
 	}

@@ -67,7 +67,8 @@ func testDifferences(
 	if err != nil {
 		return nil, err
 	}
-	if o, err = o.resolved(); err != nil {
+	o, err = o.resolved()
+	if err != nil {
 		return nil, err
 	}
 	for _, pair := range pairs {
@@ -134,7 +135,8 @@ func bootstrapDifferences(
 		}
 	})
 	for i, d := range differences {
-		d.PValue, d.Block = defined(float64(1+counts[i].Load())/float64(o.Draws+1)), o.Block
+		d.PValue = defined(float64(1+counts[i].Load()) / float64(o.Draws+1))
+		d.Block = o.Block
 	}
 	return err
 }
@@ -143,8 +145,10 @@ func bootstrapDifferences(
 func countExtremes(tables []*blockTable, differences []*Difference, observed []float64, o Bootstrap, batch int) []int64 {
 	n := len(tables[differences[0].A].sums)
 	blocks := n / o.Block
-	starts, squares := make([]uint32, blocks), make([]float64, blocks)
-	values, influence := make([]float64, len(tables)), make([]float64, len(tables)*blocks)
+	starts := make([]uint32, blocks)
+	squares := make([]float64, blocks)
+	values := make([]float64, len(tables))
+	influence := make([]float64, len(tables)*blocks)
 	row := func(i int) []float64 { return influence[i*blocks : (i+1)*blocks] }
 	counts := make([]int64, len(differences))
 	random := rng.New(o.Seed, uint64(batch))
@@ -176,7 +180,8 @@ type blockTable struct {
 }
 
 func newBlockTable(s *sample, length int) *blockTable {
-	n, scale := len(s.centered), 1/math.Sqrt(s.M2)
+	n := len(s.centered)
+	scale := 1 / math.Sqrt(s.M2)
 	table := &blockTable{sums: make([][2]float64, n), length: float64(length), original: s}
 	for start := range table.sums {
 		for t := start; t < start+length; t++ {

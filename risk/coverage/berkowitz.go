@@ -39,7 +39,8 @@ func berkowitz(scores []float64) Berkowitz {
 	if short := moments.Short(len(scores), shortest); short != "" {
 		return Berkowitz{Test: untested(short)}
 	}
-	m, x := moments.Describe(scores), moments.Centered(scores)
+	m := moments.Describe(scores)
+	x := moments.Centered(scores)
 	if m.Constant() {
 		return Berkowitz{Test: untested(reasonConstant)}
 	}
@@ -65,7 +66,8 @@ func berkowitzTail(scores []float64, level float64) Berkowitz {
 	if few := tooFew(len(tail)); few != "" {
 		return Berkowitz{Test: untested(few)}
 	}
-	m, censored := moments.Describe(tail), float64(len(scores)-len(tail))
+	m := moments.Describe(tail)
+	censored := float64(len(scores) - len(tail))
 	if censored == 0 && m.Constant() {
 		return Berkowitz{Test: untested(reasonConstant)}
 	}

@@ -83,9 +83,11 @@ func TestPeriodsWithoutAForecastAreLeftOut(t *testing.T) {
 }
 
 func TestEveryTestIsANumberOrAReason(t *testing.T) {
-	random, odd := rng.New(4), []float64{0, 0.5, 1, 0.01, 1e-300, 0.5 + 1e-7}
+	random := rng.New(4)
+	odd := []float64{0, 0.5, 1, 0.01, 1e-300, 0.5 + 1e-7}
 	for range 500 {
-		n, kinds := []int{0, 1, 19, 20, 31, 120}[random.IntN(6)], 1+random.IntN(3)
+		n := []int{0, 1, 19, 20, 31, 120}[random.IntN(6)]
+		kinds := 1 + random.IntN(3)
 		random.Shuffle(len(odd), func(i, j int) { odd[i], odd[j] = odd[j], odd[i] })
 		x := make([]float64, n)
 		for i := range x {

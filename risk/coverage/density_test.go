@@ -110,7 +110,8 @@ func TestHistogramHasTwentyEqualBins(t *testing.T) {
 }
 
 func TestDensityTestsSayWhyTheyCannotRun(t *testing.T) {
-	short, constant := evaluatePIT(skewedPIT(19), 0.5), evaluatePIT(slices.Repeat([]float64{0.01}, 100), 0.5)
+	short := evaluatePIT(skewedPIT(19), 0.5)
+	constant := evaluatePIT(slices.Repeat([]float64{0.01}, 100), 0.5)
 	checkUntested(t, short.Berkowitz.Test, "19 of the 20")
 	checkUntested(t, short.Tails[0].Berkowitz.Test, "19 of the 20")
 	checkUntested(t, short.HongLi.Test, "19 of the 100")

@@ -77,7 +77,8 @@ func Diagnose(r Residuals) (Diagnostics, error) {
 	}
 	squares := make([]float64, len(z))
 	kernel.Mul(squares, z, z)
-	skewness, kurtosis := m.Skewness(), m.ExcessKurtosis()
+	skewness := m.Skewness()
+	kurtosis := m.ExcessKurtosis()
 	return Diagnostics{
 		Lags:            lags,
 		LjungBox:        ljungBox(z, lags, lags-r.MeanTerms),
@@ -93,7 +94,9 @@ func ljungBox(x []float64, lags, freedom int) Test {
 	if moments.Describe(x).Constant() {
 		return untested(reasonConstant)
 	}
-	gamma, n, sum := hac.Autocovariances(moments.Centered(x), lags), float64(len(x)), 0.0
+	gamma := hac.Autocovariances(moments.Centered(x), lags)
+	n := float64(len(x))
+	sum := 0.0
 	for j := 1; j <= lags; j++ {
 		rho := gamma[j] / gamma[0]
 		sum += rho * rho / (n - float64(j))
@@ -115,7 +118,9 @@ func archLM(squares []float64, lags int) Test {
 
 func signBias(squares, raw []float64) SignBias {
 	n := len(squares) - 1
-	sign, negative, positive := make([]float64, n), make([]float64, n), make([]float64, n)
+	sign := make([]float64, n)
+	negative := make([]float64, n)
+	positive := make([]float64, n)
 	for t, residual := range raw[:n] {
 		if residual < 0 {
 			sign[t] = 1
@@ -155,7 +160,8 @@ func regress(y []float64, columns [][]float64) (fit regression, reason string) {
 		unit[i] = make([]float64, len(y))
 		kernel.Axpy(1/math.Sqrt(m.N*m.M2), moments.Centered(column), unit[i])
 	}
-	correlation, target := mat.NewSymDense(k, nil), mat.NewVecDense(k, nil)
+	correlation := mat.NewSymDense(k, nil)
+	target := mat.NewVecDense(k, nil)
 	for i := range k {
 		target.SetVec(i, kernel.Dot(unit[i], unit[k]))
 		for j := range i + 1 {

@@ -92,7 +92,9 @@ func discreteWeibull(length, rate, shape float64) float64 {
 func testShape(all []wait, rate float64, logProb func(length, rate, shape float64) float64) (Test, float64) {
 	shapeOf := func(logShape float64) float64 { return min(math.Exp(logShape), largestShape) }
 	logLik := func(logRate, logShape float64) float64 {
-		rate, shape, sum := math.Exp(logRate), shapeOf(logShape), 0.0
+		rate := math.Exp(logRate)
+		shape := shapeOf(logShape)
+		sum := 0.0
 		for _, w := range all {
 			if w.censored {
 				sum -= math.Pow(rate*w.length, shape)

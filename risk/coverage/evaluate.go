@@ -82,7 +82,8 @@ func Evaluate(f Forecasts) (Report, error) {
 	}
 	scores := normalScores(kept.PIT)
 	if kept.PIT != nil {
-		report.Berkowitz, report.HongLi = berkowitz(scores), hongLi(kept.PIT, HongLiOptions{Lags: defaultHongLiLags})
+		report.Berkowitz = berkowitz(scores)
+		report.HongLi = hongLi(kept.PIT, HongLiOptions{Lags: defaultHongLiLags})
 		report.Histogram = make([]int, histogramBins)
 		for _, u := range kept.PIT {
 			report.Histogram[min(int(u*histogramBins), histogramBins-1)]++
@@ -108,22 +109,28 @@ func evaluateTail(returns []float64, tail Tail) TailReport {
 		r.QuantileLoss += quantileLoss(value, tail.VaR[t], tail.Level) / float64(n)
 	}
 	r.Exceedances = count(hits)
-	r.Light, r.RecentLight = trafficLight(hits, tail.Level), trafficLight(hits[max(n-baselWindow, 0):], tail.Level)
+	r.Light = trafficLight(hits, tail.Level)
+	r.RecentLight = trafficLight(hits[max(n-baselWindow, 0):], tail.Level)
 	if short := moments.Short(n, shortest); short != "" {
 		none := untested(short)
-		r.Kupiec, r.Independence, r.Conditional, r.Shortfall = none, none, none, none
+		r.Kupiec = none
+		r.Independence = none
+		r.Conditional = none
+		r.Shortfall = none
 		r.Duration = Duration{Test: none, Discrete: none}
 		return r
 	}
 	if r.Expected < reliableExpected {
 		r.Caution = fmt.Sprintf("only %.1f exceedances are expected, so the p-values are rough", r.Expected)
 	}
-	r.Kupiec, r.Independence = kupiec(r.Exceedances, n, tail.Level), independence(hits)
+	r.Kupiec = kupiec(r.Exceedances, n, tail.Level)
+	r.Independence = independence(hits)
 	r.Conditional = r.Independence
 	if r.Independence.Defined() {
 		r.Conditional = chiSquared(r.Kupiec.Statistic+r.Independence.Statistic, 2)
 	}
-	r.Duration, r.Shortfall = duration(hits), shortfall(returns, tail.ES, hits)
+	r.Duration = duration(hits)
+	r.Shortfall = shortfall(returns, tail.ES, hits)
 	return r
 }
 

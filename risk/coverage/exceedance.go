@@ -43,7 +43,9 @@ func kupiec(hits, n int, level float64) Test {
 // independence is the likelihood ratio of a Markov chain to a constant rate on the T-1 transitions, χ²(1).
 func independence(hits []bool) Test {
 	before, after := hits[:len(hits)-1], hits[1:]
-	fromHit, toHit, repeats := count(before), count(after), 0
+	fromHit := count(before)
+	toHit := count(after)
+	repeats := 0
 	switch {
 	case fromHit == 0:
 		return untested("there is nothing to judge: no period follows an exceedance")

@@ -44,7 +44,8 @@ type Moment struct {
 
 // HongLiTest runs the test with other options than Evaluate's.
 func HongLiTest(pit []float64, o HongLiOptions) (HongLi, error) {
-	if o.Lags = cmp.Or(o.Lags, defaultHongLiLags); o.Lags < 2 {
+	o.Lags = cmp.Or(o.Lags, defaultHongLiLags)
+	if o.Lags < 2 {
 		return HongLi{}, fmt.Errorf("the Hong-Li test needs at least 2 lags, not %d", o.Lags)
 	}
 	if err := cmp.Or(moments.Finite("PIT", pit), checkPIT(pit)); err != nil {
@@ -94,7 +95,8 @@ func momentTest(x, y []float64, o HongLiOptions) Test {
 	var sum float64
 	var law mixture
 	for j := 1; j < o.Lags; j++ {
-		w, rho := 1-float64(j)/float64(o.Lags), covariance(x[j:], y[:n-j])/scale
+		w := 1 - float64(j)/float64(o.Lags)
+		rho := covariance(x[j:], y[:n-j]) / scale
 		sum += w * w * float64(n-j) * rho * rho
 		for k := range law {
 			law[k] += math.Pow(w*w, float64(k+1))

@@ -33,7 +33,8 @@ const (
 // portmanteau is W = Σ Q(j)/√lags, with Q(j) = h ((T-j) M(j) - A)/√V, where M(j) is the squared
 // distance from 1 of the kernel estimate of the density of a value and its j-th lag.
 func portmanteau(pit []float64, h float64, o HongLiOptions) Test {
-	nodes, convolution := int(min(math.Ceil(nodesPerBandwidth/h), mostNodes)), selfConvolution
+	nodes := int(min(math.Ceil(nodesPerBandwidth/h), mostNodes))
+	convolution := selfConvolution
 	if o.Rugarch {
 		nodes, convolution = rugarchNodes, rugarchConvolution
 	} else if h*mostNodes < 1 {
@@ -48,7 +49,8 @@ func portmanteau(pit []float64, h float64, o HongLiOptions) Test {
 	for j := 1; j <= o.Lags; j++ {
 		sum += float64(len(pit)-j) * g.distance(bumps[j:], bumps)
 	}
-	lags, root := float64(o.Lags), (1/h-2)*kernelSquare+2*edgeSquare
+	lags := float64(o.Lags)
+	root := (1/h-2)*kernelSquare + 2*edgeSquare
 	w := h * (sum - lags*(root*root-1)) / (convolution * math.Sqrt(2*lags))
 	if o.Rugarch {
 		return tested(w, normalAbove)
@@ -89,7 +91,8 @@ type bump struct {
 }
 
 func (g grid) bump(u float64) bump {
-	first, end := sort.SearchFloat64s(g.nodes, u-g.bandwidth), sort.SearchFloat64s(g.nodes, u+g.bandwidth)
+	first := sort.SearchFloat64s(g.nodes, u-g.bandwidth)
+	end := sort.SearchFloat64s(g.nodes, u+g.bandwidth)
 	b := bump{first, make([]float64, end-first)}
 	for i := range b.values {
 		z := (g.nodes[first+i] - u) / g.bandwidth

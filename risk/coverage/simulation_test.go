@@ -23,7 +23,8 @@ func simulate(random *rand.Rand, n int, forecast func(deviation float64) float64
 	var residuals Residuals
 	variance := 1.0
 	for range n {
-		r, deviation := math.Sqrt(variance)*random.NormFloat64(), forecast(math.Sqrt(variance))
+		r := math.Sqrt(variance) * random.NormFloat64()
+		deviation := forecast(math.Sqrt(variance))
 		f.Returns, f.PIT = append(f.Returns, r), append(f.PIT, distuv.UnitNormal.CDF(r/deviation))
 		tail.VaR, tail.ES = append(tail.VaR, z*deviation), append(tail.ES, -deviation*distuv.UnitNormal.Prob(z)/0.05)
 		residuals.Standardized = append(residuals.Standardized, r/deviation)

@@ -40,8 +40,10 @@ func group(dates []time.Time, returns []float64, periodOf func(time.Time) Period
 				dates[t+1].Format(time.DateOnly), date.Format(time.DateOnly))
 		}
 		if period := periodOf(date); last || periodOf(dates[t+1]) != period {
-			period.Return, period.Observations = finalWealth(returns[start:t+1])-1, t+1-start
-			periods, start = append(periods, period), t+1
+			period.Return = finalWealth(returns[start:t+1]) - 1
+			period.Observations = t + 1 - start
+			periods = append(periods, period)
+			start = t + 1
 		}
 	}
 	return periods, nil

@@ -13,7 +13,8 @@ func Drawdowns(returns []float64) []float64 {
 	depths := make([]float64, len(returns))
 	wealth := 1.0 // as a share of the peak, so that it cannot overflow
 	for t, r := range returns {
-		if wealth = compound(wealth, r); wealth >= 1-moments.Noise {
+		wealth = compound(wealth, r)
+		if wealth >= 1-moments.Noise {
 			wealth = 1
 		}
 		depths[t] = 1 - wealth

@@ -129,9 +129,11 @@ func checkFigures(t *testing.T, returns []float64, value reflect.Value) {
 }
 
 func TestEveryFigureIsANumberOrAReason(t *testing.T) {
-	random, odd := rng.New(4), []float64{0, 0, 0.001, -0.001, 1e-17, -1, -2, 0.5, 1e200}
+	random := rng.New(4)
+	odd := []float64{0, 0, 0.001, -0.001, 1e-17, -1, -2, 0.5, 1e200}
 	for range 2000 {
-		returns, benchmark := make([]float64, random.IntN(16)), []float64{}
+		returns := make([]float64, random.IntN(16))
+		benchmark := []float64{}
 		kinds := 1 + random.IntN(len(odd))
 		for i := range returns {
 			returns[i], benchmark = odd[random.IntN(kinds)], append(benchmark, odd[random.IntN(kinds)])
@@ -154,9 +156,11 @@ func TestFigureAsJSON(t *testing.T) {
 }
 
 func TestRollingAgreesWithEachWindow(t *testing.T) {
-	random, returns := rng.New(5), make([]float64, 100)
+	random := rng.New(5)
+	returns := make([]float64, 100)
 	for i := range returns {
-		if returns[i] = 0.001; i < 40 || i > 70 {
+		returns[i] = 0.001
+		if i < 40 || i > 70 {
 			returns[i] = 0.1 * random.NormFloat64()
 		}
 	}
@@ -182,7 +186,9 @@ func TestSharpeIntervalCovers(t *testing.T) {
 	const histories, ratio, rho = 2000, 0.2, 0.3
 	covered := 0.0
 	for i := range uint64(histories) {
-		random, returns, x := rng.New(6, i), make([]float64, 600), 0.0
+		random := rng.New(6, i)
+		returns := make([]float64, 600)
+		x := 0.0
 		for t := range returns {
 			x = rho*x + math.Sqrt((1-rho*rho)/2)*(random.ExpFloat64()-random.ExpFloat64())
 			returns[t] = 0.01 * (ratio + x)

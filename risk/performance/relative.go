@@ -37,8 +37,10 @@ func Against(s Series, benchmark []float64) (Relative, error) {
 		return Relative{}, err
 	}
 	f, short := s.PeriodsPerYear, moments.Short(len(s.Returns), 2)
-	excess, market := s.excess(), moments.Minus(benchmark, s.RiskFree)
-	own, theirs := moments.Describe(excess), moments.Describe(market)
+	excess := s.excess()
+	market := moments.Minus(benchmark, s.RiskFree)
+	own := moments.Describe(excess)
+	theirs := moments.Describe(market)
 	covariance := 0.0
 	for t := range excess {
 		covariance += (excess[t] - own.Mean) * (market[t] - theirs.Mean)

@@ -23,7 +23,8 @@ func Rolling(s Series, window int) ([]Window, error) {
 		return nil, fmt.Errorf("a rolling window needs at least 2 periods, not %d", window)
 	}
 	root := math.Sqrt(s.PeriodsPerYear)
-	own, over := trailing(s.Returns, window), trailing(s.excess(), window)
+	own := trailing(s.Returns, window)
+	over := trailing(s.excess(), window)
 	filling := fmt.Sprintf("the window of %d periods is not yet full", window)
 	windows := make([]Window, len(s.Returns))
 	for t := range windows {

@@ -82,12 +82,14 @@ func Summarize(s Series) (Summary, error) {
 	n, f, root := len(s.Returns), s.PeriodsPerYear, math.Sqrt(s.PeriodsPerYear)
 	empty, single := moments.Short(n, 1), moments.Short(n, 2)
 	excess := s.excess()
-	own, over := moments.Describe(s.Returns), moments.Describe(excess)
+	own := moments.Describe(s.Returns)
+	over := moments.Describe(excess)
 	constant := when(own.Riskless(), reasonConstant)
 	riskless := when(over.Riskless(), "the excess returns do not vary")
 	gains, losses, downside := sides(s.Returns)
 	noLoss := when(losses == 0, reasonNoLoss)
-	cagr, excessGrowth := growth(s.Returns, f), growth(excess, f)
+	cagr := growth(s.Returns, f)
+	excessGrowth := growth(excess, f)
 	deepest := 0.0
 	for _, depth := range Drawdowns(s.Returns) {
 		deepest = max(deepest, depth)

@@ -44,7 +44,8 @@ func TailLoss(returns []float64, level float64) (Tail, error) {
 		return Tail{Level: level, Historical: none, Gaussian: none, CornishFisher: none}, nil
 	}
 	m := moments.Describe(returns)
-	s, z := math.Sqrt(m.M2), distuv.UnitNormal.Quantile(level)
+	s := math.Sqrt(m.M2)
+	z := distuv.UnitNormal.Quantile(level)
 	quantile, shortfall := cornishFisher(level, m.Skewness(), m.ExcessKurtosis())
 	reasons := []string{moments.Short(len(returns), 4), when(m.Riskless(), reasonConstant)}
 	tail := Tail{

@@ -92,7 +92,8 @@ func AuditWithSignals(
 		return nil, err
 	}
 	a.truth, a.faults = truth, make([]*fault, len(truth))
-	a.config.PeriodsPerYear, a.config.StopOnFailure = result.PeriodsPerYear, false
+	a.config.PeriodsPerYear = result.PeriodsPerYear
+	a.config.StopOnFailure = false
 	probes := spread(truth, max(cmp.Or(o.Probes, 8), 1))
 	a.done, a.total = 1, 2+len(futures)*len(probes)
 	final := len(m.Close.Dates) - 1
@@ -188,7 +189,8 @@ func (a *audit) narrow(ctx context.Context, strategy int) error {
 			if bar >= f.bar {
 				break
 			}
-			if open = append(open, bar); a.probed[bar] {
+			open = append(open, bar)
+			if a.probed[bar] {
 				open = nil
 			}
 		}
@@ -215,7 +217,8 @@ func (a *audit) compare(
 	if len(rerun) != len(a.truth) {
 		return fmt.Errorf("building the strategies %s: %w", cause, cmp.Or(runErr, errOtherEntries))
 	}
-	sameStart, departed := start(rerun) == start(a.truth), false
+	sameStart := start(rerun) == start(a.truth)
+	departed := false
 	for i, truth := range a.truth {
 		bar, change := truth.firstChange(rerun[i], last, sameStart)
 		if change == "" {
@@ -226,7 +229,8 @@ func (a *audit) compare(
 			a.faults[i] = &fault{kind, bar, change + " " + cause}
 		}
 	}
-	if a.done++; a.options.Progress != nil {
+	a.done++
+	if a.options.Progress != nil {
 		a.options.Progress(min(a.done, a.total), a.total)
 	}
 	if runErr != nil && !departed {

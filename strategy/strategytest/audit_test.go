@@ -25,7 +25,8 @@ func randomWalk(bars int) *data.Market {
 	for i := range dates {
 		dates[i] = time.Date(2024, 1, 1+i, 0, 0, 0, 0, time.UTC)
 	}
-	p, r := data.NewPanel(data.Prices, dates, []string{"A", "B"}), rng.New(1)
+	p := data.NewPanel(data.Prices, dates, []string{"A", "B"})
+	r := rng.New(1)
 	p.Values[0], p.Values[1] = 100, 100
 	for i := 2; i < len(p.Values); i++ {
 		p.Values[i] = p.Values[i-2] * math.Exp(0.01*r.NormFloat64())

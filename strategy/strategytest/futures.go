@@ -30,7 +30,8 @@ func reversed(m *data.Market, bar, _ int, _ uint64) *data.Market {
 // redrawnAndCut keeps only the bars that a run needs to decide on the given one, and gives them
 // random values and no corporate events.
 func redrawnAndCut(m *data.Market, bar, lag int, seed uint64) *data.Market {
-	dates, r := m.Close.Dates, rng.New(seed, uint64(bar))
+	dates := m.Close.Dates
+	r := rng.New(seed, uint64(bar))
 	changed := *m.Between(dates[0], dates[min(bar+lag+1, len(dates)-1)])
 	for _, panel := range []**data.Panel{&changed.Close, &changed.Open, &changed.Volume} {
 		*panel = alter(*panel, bar, func(anchor, _ float64) float64 { return anchor * math.Exp(0.1*r.NormFloat64()) })

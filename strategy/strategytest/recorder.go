@@ -122,7 +122,8 @@ func (r *recorder) firstChange(other *recorder, last int, sameStart bool) (bar i
 	if r.minHistory != other.minHistory {
 		return r.bars()[0], fmt.Sprintf("the history it needs goes from %d to %d returns", r.minHistory, other.minHistory)
 	}
-	ours, theirs := r.answered(), other.answered()
+	ours := r.answered()
+	theirs := other.answered()
 	bars := slices.AppendSeq(r.bars(), maps.Keys(theirs))
 	slices.Sort(bars)
 	for _, bar := range slices.Compact(bars) {

@@ -40,7 +40,8 @@ func (v *Value) Decode(targets ...any) error {
 // DecodeKnown is Decode for a struct that takes only some of a table's keys, and skips the others.
 func (v *Value) DecodeKnown(target any) error {
 	value := reflect.ValueOf(target).Elem()
-	known, keys := *v, keysOf(fields(value))
+	known := *v
+	keys := keysOf(fields(value))
 	known.Items = slices.DeleteFunc(slices.Clone(v.Items), func(item *Value) bool { return !slices.Contains(keys, item.Key) })
 	return known.decodeStructs(value)
 }

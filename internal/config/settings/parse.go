@@ -110,19 +110,25 @@ func (b builder) value(p *place, raw any, parent *Value) *Value {
 	case string:
 		v.Kind, v.text = Text, raw
 	case int64:
-		v.Kind, v.number, v.text = Number, float64(raw), strconv.FormatInt(raw, 10)
+		v.Kind = Number
+		v.number = float64(raw)
+		v.text = strconv.FormatInt(raw, 10)
 	case float64:
 		v.Kind, v.number = Number, raw
 	case bool:
 		v.Kind, v.boolean = Bool, raw
 	case toml.LocalDate:
-		v.Kind, v.date = Date, raw.AsTime(time.UTC)
+		v.Kind = Date
+		v.date = raw.AsTime(time.UTC)
 	case toml.LocalDateTime:
-		v.Kind, v.date = Date, raw.AsTime(time.UTC)
+		v.Kind = Date
+		v.date = raw.AsTime(time.UTC)
 	case time.Time:
-		v.Kind, v.date = Date, zone.AtOffset(raw)
+		v.Kind = Date
+		v.date = zone.AtOffset(raw)
 	case toml.LocalTime:
-		v.Kind, v.text = Text, raw.String()
+		v.Kind = Text
+		v.text = raw.String()
 	case []any:
 		v.Kind = List
 		for i, item := range raw {

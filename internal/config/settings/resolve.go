@@ -40,17 +40,23 @@ func (v *Value) plain(value reflect.Value) *Value {
 	made := &Value{file: v.file, line: v.line}
 	switch {
 	case value.Kind() == reflect.String:
-		made.Kind, made.text = Text, value.String()
+		made.Kind = Text
+		made.text = value.String()
 	case !value.IsValid() || reflect.PointerTo(value.Type()).NumMethod() > 0:
 		return nil
 	case value.Kind() == reflect.Bool:
 		made.Kind, made.boolean = Bool, value.Bool()
 	case value.CanFloat():
-		made.Kind, made.number = Number, value.Float()
+		made.Kind = Number
+		made.number = value.Float()
 	case value.CanInt():
-		made.Kind, made.number, made.text = Number, float64(value.Int()), strconv.FormatInt(value.Int(), 10)
+		made.Kind = Number
+		made.number = float64(value.Int())
+		made.text = strconv.FormatInt(value.Int(), 10)
 	case value.CanUint():
-		made.Kind, made.number, made.text = Number, float64(value.Uint()), strconv.FormatUint(value.Uint(), 10)
+		made.Kind = Number
+		made.number = float64(value.Uint())
+		made.text = strconv.FormatUint(value.Uint(), 10)
 	case value.Kind() == reflect.Slice || value.Kind() == reflect.Array:
 		made.Kind = List
 		for i := range value.Len() {

@@ -1,7 +1,8 @@
 package kernel
 
 func axpyDotBulk(a float64, x, y, u, v []float64) (sum float64, done int) {
-	if done = len(x) &^ 7; !vector || done == 0 {
+	done = len(x) &^ 7
+	if !vector || done == 0 {
 		return 0, 0
 	}
 	return axpyDotVector(a, &x[0], &y[0], &u[0], &v[0], done), done

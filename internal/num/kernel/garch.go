@@ -18,9 +18,11 @@ func (g *GARCH) Advance(returns, shocks, drifts, variances []float64) {
 	for i := done; i < n; i++ {
 		variance := variances[i]
 		e := math.Sqrt(variance) * shocks[i]
-		deviation, loss := drifts[i]+e, (e-math.Abs(e))*0.5
+		deviation := drifts[i] + e
+		loss := (e - math.Abs(e)) * 0.5
 		returns[i], drifts[i] = g.Mean+deviation, g.AR*deviation+g.MA*e
-		if variance = g.Omega + g.Alpha*e*e + g.Gamma*loss*loss + g.Beta*variance; variance > g.Most {
+		variance = g.Omega + g.Alpha*e*e + g.Gamma*loss*loss + g.Beta*variance
+		if variance > g.Most {
 			variance = g.Most
 		}
 		variances[i] = variance

@@ -29,7 +29,8 @@ func agrees(got, want, tolerance float64) bool {
 }
 
 func spread(n int, low, high float64) []float64 {
-	random, values := rng.New(uint64(n)), make([]float64, n)
+	random := rng.New(uint64(n))
+	values := make([]float64, n)
 	for i := range values {
 		values[i] = low + (high-low)*random.Float64()
 	}
@@ -51,7 +52,8 @@ func TestElementwiseFunctionsMatchPackageMath(t *testing.T) {
 		got := slices.Clone(x)
 		c.batch(got, got)
 		for i, v := range x {
-			want, alone := c.scalar(v), []float64{0, 7}
+			want := c.scalar(v)
+			alone := []float64{0, 7}
 			c.batch(alone, x[i:i+1])
 			if !agrees(got[i], want, math.Abs(want)*0x1p-51+5e-324) || !agrees(alone[0], got[i], 0) || alone[1] != 7 {
 				t.Fatalf("%s(%g) = %g, and %g alone; want %g", name, v, got[i], alone[0], want)
@@ -79,13 +81,17 @@ func TestLinearKernelsAtEveryLength(t *testing.T) {
 	onBothPaths(t, func(t *testing.T) {
 		for _, n := range []int{0, 1, 2, 3, 4, 5, 7, 8, 15, 16, 17, 21, 35, 64, 999, 1000, 1001, 4099} {
 			x, y := spread(n, 1e-3, 50), spread(n+1, -1, 1)
-			axpy, product, affine := slices.Clone(y), slices.Clone(y), slices.Clone(y)
+			axpy := slices.Clone(y)
+			product := slices.Clone(y)
+			affine := slices.Clone(y)
 			Axpy(3, x, axpy)
 			Mul(product, x, y)
 			Affine(affine, 3, x, 2)
 			var sum, dot, logs float64
 			for i, v := range x {
-				sum, dot, logs = sum+v, dot+v*y[i], logs+math.Log(v)
+				sum = sum + v
+				dot = dot + v*y[i]
+				logs = logs + math.Log(v)
 				if !agrees(axpy[i], y[i]+3*v, 1e-13) || product[i] != v*y[i] || !agrees(affine[i], 3*v+2, 1e-13) {
 					t.Fatalf("length %d: element %d is wrong", n, i)
 				}
@@ -104,7 +110,8 @@ func TestCombineIsRepeatedAxpy(t *testing.T) {
 	onBothPaths(t, func(t *testing.T) {
 		for _, size := range [][3]int{{1, 1, 1}, {4, 1, 12}, {3, 5, 40}, {7, 3, 11}, {14, 9, 101}} {
 			rows, k, n := size[0], size[1], size[2]
-			weights, series := spread(rows*k, -1, 1), slices.Collect(slices.Chunk(spread(k*n, -2, 2), n))
+			weights := spread(rows*k, -1, 1)
+			series := slices.Collect(slices.Chunk(spread(k*n, -2, 2), n))
 			got := slices.Collect(slices.Chunk(spread(rows*n, 5, 6), n))
 			Combine(got, weights, series)
 			for i, row := range got {
@@ -137,7 +144,8 @@ func TestSumLogOfUnusualValues(t *testing.T) {
 func TestCartesian(t *testing.T) {
 	onBothPaths(t, func(t *testing.T) {
 		turns := append(spread(1001, -3, 3), 0, 0.25, 0.5, -0.5)
-		x, y := slices.Repeat([]float64{2}, len(turns)), slices.Clone(turns)
+		x := slices.Repeat([]float64{2}, len(turns))
+		y := slices.Clone(turns)
 		Cartesian(x, y)
 		for i, turn := range turns {
 			if sin, cos := math.Sincos(2 * math.Pi * turn); !agrees(x[i], 2*cos, 1e-14) || !agrees(y[i], 2*sin, 1e-14) {
@@ -194,7 +202,8 @@ func TestTableInterpolatesAndKnowsItsLimits(t *testing.T) {
 		}
 		table := Tabulate(grid, values, 1e-8)
 		x := append(spread(3001, -40, 40), unusual...)
-		got, calls := slices.Clone(x), 0
+		got := slices.Clone(x)
+		calls := 0
 		table.Apply(got, got, func(x float64) float64 { calls++; return f(x) })
 		for i, v := range x {
 			if !agrees(got[i], f(v), 1e-9) {
@@ -211,7 +220,9 @@ func TestDensityPassesMatchTheirPortableTwins(t *testing.T) {
 	const n = 131
 	z := append(spread(n-4, -12, 12), 0, 1e100, math.Inf(1), math.NaN())
 	run := func() []float64 {
-		base, dz, p := make([]float64, n), make([]float64, n), new(NIGPass)
+		base := make([]float64, n)
+		dz := make([]float64, n)
+		p := new(NIGPass)
 		StudentPass(base, dz, z, 4.5)
 		copy(p.Z[:], z[:n-3])
 		copy(p.Rho[:], spread(n+1, -0.99, 0.99))
@@ -222,7 +233,8 @@ func TestDensityPassesMatchTheirPortableTwins(t *testing.T) {
 		p.Finish(n)
 		return slices.Concat(base, dz, p.X[:n], p.LogProb[:n], p.DZ[:n], p.DRho[:n], p.DZeta[:n])
 	}
-	got, want := run(), []float64(nil)
+	got := run()
+	want := []float64(nil)
 	portably(func() { want = run() })
 	for i := range want {
 		if !agrees(got[i], want[i], 1e-11*(1+math.Abs(want[i]))) {
@@ -232,7 +244,9 @@ func TestDensityPassesMatchTheirPortableTwins(t *testing.T) {
 }
 
 func BenchmarkThousandValues(b *testing.B) {
-	x, dst, stream := spread(1000, 0.1, 5), make([]float64, 1000), NewStream(1)
+	x := spread(1000, 0.1, 5)
+	dst := make([]float64, 1000)
+	stream := NewStream(1)
 	grid := Around(0, 1, 8)
 	table := Tabulate(grid, grid.Nodes(), 1)
 	for name, f := range map[string]func(){

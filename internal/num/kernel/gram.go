@@ -73,7 +73,10 @@ func scaleDeviationsPortable(dst, x, scale []float64, shift float64) {
 
 // dotTilePortable takes the dot products of four columns of left with three of right.
 func dotTilePortable(tile *[tileLeft * tileRight]float64, left, right []float64, rows int) {
-	x0, x1, x2, x3 := left[:rows], left[gramRows:][:rows], left[2*gramRows:][:rows], left[3*gramRows:][:rows]
+	x0 := left[:rows]
+	x1 := left[gramRows:][:rows]
+	x2 := left[2*gramRows:][:rows]
+	x3 := left[3*gramRows:][:rows]
 	for b := range tileRight {
 		var s0, s1, s2, s3 float64
 		for t, y := range right[b*gramRows:][:rows] {
@@ -82,6 +85,9 @@ func dotTilePortable(tile *[tileLeft * tileRight]float64, left, right []float64,
 			s2 += x2[t] * y
 			s3 += x3[t] * y
 		}
-		tile[b*tileLeft], tile[b*tileLeft+1], tile[b*tileLeft+2], tile[b*tileLeft+3] = s0, s1, s2, s3
+		tile[b*tileLeft] = s0
+		tile[b*tileLeft+1] = s1
+		tile[b*tileLeft+2] = s2
+		tile[b*tileLeft+3] = s3
 	}
 }

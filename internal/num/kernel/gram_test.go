@@ -10,7 +10,8 @@ import (
 )
 
 func uniformValues(seed uint64, count int) []float64 {
-	r, values := rng.New(seed), make([]float64, count)
+	r := rng.New(seed)
+	values := make([]float64, count)
 	for i := range values {
 		values[i] = r.Float64()
 	}
@@ -22,7 +23,10 @@ func TestGramMatchesItsDefinition(t *testing.T) {
 		var gram Gram
 		for _, n := range []int{14, 1, 2, 3, 4, 5, 13, manyGramColumns + 1} {
 			for _, count := range []int{700, 1, 3, 4, 255, 256, 257} {
-				columns, shift, roots, stride := uniformValues(1, n*count), uniformValues(2, n), uniformValues(3, count), n+2
+				columns := uniformValues(1, n*count)
+				shift := uniformValues(2, n)
+				roots := uniformValues(3, count)
+				stride := n + 2
 				got := slices.Repeat([]float64{1}, stride*stride)
 				gram.Add(got, stride, columns, shift, roots)
 				for k, value := range got {
@@ -42,8 +46,12 @@ func TestGramMatchesItsDefinition(t *testing.T) {
 func TestAxpyDotMatchesItsDefinition(t *testing.T) {
 	onBothPaths(t, func(t *testing.T) {
 		for n := range 35 {
-			x, y, u, v := uniformValues(1, n), uniformValues(2, n+1), uniformValues(3, n+1), uniformValues(4, n+1)
-			wantY, want := slices.Clone(y), 0.0
+			x := uniformValues(1, n)
+			y := uniformValues(2, n+1)
+			u := uniformValues(3, n+1)
+			v := uniformValues(4, n+1)
+			wantY := slices.Clone(y)
+			want := 0.0
 			for i := range x {
 				wantY[i] += 3 * x[i]
 				want += u[i] * v[i]

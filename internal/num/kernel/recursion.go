@@ -48,7 +48,8 @@ func Recur(x []float64, a float64) {
 	carried, a2, a3, a4 := 0.0, a*a, a*a*a, a*a*a*a
 	if vector {
 		done := whole(len(x))
-		carried, x = recurAVX2(x[:done], &[4]float64{a, a2, a3, a4}), x[done:]
+		carried = recurAVX2(x[:done], &[4]float64{a, a2, a3, a4})
+		x = x[done:]
 	}
 	for ; len(x) >= 4; x = x[4:] {
 		second := x[1] + a*x[0]
@@ -67,7 +68,8 @@ func RecurBack(x []float64, a float64) {
 	carried, a2, a3, a4 := 0.0, a*a, a*a*a, a*a*a*a
 	if vector {
 		rest := len(x) - whole(len(x))
-		carried, x = recurBackAVX2(x[rest:], &[4]float64{a4, a3, a2, a}), x[:rest]
+		carried = recurBackAVX2(x[rest:], &[4]float64{a4, a3, a2, a})
+		x = x[:rest]
 	}
 	for ; len(x) >= 4; x = x[:len(x)-4] {
 		y := x[len(x)-4:]

@@ -11,8 +11,12 @@ import (
 func TestRecursionKernelsMatchPlainLoops(t *testing.T) {
 	onBothPaths(t, func(t *testing.T) {
 		for n := range 19 {
-			x, y := spread(n, -1, 1), spread(n+1, 1, 2)[:n]
-			forward, backward, product, inverse := slices.Clone(x), slices.Clone(x), slices.Clone(x), slices.Clone(x)
+			x := spread(n, -1, 1)
+			y := spread(n+1, 1, 2)[:n]
+			forward := slices.Clone(x)
+			backward := slices.Clone(x)
+			product := slices.Clone(x)
+			inverse := slices.Clone(x)
 			for i := range n {
 				if i > 0 {
 					forward[i] += -0.9 * forward[i-1]
@@ -22,7 +26,8 @@ func TestRecursionKernelsMatchPlainLoops(t *testing.T) {
 			}
 			check := func(name string, want []float64, run func(dst []float64)) {
 				got := slices.Clone(x)
-				if run(got); !floats.EqualApprox(got, want, 1e-14) {
+				run(got)
+				if !floats.EqualApprox(got, want, 1e-14) {
 					t.Errorf("%s of %d: got %v, want %v", name, n, got, want)
 				}
 			}
@@ -39,7 +44,8 @@ func TestWithinSeesEveryPlace(t *testing.T) {
 		for place := range 11 {
 			for _, value := range []float64{1, 2, 0.9, 2.1, math.NaN()} {
 				x := spread(11, 1, 2)
-				if x[place] = value; Within(x, 1, 2) != (value == 1 || value == 2) {
+				x[place] = value
+				if Within(x, 1, 2) != (value == 1 || value == 2) {
 					t.Errorf("wrong about %g at %d", value, place)
 				}
 			}
@@ -51,9 +57,12 @@ func TestGARCHAdvances(t *testing.T) {
 	onBothPaths(t, func(t *testing.T) {
 		g := GARCH{Mean: 1, AR: 0.5, MA: 0.25, Omega: 0.5, Alpha: 0.1, Gamma: 0.2, Beta: 0.75, Most: 6}
 		three := func(values ...float64) []float64 { return slices.Repeat(values, 3) }
-		returns, drifts, variances := three(1, -1, -3), three(1, 1, 1), three(4, 4, 4)
+		returns := three(1, -1, -3)
+		drifts := three(1, 1, 1)
+		variances := three(4, 4, 4)
 		g.Advance(returns, returns, drifts, variances)
-		got, want := slices.Concat(returns, drifts, variances), slices.Concat(three(4, 0, -4), three(2, -1, -4), three(3.9, 4.7, 6))
+		got := slices.Concat(returns, drifts, variances)
+		want := slices.Concat(three(4, 0, -4), three(2, -1, -4), three(3.9, 4.7, 6))
 		if !floats.EqualApprox(got, want, 1e-15) {
 			t.Errorf("got %v, want %v", got, want)
 		}

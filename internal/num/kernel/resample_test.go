@@ -17,7 +17,8 @@ func resamplePaths(t *testing.T, check func(t *testing.T)) {
 func TestSumRows(t *testing.T) {
 	resamplePaths(t, func(t *testing.T) {
 		const width = 3 * RowAlign
-		table, dst := make([]float64, 5*width), make([]float64, width)
+		table := make([]float64, 5*width)
+		dst := make([]float64, width)
 		for i := range table {
 			table[i] = float64(i)
 		}
@@ -39,7 +40,9 @@ func TestSumRows(t *testing.T) {
 func TestGapKernels(t *testing.T) {
 	resamplePaths(t, func(t *testing.T) {
 		for n := range 40 {
-			x, y, dst := make([]float64, n), make([]float64, n), make([]float64, n)
+			x := make([]float64, n)
+			y := make([]float64, n)
+			dst := make([]float64, n)
 			want := 0.0
 			for i := range x {
 				x[i], y[i], dst[i] = float64(i), float64(n-i), 9

@@ -21,7 +21,8 @@ type Stream struct {
 
 // NewStream returns the stream that the keys name.
 func NewStream(seed uint64, keys ...uint64) *Stream {
-	s, seed := new(Stream), rng.Derive(seed, keys...)
+	s := new(Stream)
+	seed = rng.Derive(seed, keys...)
 	for i := range uint64(4 * lanes) {
 		s.state[i/lanes][i%lanes] = rng.Derive(seed, i)
 	}
@@ -45,12 +46,18 @@ func (s *Stream) uniform(dst []float64) {
 		return
 	}
 	for lane := range lanes {
-		a, b, c, d := s.state[0][lane], s.state[1][lane], s.state[2][lane], s.state[3][lane]
+		a := s.state[0][lane]
+		b := s.state[1][lane]
+		c := s.state[2][lane]
+		d := s.state[3][lane]
 		for i := lane; i < len(dst); i += lanes {
 			dst[i] = (float64(int64((a+d)>>12)) + 0.5) / (1 << 52)
 			a, b, c, d = a^d^b, b^c^a, c^a^b<<17, bits.RotateLeft64(d^b, 45)
 		}
-		s.state[0][lane], s.state[1][lane], s.state[2][lane], s.state[3][lane] = a, b, c, d
+		s.state[0][lane] = a
+		s.state[1][lane] = b
+		s.state[2][lane] = c
+		s.state[3][lane] = d
 	}
 }
 

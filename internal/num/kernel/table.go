@@ -40,7 +40,8 @@ func (g Grid) pieces() int {
 func (g Grid) AppendNodes(dst []float64, piece int) []float64 {
 	sign := 1.0
 	if piece >= g.side() {
-		sign, piece = -1, piece-g.side()
+		sign = -1
+		piece = piece - g.side()
 	}
 	width := math.Ldexp(1, g.Low+piece>>g.Split-int(g.Split))
 	middle := width*(float64(int(1)<<g.Split+piece&(1<<g.Split-1))+0.5) - g.Offset
@@ -110,7 +111,8 @@ func (t *Table) Set(piece int, values []float64) {
 	// Sums of mirrored nodes give the even powers, and differences the odd ones. Taking out a level
 	// first keeps the rounding errors to the size of the variation.
 	const half = PieceNodes / 2
-	level, p := values[half], t.polynomial(piece)
+	level := values[half]
+	p := t.polynomial(piece)
 	var folded [2][half]float64
 	for i := range half {
 		left, right := values[i]-level, values[PieceNodes-1-i]-level
@@ -139,7 +141,8 @@ var chebyshev = func() (c struct {
 			}
 			lower := 0.0
 			for power, own := range lagrange {
-				lagrange[power], lower = (2*lower-other*own)/(node-other), own
+				lagrange[power] = (2*lower - other*own) / (node - other)
+				lower = own
 			}
 		}
 		for power, weight := range lagrange {

@@ -90,7 +90,8 @@ func (e *Empirical) segment(p float64) (i int, share float64) {
 
 // TailMean returns the mean of the outcomes below Quantile(p).
 func (e *Empirical) TailMean(p float64) float64 {
-	q, last := e.Quantile(min(p, 1-1e-16)), len(e.sorted)-1
+	q := e.Quantile(min(p, 1-1e-16))
+	last := len(e.sorted) - 1
 	switch {
 	case p >= 1-e.end():
 		return (e.below[last] + e.end()*(e.sorted[last]+e.decay[1]) - (1-p)*(q+e.decay[1])) / p

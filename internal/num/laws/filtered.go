@@ -9,7 +9,8 @@ type Law interface {
 // Quantiles returns the p-quantile of mean + sigma·z on each bar. The shock z follows that bar's
 // law in moving or, if that is nil, the fixed law.
 func Quantiles[L Law](mean, sigma []float64, moving []L, fixed L, p float64) []float64 {
-	quantiles, z := make([]float64, len(mean)), fixed.Quantile(p)
+	quantiles := make([]float64, len(mean))
+	z := fixed.Quantile(p)
 	for t := range quantiles {
 		if moving != nil {
 			z = moving[t].Quantile(p)
@@ -21,7 +22,8 @@ func Quantiles[L Law](mean, sigma []float64, moving []L, fixed L, p float64) []f
 
 // PIT returns the probability integral transform of each bar's shock, under laws as in Quantiles.
 func PIT[L Law](shocks []float64, moving []L, fixed L) []float64 {
-	pit, law := make([]float64, len(shocks)), fixed
+	pit := make([]float64, len(shocks))
+	law := fixed
 	for t, z := range shocks {
 		if moving != nil {
 			law = moving[t]

@@ -65,7 +65,8 @@ func (p Packed) CholeskyAbove(a Packed, n int, share float64) int {
 		return kernel.Cholesky(p.Rows(n), a.Rows(n), share)
 	}
 	for i := range n {
-		row, source := p.Row(i), a.Row(i)
+		row := p.Row(i)
+		source := a.Row(i)
 		for j := range i {
 			above := p.Row(j)
 			row[j] = (source[j] - kernel.ShortDot(above[:j], row)) / above[j]
@@ -112,7 +113,8 @@ func (p Packed) LogDet(n int) float64 {
 	for i := range n {
 		product *= p[Index(i, i)]
 		if product < 1e-100 || product > 1e100 {
-			sum, product = sum+math.Log(product), 1
+			sum = sum + math.Log(product)
+			product = 1
 		}
 	}
 	return 2 * (sum + math.Log(product))
@@ -127,7 +129,8 @@ func (p Packed) Invert(factor Packed, scratch []float64) {
 	clear(p)
 	for i := range scratch {
 		// Row i of L⁻¹ replaces that of L, and its outer product joins the sum.
-		row, inverse := factor.Row(i), scratch[:i+1]
+		row := factor.Row(i)
+		inverse := scratch[:i+1]
 		clear(inverse)
 		inverse[i] = 1 / row[i]
 		for k := range i {
@@ -147,7 +150,8 @@ func (p Packed) Multiply(x [][]float64) {
 		return
 	}
 	for i := len(x) - 1; i >= 0; i-- {
-		row, out := p.Row(i), x[i]
+		row := p.Row(i)
+		out := x[i]
 		kernel.Affine(out, row[i], out, 0)
 		for j, weight := range row[:i] {
 			kernel.Axpy(weight, x[j], out)

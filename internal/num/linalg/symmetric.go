@@ -27,7 +27,8 @@ func Mean(x []float64) float64 { return kernel.Sum(x) / float64(len(x)) }
 
 // Centre returns copies of the columns less their means, and the means.
 func Centre(columns [][]float64) (centred [][]float64, means []float64) {
-	centred, means = Columns(len(columns), len(columns[0])), make([]float64, len(columns))
+	centred = Columns(len(columns), len(columns[0]))
+	means = make([]float64, len(columns))
 	for i, column := range columns {
 		mean := Mean(column)
 		kernel.Affine(centred[i], 1, column, -mean)
@@ -53,7 +54,8 @@ func Columns(n, length int) [][]float64 {
 
 // Split cuts values into n columns of equal length.
 func Split(values []float64, n int) [][]float64 {
-	columns, length := make([][]float64, n), len(values)/max(n, 1)
+	columns := make([][]float64, n)
+	length := len(values) / max(n, 1)
 	for i := range columns {
 		columns[i] = values[i*length : (i+1)*length : (i+1)*length]
 	}
@@ -166,7 +168,8 @@ func Root(c *mat.SymDense) Packed {
 
 // Quadratic returns w'Cw.
 func Quadratic(c *mat.SymDense, w []float64) float64 {
-	raw, sum := c.RawSymmetric(), 0.0
+	raw := c.RawSymmetric()
+	sum := 0.0
 	for i, weight := range w {
 		if weight != 0 {
 			row := raw.Data[i*raw.Stride+i : i*raw.Stride+len(w)]

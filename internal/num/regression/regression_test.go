@@ -14,7 +14,9 @@ import (
 func TestAgainstTheSandwich(t *testing.T) {
 	const n, lags = 150, 4
 	random := rand.New(rand.NewPCG(1, 2))
-	y, a, b := make([]float64, n), make([]float64, n), make([]float64, n)
+	y := make([]float64, n)
+	a := make([]float64, n)
+	b := make([]float64, n)
 	x := mat.NewDense(n, 3, nil)
 	noise := 0.0
 	for i := range n {
@@ -46,7 +48,8 @@ func TestAgainstTheSandwich(t *testing.T) {
 		t.Fatalf("ok is %v, with %d lags", ok, Lags(n))
 	}
 	interceptT, slopeTs := fit.TStatistics()
-	coefficients, statistics := append([]float64{fit.Intercept}, fit.Slopes...), append([]float64{interceptT}, slopeTs...)
+	coefficients := append([]float64{fit.Intercept}, fit.Slopes...)
+	statistics := append([]float64{interceptT}, slopeTs...)
 	for j := range coefficients {
 		approx.Check(t, "coefficient", coefficients[j], beta.AtVec(j), 1e-12)
 		approx.Check(t, "t", statistics[j], beta.AtVec(j)/math.Sqrt(sandwich.At(j, j)), 1e-10)

@@ -102,7 +102,8 @@ func transformed(x []float64) []float64 {
 // autoregression regresses x on a constant and its lag, and returns the slope and residual variance.
 func autoregression(x []float64) (rho, variance float64) {
 	now, before := x[1:], x[:len(x)-1]
-	meanNow, meanBefore := moments.Mean(now), moments.Mean(before)
+	meanNow := moments.Mean(now)
+	meanBefore := moments.Mean(before)
 	var xx, xy, yy float64
 	for t := range now {
 		a, b := before[t]-meanBefore, now[t]-meanNow

@@ -8,7 +8,8 @@ import (
 )
 
 func autoregressive(n int, rho float64) []float64 {
-	x, random := make([]float64, n), rng.New(1)
+	x := make([]float64, n)
+	random := rng.New(1)
 	for t := 1; t < n; t++ {
 		x[t] = rho*x[t-1] + random.NormFloat64()
 	}

@@ -87,7 +87,8 @@ func (p *Process) supervise(cmd *exec.Cmd, started chan<- error) {
 	defer ended()
 	var err error
 	p.group, err = startGroup(cmd)
-	if started <- err; err != nil {
+	started <- err
+	if err != nil {
 		return
 	}
 	_ = cmd.Wait() // the state says how it ended
