@@ -29,7 +29,8 @@ type Bootstrap struct {
 	Block int
 	// Draws is the number of resamples. Zero means 4999.
 	Draws int
-	Seed  uint64
+	// Seed fixes the resamples.
+	Seed uint64
 	// Workers bounds the goroutines. Zero means one for each core.
 	Workers int
 }
@@ -69,7 +70,8 @@ func drawStarts(starts []uint32, n int, random *rand.Rand) {
 }
 
 // commonBlock chooses one block length for count series of n periods: the median of their own, and
-// no less than n^(1/5), since weak dependence escapes the rule's search for significant lags.
+// no less than n^(1/5), since weak dependence escapes the rule's search for significant lags. It is at
+// most 3√n, and leaves fewestBlocks.
 func commonBlock(n, count int, stationary bool, column func(i int) []float64) int {
 	lengths := make([]float64, min(count, mostSurveyed))
 	for i := range lengths {
@@ -77,13 +79,14 @@ func commonBlock(n, count int, stationary bool, column func(i int) []float64) in
 	}
 	slices.Sort(lengths)
 	length := max(lengths[len(lengths)/2], math.Pow(float64(n), 0.2))
-	return min(int(math.Ceil(min(length, 3*math.Sqrt(float64(n))))), n/fewestBlocks)
+	length = min(length, 3*math.Sqrt(float64(n)))
+	return min(int(math.Ceil(length)), n/fewestBlocks)
 }
 
 // optimalBlock is the rule of Politis and White with Patton's correction: (2G²n/D)^(1/3), where
 // G = Σ λ(k/m) |k| γₖ and D = c (Σ λ(k/m) γₖ)² for the flat-top window λ, with c = 2 for the
 // stationary bootstrap and 4/3 for the circular. The window's width m is twice the first lag that
-// begins a run of insignificant autocorrelations.
+// begins a run of autocorrelations below 2√(log₁₀(n)/n) in size.
 func optimalBlock(x []float64, stationary bool) float64 {
 	n := float64(len(x))
 	run := max(5, int(math.Log10(n)))
@@ -91,7 +94,8 @@ func optimalBlock(x []float64, stationary bool) float64 {
 	gamma := hac.Autocovariances(moments.Centered(x), widest)
 	band := 2 * math.Sqrt(math.Log10(n)/n) * gamma[0]
 	width := widest
-	for lag, quiet := 1, 0; lag <= widest; lag++ {
+	quiet := 0 // insignificant lags in a row
+	for lag := 1; lag <= widest; lag++ {
 		quiet++
 		if math.Abs(gamma[lag]) >= band {
 			quiet = 0

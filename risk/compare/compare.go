@@ -39,7 +39,8 @@ func periods(all [][]float64) (int, error) {
 		}
 		for t, value := range x {
 			if math.Abs(value) > 1e30 { // the bandwidth takes eighth powers
-				return 0, fmt.Errorf("series %d: value %d is %g, too large to test; check or rescale it", i+1, t+1, value)
+				return 0, fmt.Errorf("series %d: value %d is %g, too large to test; check or rescale it",
+					i+1, t+1, value)
 			}
 		}
 	}

@@ -18,7 +18,8 @@ const eulerGamma = 0.57721566490153286
 //
 //	Φ((SR - threshold) √(T-1) / √(1 - S SR + (K-1) SR²/4))
 //
-// which allows for fat tails but takes the returns to be independent (Bailey and López de Prado).
+// for T returns (Bailey and López de Prado). It allows for fat tails but takes the returns to be
+// independent. One less it is a one-sided p-value, by the ratio's asymptotic normal law.
 func ProbabilisticSharpe(returns []float64, threshold float64) (performance.Figure, error) {
 	if _, err := periods([][]float64{returns}); err != nil {
 		return performance.Figure{}, err
@@ -54,8 +55,15 @@ type Deflation struct {
 }
 
 // DeflatedSharpe corrects the excess returns of the strategies that were tried for the choice among
-// them. Trials counts all that were tried, and is at least the number given; zero means that number.
-// The spread of the trials' Sharpe ratios is that of the series given. Where fewer than two of them
+// them (Bailey and López de Prado). Each deflated ratio is ProbabilisticSharpe at the threshold
+//
+//	σ ((1-γ) Φ⁻¹(1 - 1/N) + γ Φ⁻¹(1 - 1/(Ne)))
+//
+// which approximates the expected maximum of N independent normal ratios with mean zero and standard
+// deviation σ. Here γ is Euler's constant, and N the number of trials.
+//
+// Trials counts all that were tried, and is at least the number given; zero means that number.
+// The deviation σ is that of the Sharpe ratios of the series given. Where fewer than two of them
 // differ, it is the sampling error of a ratio of zero, 1/√(T-1).
 //
 // The series given say nothing of the other trials: they may be near copies of the one that was
@@ -84,7 +92,8 @@ func DeflatedSharpe(returns [][]float64, trials int) (Deflation, error) {
 	}
 	d := Deflation{Trials: max(trials, len(returns))}
 	unseen := d.Trials - len(returns)
-	d.Threshold = defined(max(spread*expectedMaximum(d.Trials), samplingError*expectedMaximum(unseen+1)))
+	floor := samplingError * expectedMaximum(unseen+1)
+	d.Threshold = defined(max(spread*expectedMaximum(d.Trials), floor))
 	if short := moments.Short(n, shortest); short != "" {
 		d.Threshold = undefined(short)
 	}

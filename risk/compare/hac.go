@@ -30,14 +30,22 @@ type HACOptions struct {
 }
 
 // HAC is a normal test of a difference of Sharpe ratios or variances, with a standard error that is
-// consistent under heteroskedasticity and autocorrelation. In small samples it rejects too often.
+// consistent under heteroskedasticity and autocorrelation (Ledoit and Wolf). The difference Δ is a
+// function of the two series' means and mean squares. By the delta method the statistic
+//
+//	Δ / √(g'Ψg/T)
+//
+// is asymptotically standard normal if the true difference is zero. Here g is the gradient of Δ, Ψ the
+// long-run covariance of those four moments, and T the number of periods. In small samples the test
+// rejects too often.
 type HAC struct {
 	// Difference is the first Sharpe ratio less the second, per period, or the same of the log variances.
 	Difference performance.Figure `json:"difference"`
 	StdErr     performance.Figure `json:"se"`
 	Statistic  performance.Figure `json:"statistic"`
 	// PValue is two-sided.
-	PValue    performance.Figure `json:"p_value"`
+	PValue performance.Figure `json:"p_value"`
+	// Bandwidth is that of the kernel estimate of Ψ, in periods, by Andrews's rule.
 	Bandwidth performance.Figure `json:"bandwidth"`
 }
 
@@ -48,7 +56,9 @@ func SharpeHAC(a, b []float64, o HACOptions) (HAC, error) {
 	if err != nil {
 		return HAC{}, err
 	}
-	return testHAC(newSample(sharpeRatio{}, a), newSample(sharpeRatio{}, b), o, moments.Short(n, shortest)), nil
+	first := newSample(sharpeRatio{}, a)
+	second := newSample(sharpeRatio{}, b)
+	return testHAC(first, second, o, moments.Short(n, shortest)), nil
 }
 
 // sample is one series, with what every pair that it enters needs.
@@ -64,7 +74,13 @@ func newSample(of statistic, returns []float64) *sample {
 	squares := make([]float64, len(returns))
 	floats.MulTo(squares, returns, returns)
 	m := moments.Describe(returns)
-	return &sample{m, of, moments.Centered(returns), moments.Centered(squares), of.influence(returns, m)}
+	return &sample{
+		Sample:    m,
+		statistic: of,
+		centered:  moments.Centered(returns),
+		squares:   moments.Centered(squares),
+		influence: of.influence(returns, m),
+	}
 }
 
 func untested(difference performance.Figure, reason string) HAC {
@@ -84,8 +100,11 @@ func testHAC(a, b *sample, o HACOptions, short string) HAC {
 	difference := a.statistic.value(a.Sample) - b.statistic.value(b.Sample)
 	if kernel.SquaredDistance(a.influence, b.influence) < sameInfluence*a.N {
 		if short == "" && a.statistic.exact(difference) {
-			none := undefined("one series is a multiple of the other, so the difference has no error")
-			return HAC{Difference: defined(difference), StdErr: defined(0), Statistic: none, PValue: defined(0), Bandwidth: none}
+			const reason = "one series is a multiple of the other, so the difference has no error"
+			exact := untested(defined(difference), reason)
+			exact.StdErr = defined(0)
+			exact.PValue = defined(0)
+			return exact
 		}
 		return untested(defined(difference), "the two series move identically, so there is nothing to test")
 	}
@@ -98,13 +117,17 @@ func testHAC(a, b *sample, o HACOptions, short string) HAC {
 	}
 	statistic := difference / standardError
 	return HAC{
-		Difference: defined(difference), StdErr: defined(standardError), Statistic: defined(statistic),
-		PValue: defined(math.Erfc(math.Abs(statistic) / math.Sqrt2)), Bandwidth: defined(bandwidth),
+		Difference: defined(difference),
+		StdErr:     defined(standardError),
+		Statistic:  defined(statistic),
+		PValue:     defined(math.Erfc(math.Abs(statistic) / math.Sqrt2)),
+		Bandwidth:  defined(bandwidth),
 	}
 }
 
-// standardError returns √(g'Ψg/T), with Ψ the long-run covariance of the four moment conditions. As
-// only g'Ψg is needed, the conditions are projected on g first and one scalar series is smoothed.
+// standardError returns the denominator of the HAC statistic. As only g'Ψg is needed, the moment
+// conditions are projected on g first and one scalar series is smoothed. With n values in that series,
+// the factor n/(n-4) allows for the four estimated moments.
 func standardError(a, b *sample, o HACOptions) (se, bandwidth float64) {
 	columns := [][]float64{a.centered, b.centered, a.squares, b.squares}
 	meanA, squareA := a.statistic.gradient(a.Sample)
@@ -127,14 +150,20 @@ func standardError(a, b *sample, o HACOptions) (se, bandwidth float64) {
 	}
 	n := float64(len(projected))
 	bandwidth = window.Bandwidth(columns...)
-	return math.Sqrt(window.Variance(projected, bandwidth) * n / (n - conditions) / a.N), bandwidth
+	longRun := window.Variance(projected, bandwidth) * n / (n - conditions)
+	return math.Sqrt(longRun / a.N), bandwidth
 }
 
-// prewhiten fits V(t) = A V(t-1), caps the singular values of A, and returns the residuals with the
-// gradient (I-A)'⁻¹g that restores their colour.
+// prewhiten is Andrews and Monahan's filter. It fits V(t) = A V(t-1) + e(t), caps the singular values
+// of A, and returns the residuals e with the gradient (I-A)'⁻¹g. That gradient recolours them, since
+// Ψ = (I-A)⁻¹ Ψₑ (I-A)'⁻¹.
 func prewhiten(columns [][]float64, gradient []float64) (residuals [][]float64, recolored []float64, ok bool) {
+	fitted := autoregression(columns)
+	if fitted == nil {
+		return nil, nil, false
+	}
 	var svd mat.SVD
-	if a := autoregression(columns); a == nil || !svd.Factorize(a, mat.SVDThin) {
+	if ok := svd.Factorize(fitted, mat.SVDThin); !ok {
 		return nil, nil, false
 	}
 	values := svd.Values(nil)
@@ -149,7 +178,7 @@ func prewhiten(columns [][]float64, gradient []float64) (residuals [][]float64, 
 	complement := mat.NewDense(conditions, conditions, nil)
 	complement.Sub(mat.NewDiagDense(conditions, []float64{1, 1, 1, 1}), a.T())
 	var solved mat.VecDense
-	if solved.SolveVec(complement, mat.NewVecDense(conditions, gradient)) != nil {
+	if err := solved.SolveVec(complement, mat.NewVecDense(conditions, gradient)); err != nil {
 		return nil, nil, false
 	}
 	for i, column := range columns {
@@ -181,11 +210,15 @@ func autoregression(columns [][]float64) *mat.Dense {
 		}
 	}
 	var svd mat.SVD
-	if !svd.Factorize(gram, mat.SVDFull) || svd.Rank(1e-12) == 0 {
+	if ok := svd.Factorize(gram, mat.SVDFull); !ok {
+		return nil
+	}
+	rank := svd.Rank(1e-12)
+	if rank == 0 {
 		return nil
 	}
 	var slopes, a mat.Dense
-	svd.SolveTo(&slopes, cross, svd.Rank(1e-12))
+	svd.SolveTo(&slopes, cross, rank)
 	a.Mul(slopes.T(), mat.NewDiagDense(conditions, scale[:]))
 	return &a
 }

@@ -7,9 +7,13 @@ import (
 	"github.com/ballast/ballast/risk/performance"
 )
 
-// Holm corrects a family of p-values for multiple testing. Rejecting those at or below α makes any
-// false rejection with probability at most α, however the tests depend on each other. An undefined
-// p-value stays so and is not counted.
+// Holm corrects a family of m p-values for multiple testing, by Holm's step-down method. With the
+// p-values in ascending order, the i-th becomes
+//
+//	min(1, max over j ≤ i of (m-j+1) pⱼ)
+//
+// Rejecting those at or below α makes any false rejection with probability at most α, however the
+// tests depend on each other. An undefined p-value stays so and is not counted.
 func Holm(pValues []performance.Figure) []performance.Figure {
 	var order []int
 	for i, p := range pValues {

@@ -54,7 +54,9 @@ type Split struct {
 
 // Overfitting estimates the probability of backtest overfitting by combinatorially symmetric
 // cross-validation (Bailey, Borwein, López de Prado and Zhu), from the excess returns of every
-// strategy that was tried. Returns that do not vary on a half have a Sharpe ratio of zero there.
+// strategy that was tried. Each choice of half the parts is in sample once, with the other half out of
+// sample. Without skill the best strategy's rank out of sample is uniform, and the probability a half.
+// Returns that do not vary on a half have a Sharpe ratio of zero there.
 func Overfitting(ctx context.Context, returns [][]float64, o OverfitOptions) (Overfit, error) {
 	n, err := periods(returns)
 	if err != nil {
@@ -65,7 +67,8 @@ func Overfitting(ctx context.Context, returns [][]float64, o OverfitOptions) (Ov
 		return Overfit{}, fmt.Errorf("the number of parts must be even and from 2 to %d, not %d", mostParts, parts)
 	}
 	reason := moments.Short(n, max(shortest, 2*parts))
-	if !slices.ContainsFunc(returns, func(x []float64) bool { return !slices.Equal(x, returns[0]) }) {
+	differs := func(x []float64) bool { return !slices.Equal(x, returns[0]) }
+	if !slices.ContainsFunc(returns, differs) {
 		reason = "there are no two different strategies to choose between"
 	}
 	if reason != "" {
@@ -74,7 +77,8 @@ func Overfitting(ctx context.Context, returns [][]float64, o OverfitOptions) (Ov
 	table := newPartTable(returns, parts)
 	masks := halves(parts)
 	splits := make([]Split, 2*len(masks))
-	err = parallel.Do(ctx, o.Workers, (len(masks)+batchSplits-1)/batchSplits, func(batch int) {
+	batches := (len(masks) + batchSplits - 1) / batchSplits
+	err = parallel.Do(ctx, o.Workers, batches, func(batch int) {
 		sums := make([]float64, table.width)
 		rows := make([]uint32, 0, parts)
 		first := make([]float64, len(returns))
@@ -82,7 +86,8 @@ func Overfitting(ctx context.Context, returns [][]float64, o OverfitOptions) (Ov
 		for k := batch * batchSplits; k < min((batch+1)*batchSplits, len(masks)); k++ {
 			table.ratios(first, masks[k], sums, rows)
 			table.ratios(second, ^masks[k], sums, rows)
-			splits[2*k], splits[2*k+1] = judge(first, second), judge(second, first)
+			splits[2*k] = judge(first, second)
+			splits[2*k+1] = judge(second, first)
 		}
 	})
 	if err != nil {
@@ -90,7 +95,11 @@ func Overfitting(ctx context.Context, returns [][]float64, o OverfitOptions) (Ov
 	}
 	var below, lost float64
 	for _, split := range splits {
-		below += float64(1-cmp.Compare(split.Logit, 0)) / 2
+		if split.Logit < 0 {
+			below++
+		} else if split.Logit == 0 {
+			below += 0.5
+		}
 		if split.OutOfSample < 0 {
 			lost++
 		}
@@ -118,7 +127,8 @@ func judge(in, out []float64) Split {
 			best = i
 		}
 	}
-	lower, higher, own := 0, 0, out[best]
+	own := out[best]
+	var lower, higher int
 	for _, ratio := range out {
 		if ratio < own {
 			lower++
@@ -160,12 +170,12 @@ func (t partTable) ratios(dst []float64, mask uint32, sums []float64, rows []uin
 	for part, length := range t.lengths {
 		if mask>>part&1 == 1 {
 			rows = append(rows, uint32(part))
-			n = n + length
+			n += length
 		}
 	}
 	kernel.SumRows(sums, t.sums, rows)
 	share := 1 / n
-	correction := math.Sqrt((n - 1) / n)
+	correction := math.Sqrt((n - 1) / n) // to the deviation with divisor n-1
 	for i := range dst {
 		mean := sums[2*i] * share
 		deviation := math.Sqrt(sums[2*i+1]*share - mean*mean)

@@ -25,6 +25,16 @@ type SetOptions struct {
 }
 
 // Set is the model confidence set of Hansen, Lunde and Nason, for all levels at once.
+//
+// Each step tests that the surviving models have the same expected loss, and eliminates the worst.
+// With dᵢⱼ the mean loss of model i less that of j, and dᵢ the same against the survivors' average, the
+// statistic is one of
+//
+//	range: max |dᵢⱼ| / se(dᵢⱼ)
+//	max:   max dᵢ / se(dᵢ)
+//
+// A block bootstrap of the centred losses gives the standard errors and the statistic's null law. A
+// model's p-value is the highest of those of the steps up to its elimination.
 type Set struct {
 	// PValues holds each model's p-value. The last survivor's is 1.
 	PValues []performance.Figure `json:"p_values"`
@@ -90,7 +100,8 @@ func ConfidenceSet(ctx context.Context, losses [][]float64, o SetOptions) (Set, 
 	for _, step := range steps {
 		highest = max(highest, step.pValue)
 		for _, i := range twins[step.model] {
-			set.PValues[i], set.Order = defined(highest), append(set.Order, i)
+			set.PValues[i] = defined(highest)
+			set.Order = append(set.Order, i)
 		}
 	}
 	set.Block = o.Block
@@ -111,14 +122,17 @@ func SharpeSet(ctx context.Context, returns [][]float64, o SetOptions) (Set, err
 	var kept []int
 	var losses [][]float64
 	for i, x := range returns {
-		if m := moments.Describe(x); !m.Riskless() {
-			loss := moments.SharpeInfluence(x, m)
-			ratio := m.Sharpe()
-			for t := range loss {
-				loss[t] = -ratio - loss[t]
-			}
-			kept, losses = append(kept, i), append(losses, loss)
+		m := moments.Describe(x)
+		if m.Riskless() {
+			continue
 		}
+		loss := moments.SharpeInfluence(x, m)
+		ratio := m.Sharpe()
+		for t := range loss {
+			loss[t] = -ratio - loss[t]
+		}
+		kept = append(kept, i)
+		losses = append(losses, loss)
 	}
 	set, err := ConfidenceSet(ctx, losses, o)
 	if err != nil {
@@ -162,7 +176,7 @@ type contest struct {
 	noise []float64
 	// errors holds, for each model and draw, the resampled mean loss less the sample's.
 	errors [][]float64
-	// stretch multiplies each draw's statistic.
+	// stretch is the finite-sample correction, which multiplies each draw's statistic.
 	stretch []float64
 }
 
@@ -171,7 +185,8 @@ func newContest(losses [][]float64) *contest {
 	for _, loss := range losses {
 		kernel.Axpy(1/float64(len(losses)), loss, c.average)
 		c.means = append(c.means, moments.Mean(loss))
-		c.noise = append(c.noise, 1e-11*math.Sqrt(kernel.Dot(loss, loss)/float64(len(loss))))
+		meanSquare := kernel.Dot(loss, loss) / float64(len(loss))
+		c.noise = append(c.noise, 1e-11*math.Sqrt(meanSquare))
 	}
 	return c
 }

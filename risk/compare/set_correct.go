@@ -45,7 +45,8 @@ func (c *contest) varianceShortfall(o SetOptions) float64 {
 			kernel.Axpy(1/gamma[0], gamma, pooled)
 		}
 	}
-	block, flat, implied := float64(o.Block), pooled[0], pooled[0]
+	block := float64(o.Block)
+	flat, implied := pooled[0], pooled[0]
 	for lag := 1; lag < len(pooled); lag++ {
 		together := max(1-float64(lag)/block, 0) // the chance that two periods share a block
 		if o.Stationary {

@@ -52,7 +52,8 @@ func (c *contest) eliminateByMax(ctx context.Context) ([]step, error) {
 		}
 		clear(average)
 		clear(largest) // the gaps sum to zero, so their maximum is not negative
-		share, mean, noise := 1/float64(len(alive)), 0.0, 0.0
+		share := 1 / float64(len(alive))
+		var mean, noise float64
 		for _, i := range alive {
 			kernel.Axpy(share, c.errors[i], average)
 			mean += share * c.means[i]
@@ -96,6 +97,7 @@ func (c *contest) eliminateByRange(ctx context.Context) ([]step, error) {
 	return steps, nil
 }
 
+// pair studentises the mean loss of model i less that of model j.
 func (c *contest) pair(i, j int) (t, scale float64) {
 	return studentise(c.means[i]-c.means[j], c.errors[i], c.errors[j], max(c.noise[i], c.noise[j]))
 }

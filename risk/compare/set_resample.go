@@ -40,7 +40,8 @@ func resampleMeans(ctx context.Context, c *contest, o SetOptions) ([][]float64, 
 			random := rng.New(o.Seed, uint64(batch))
 			sums := make([]float64, width)
 			rows := make([]uint32, 0, n/o.Block+1)
-			for draw, end := o.batch(batch); draw < end; draw++ {
+			from, to := o.batch(batch)
+			for draw := from; draw < to; draw++ {
 				rows = plan.draw(rows[:0], random)
 				kernel.SumRows(sums, table, rows)
 				for k := range group {
@@ -68,7 +69,8 @@ type scheme interface {
 	draw(rows []uint32, random *rand.Rand) []uint32
 }
 
-// circular tabulates the whole block at each start, then the cut block that completes a resample.
+// circular is Politis and Romano's bootstrap with blocks of one length, which wrap around the end. It
+// tabulates the whole block at each start, then the cut block that completes a resample.
 type circular struct{ n, length int }
 
 func (c circular) tabulate(column []float64, stride int, prefix []float64) {
@@ -90,7 +92,8 @@ func (c circular) draw(rows []uint32, random *rand.Rand) []uint32 {
 	return rows
 }
 
-// stationary tabulates the prefix sums, then their negatives: a block of any length is two rows.
+// stationary is Politis and Romano's bootstrap with blocks of geometric length. It tabulates the prefix
+// sums, then their negatives: a block of any length is two rows.
 type stationary struct {
 	n int
 	// rate makes one plus the whole part of an exponential variate geometric with the block's mean.

@@ -31,6 +31,10 @@ func AllPairs(n int) []Pair {
 }
 
 // Difference is the result of Ledoit and Wolf's test that two Sharpe ratios, or two variances, are equal.
+//
+// The statistic is d = |Δ|/se(Δ), for the difference Δ. Its null law is that of d* = |Δ* - Δ|/se(Δ*) in
+// a circular block bootstrap of both series together, where each resample's standard error comes from
+// the sums over its own blocks. The p-value is (1 + count(d* ≥ d))/(draws + 1).
 type Difference struct {
 	Pair
 	// Value is A's Sharpe ratio less B's, per period, or the same of the log variances.
@@ -60,6 +64,7 @@ func SharpeDifferences(ctx context.Context, returns [][]float64, pairs []Pair, o
 	return testDifferences(ctx, sharpeRatio{}, returns, pairs, o)
 }
 
+// testDifferences runs the HAC test on every pair, and the bootstrap on those that have a statistic.
 func testDifferences(
 	ctx context.Context, of statistic, returns [][]float64, pairs []Pair, o Bootstrap,
 ) ([]Difference, error) {
@@ -81,10 +86,11 @@ func testDifferences(
 		samples[i] = newSample(of, x)
 	}
 	differences := make([]Difference, len(pairs))
-	if err := parallel.Do(ctx, o.Workers, len(pairs), func(i int) {
+	err = parallel.Do(ctx, o.Workers, len(pairs), func(i int) {
 		test := testHAC(samples[pairs[i].A], samples[pairs[i].B], HACOptions{}, o.short(n))
 		differences[i] = Difference{Pair: pairs[i], Value: test.Difference, PValue: test.PValue, HAC: test}
-	}); err != nil {
+	})
+	if err != nil {
 		return nil, err
 	}
 	var testable []*Difference
@@ -115,8 +121,7 @@ func testDifferences(
 	return differences, nil
 }
 
-// bootstrapDifferences sets each p-value to (1 + count(d* ≥ d))/(draws + 1), where d is
-// the size of the observed studentised difference.
+// bootstrapDifferences sets the p-value and block length of each difference, given its studentised value.
 func bootstrapDifferences(
 	ctx context.Context, samples []*sample, differences []*Difference, observed []float64, o Bootstrap,
 ) error {
@@ -142,7 +147,9 @@ func bootstrapDifferences(
 }
 
 // countExtremes counts, for each difference, the draws of a batch that are as extreme as the sample.
-func countExtremes(tables []*blockTable, differences []*Difference, observed []float64, o Bootstrap, batch int) []int64 {
+func countExtremes(
+	tables []*blockTable, differences []*Difference, observed []float64, o Bootstrap, batch int,
+) []int64 {
 	n := len(tables[differences[0].A].sums)
 	blocks := n / o.Block
 	starts := make([]uint32, blocks)
@@ -152,7 +159,8 @@ func countExtremes(tables []*blockTable, differences []*Difference, observed []f
 	row := func(i int) []float64 { return influence[i*blocks : (i+1)*blocks] }
 	counts := make([]int64, len(differences))
 	random := rng.New(o.Seed, uint64(batch))
-	for draw, end := o.batch(batch); draw < end; draw++ {
+	from, to := o.batch(batch)
+	for range to - from {
 		drawStarts(starts, n, random)
 		for i, table := range tables {
 			if table != nil {

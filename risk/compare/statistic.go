@@ -27,7 +27,8 @@ type statistic interface {
 	exact(difference float64) bool
 }
 
-// sharpeRatio is μ/√(γ − μ²), for a mean μ and a mean square γ.
+// sharpeRatio is μ/σ with σ² = γ − μ², for a mean μ and a mean square γ. Its gradient is (γ, −μ/2)/σ³.
+// Its value takes the divisor T−1 in σ².
 type sharpeRatio struct{}
 
 func (sharpeRatio) name() string { return "Sharpe ratio" }

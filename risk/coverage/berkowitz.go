@@ -12,9 +12,13 @@ import (
 // smallestPIT stands in for a PIT of 0, and one less it for 1, whose normal scores are infinite.
 const smallestPIT = 0x1p-53
 
-// Berkowitz is a likelihood ratio test that the normal scores Φ⁻¹(PIT) are standard normal. The full
-// test frees their mean, deviation and first autocorrelation, χ²(3). The tail test frees the mean and
-// deviation of a normal law censored above the level's quantile, χ²(2).
+// Berkowitz is Berkowitz's likelihood ratio test that the normal scores z = Φ⁻¹(PIT) are independent
+// and standard normal. The full test's alternative is the Gaussian AR(1)
+//
+//	z(t) - μ = ρ (z(t-1) - μ) + σ ε(t)
+//
+// and its null law is χ²(3). The tail test's alternative is a normal law with any μ and σ, censored
+// above Φ⁻¹(level), and its null law is χ²(2).
 type Berkowitz struct {
 	Test Test `json:"test"`
 	// Mean, Deviation and Rho are the estimates, and zero where there is none.
@@ -34,7 +38,8 @@ func normalScores(pit []float64) []float64 {
 	return scores
 }
 
-// berkowitz fits an AR(1) to the demeaned scores. Both likelihoods leave out the first.
+// berkowitz is the full test. It takes the sample mean for μ and least squares for ρ. Both likelihoods
+// leave out the first score, but as in rugarch its squared deviation from μ counts in σ².
 func berkowitz(scores []float64) Berkowitz {
 	if short := moments.Short(len(scores), shortest); short != "" {
 		return Berkowitz{Test: untested(short)}
@@ -44,7 +49,8 @@ func berkowitz(scores []float64) Berkowitz {
 	if m.Constant() {
 		return Berkowitz{Test: untested(reasonConstant)}
 	}
-	now, before, n := x[1:], x[:len(x)-1], m.N-1
+	now, before := x[1:], x[:len(x)-1]
+	n := m.N - 1
 	rho := kernel.Dot(now, before) / kernel.Dot(before, before)
 	squares := kernel.Dot(now, now) - rho*kernel.Dot(now, before)
 	variance := (squares + x[0]*x[0]) / n
@@ -52,6 +58,11 @@ func berkowitz(scores []float64) Berkowitz {
 	return Berkowitz{Test: chiSquared(ratio, 3), Mean: m.Mean, Deviation: math.Sqrt(variance), Rho: rho}
 }
 
+// berkowitzTail is the tail test. Up to a constant, its log-likelihood for the cut c = Φ⁻¹(level) is
+//
+//	count(z ≥ c) ln(1 - Φ((c-μ)/σ)) - Σ (ln σ + (z-μ)²/(2σ²))
+//
+// where the sum runs over the scores below c.
 func berkowitzTail(scores []float64, level float64) Berkowitz {
 	if short := moments.Short(len(scores), shortest); short != "" {
 		return Berkowitz{Test: untested(short)}
@@ -71,7 +82,7 @@ func berkowitzTail(scores []float64, level float64) Berkowitz {
 	if censored == 0 && m.Constant() {
 		return Berkowitz{Test: untested(reasonConstant)}
 	}
-	// The mean is sought through the cut's score, which is nearly independent of the deviation.
+	// The search is over the score (c-μ)/σ in place of μ, since its estimate is nearly independent of σ's.
 	logLik := func(score, logDeviation float64) float64 {
 		deviation := math.Exp(logDeviation)
 		gap := m.Mean - (cut - score*deviation)
@@ -83,5 +94,6 @@ func berkowitzTail(scores []float64, level float64) Berkowitz {
 	}
 	score, logDeviation, best := maximize(logLik, cut, 0)
 	deviation := math.Exp(logDeviation)
-	return Berkowitz{Test: chiSquared(2*(best-logLik(cut, 0)), 2), Mean: cut - score*deviation, Deviation: deviation}
+	ratio := 2 * (best - logLik(cut, 0))
+	return Berkowitz{Test: chiSquared(ratio, 2), Mean: cut - score*deviation, Deviation: deviation}
 }

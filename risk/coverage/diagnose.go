@@ -30,15 +30,17 @@ type Residuals struct {
 	MeanTerms int
 }
 
-// Diagnostics holds the tests of a model's standardised residuals z.
+// Diagnostics holds the tests of a model's T standardised residuals z. The null laws are asymptotic.
 type Diagnostics struct {
 	Lags int `json:"lags"`
-	// LjungBox tests z for autocorrelation, and LjungBoxSquares tests z².
+	// LjungBox is Ljung and Box's T (T+2) Σ ρⱼ²/(T-j), over the first Lags autocorrelations ρ of z. Its
+	// null law is χ²(Lags - MeanTerms). LjungBoxSquares is the same of z², χ²(Lags).
 	LjungBox        Test `json:"ljung_box"`
 	LjungBoxSquares Test `json:"ljung_box_squares"`
-	// ARCH is Engle's LM test: the number of rows times R² in the regression of z² on its lags.
+	// ARCH is Engle's LM test: the number of rows times R² in the regression of z² on its lags, χ²(Lags).
 	ARCH Test `json:"arch_lm"`
-	// JarqueBera tests z for normal skewness and kurtosis, whatever law the model assumes.
+	// JarqueBera is Jarque and Bera's T (S²/6 + K²/24), for the skewness S and excess kurtosis K of z, χ²(2).
+	// It tests for the normal law, whatever law the model assumes.
 	JarqueBera Test     `json:"jarque_bera"`
 	SignBias   SignBias `json:"sign_bias"`
 }
@@ -50,20 +52,25 @@ type SignBias struct {
 	Sign     Test `json:"sign"`
 	Negative Test `json:"negative"`
 	Positive Test `json:"positive"`
-	// Joint is the Wald test of all three, χ²(3).
+	// Joint is the Wald test of all three, (n-4) R²/(1-R²) for a regression of n rows, χ²(3).
 	Joint Test `json:"joint"`
 }
 
 // Diagnose tests residuals for what a right model would have removed.
 func Diagnose(r Residuals) (Diagnostics, error) {
-	z, lags := r.Standardized, cmp.Or(r.Lags, defaultLags+r.MeanTerms)
+	z := r.Standardized
+	lags := cmp.Or(r.Lags, defaultLags+r.MeanTerms)
 	if r.MeanTerms < 0 || lags <= r.MeanTerms {
-		return Diagnostics{}, fmt.Errorf("%d lags for %d mean terms: give more lags than terms, and neither negative", lags, r.MeanTerms)
+		return Diagnostics{}, fmt.Errorf("%d lags for %d mean terms: give more lags than terms, and neither negative",
+			lags, r.MeanTerms)
 	}
 	if r.Raw == nil {
 		r.Raw = z
 	}
-	if err := cmp.Or(moments.Finite("standardised residuals", z), moments.Aligned("raw residuals", r.Raw, len(z))); err != nil {
+	if err := moments.Finite("standardised residuals", z); err != nil {
+		return Diagnostics{}, err
+	}
+	if err := moments.Aligned("raw residuals", r.Raw, len(z)); err != nil {
 		return Diagnostics{}, err
 	}
 	m := moments.Describe(z)
@@ -89,7 +96,6 @@ func Diagnose(r Residuals) (Diagnostics, error) {
 	}, nil
 }
 
-// ljungBox is T (T+2) Σ ρⱼ²/(T-j).
 func ljungBox(x []float64, lags, freedom int) Test {
 	if moments.Describe(x).Constant() {
 		return untested(reasonConstant)
@@ -125,7 +131,8 @@ func signBias(squares, raw []float64) SignBias {
 		if residual < 0 {
 			sign[t] = 1
 		}
-		negative[t], positive[t] = min(residual, 0), max(residual, 0)
+		negative[t] = min(residual, 0)
+		positive[t] = max(residual, 0)
 	}
 	fit, reason := regress(squares[1:], [][]float64{sign, negative, positive})
 	if reason == "" && fit.explained > 1-1e-10 {
@@ -137,8 +144,10 @@ func signBias(squares, raw []float64) SignBias {
 	}
 	twoSided := func(t float64) float64 { return 2 * normalAbove(math.Abs(t)) }
 	return SignBias{
-		Sign: tested(fit.t[0], twoSided), Negative: tested(fit.t[1], twoSided), Positive: tested(fit.t[2], twoSided),
-		Joint: chiSquared(float64(n-4)*fit.explained/(1-fit.explained), 3),
+		Sign:     tested(fit.t[0], twoSided),
+		Negative: tested(fit.t[1], twoSided),
+		Positive: tested(fit.t[2], twoSided),
+		Joint:    chiSquared(float64(n-4)*fit.explained/(1-fit.explained), 3),
 	}
 }
 
@@ -168,10 +177,15 @@ func regress(y []float64, columns [][]float64) (fit regression, reason string) {
 			correlation.SetSym(i, j, kernel.Dot(unit[i], unit[j]))
 		}
 	}
+	const collinear = "the variables of the regression are collinear"
 	var cholesky mat.Cholesky
+	definite := cholesky.Factorize(correlation)
+	if !definite || cholesky.Cond() > 1e12 {
+		return fit, collinear
+	}
 	var inverse mat.SymDense
-	if !cholesky.Factorize(correlation) || cholesky.Cond() > 1e12 || cholesky.InverseTo(&inverse) != nil {
-		return fit, "the variables of the regression are collinear"
+	if err := cholesky.InverseTo(&inverse); err != nil {
+		return fit, collinear
 	}
 	var slopes mat.VecDense
 	slopes.MulVec(&inverse, target)

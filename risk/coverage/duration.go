@@ -8,7 +8,10 @@ import (
 // largestShape bounds the Weibull shape, whose estimate is infinite for evenly spaced exceedances.
 const largestShape = 10
 
-// Duration tests whether the waits between exceedances have no memory, against a Weibull law.
+// Duration tests whether the waits between exceedances have no memory, against a Weibull law. Under that
+// law a wait lasts beyond d periods with probability exp(-(ad)^b), for a rate a and a shape b. The
+// statistic is 2 (ln L(a, b) - ln L(a, 1)), each at its maximum. The waits before the first exceedance
+// and after the last are censored.
 type Duration struct {
 	// Test is Christoffersen and Pelletier's likelihood ratio for a shape of 1, χ²(1). It treats the
 	// waits as continuous, and so rejects too often when they are short and many.
@@ -37,12 +40,12 @@ func waits(hits []bool) []wait {
 		if last >= 0 {
 			lengths = append(lengths, t-last)
 		} else if t > 0 {
-			all = append(all, wait{float64(t + 1), 1, true})
+			all = append(all, wait{length: float64(t + 1), count: 1, censored: true})
 		}
 		last = t
 	}
 	if open := len(hits) - 1 - last; open > 0 {
-		all = append(all, wait{float64(open), 1, true})
+		all = append(all, wait{length: float64(open), count: 1, censored: true})
 	}
 	slices.Sort(lengths)
 	for i, length := range lengths {
@@ -59,7 +62,7 @@ func duration(hits []bool) Duration {
 		return Duration{Test: untested(few), Discrete: untested(few)}
 	}
 	all := waits(hits)
-	var ended, total float64
+	var ended, total float64 // the waits that are not censored, and the length of all
 	for _, w := range all {
 		total += w.count * w.length
 		if !w.censored {
@@ -85,7 +88,8 @@ func continuousWeibull(length, rate, shape float64) float64 {
 // discreteWeibull is the log-probability that such a wait ends within its last period.
 func discreteWeibull(length, rate, shape float64) float64 {
 	before := math.Pow(rate*(length-1), shape)
-	return math.Log(-math.Expm1(before-math.Pow(rate*length, shape))) - before
+	after := math.Pow(rate*length, shape)
+	return math.Log(-math.Expm1(before-after)) - before // ln(exp(-before) - exp(-after))
 }
 
 // testShape compares the best Weibull law with the memoryless one, whose best rate is given.
@@ -105,7 +109,8 @@ func testShape(all []wait, rate float64, logProb func(length, rate, shape float6
 		return sum
 	}
 	_, logShape, best := maximize(logLik, math.Log(rate), 0)
-	test := chiSquared(2*(best-logLik(math.Log(rate), 0)), 1)
+	memoryless := logLik(math.Log(rate), 0)
+	test := chiSquared(2*(best-memoryless), 1)
 	if !test.Defined() {
 		return test, 0
 	}

@@ -45,21 +45,25 @@ type Report struct {
 	Histogram []int `json:"pit_histogram"`
 }
 
-// TailReport holds the tests at one level.
+// TailReport holds the tests at one level, on T periods. The null laws are asymptotic.
 type TailReport struct {
 	Level       float64 `json:"level"`
 	Exceedances int     `json:"exceedances"`
 	Expected    float64 `json:"expected"`
 	// Caution, if not empty, says why the p-values are only rough.
 	Caution string `json:"caution,omitempty"`
-	// Kupiec tests the number of exceedances.
+	// Kupiec is Kupiec's test of the number x of exceedances: 2 ln(L(x/T)/L(Level)) for the likelihood
+	// L(p) = pˣ (1-p)^(T-x), χ²(1).
 	Kupiec Test `json:"kupiec"`
-	// Independence is Christoffersen's test that one exceedance does not foretell the next.
+	// Independence is Christoffersen's test that one exceedance does not foretell the next: the likelihood
+	// ratio of a first-order Markov chain to a constant rate, on the T-1 transitions, χ²(1).
 	Independence Test `json:"independence"`
-	// Conditional is Christoffersen's test of both at once.
+	// Conditional is Christoffersen's test of both at once: the sum of those two statistics, χ²(2).
 	Conditional Test     `json:"conditional"`
 	Duration    Duration `json:"duration"`
-	// Shortfall tests whether the losses beyond the VaR were deeper than the forecast ES.
+	// Shortfall is McNeil and Frey's one-sided test of whether the losses beyond the VaR were deeper than
+	// the forecast ES: √x mean(e)/sd(e), standard normal, for e = ES - return on the exceedances. The
+	// differences e are not divided by a volatility.
 	Shortfall Test      `json:"shortfall"`
 	Berkowitz Berkowitz `json:"berkowitz"`
 	// Light is the traffic light over all observations, and RecentLight over the last 250.
@@ -77,8 +81,10 @@ func Evaluate(f Forecasts) (Report, error) {
 	}
 	noPIT := untested("no PIT values were given")
 	report := Report{
-		Observations: len(kept.Returns), LeftOut: len(f.Returns) - len(kept.Returns),
-		Berkowitz: Berkowitz{Test: noPIT}, HongLi: untestedHongLi(noPIT),
+		Observations: len(kept.Returns),
+		LeftOut:      len(f.Returns) - len(kept.Returns),
+		Berkowitz:    Berkowitz{Test: noPIT},
+		HongLi:       untestedHongLi(noPIT),
 	}
 	scores := normalScores(kept.PIT)
 	if kept.PIT != nil {
@@ -86,7 +92,8 @@ func Evaluate(f Forecasts) (Report, error) {
 		report.HongLi = hongLi(kept.PIT, HongLiOptions{Lags: defaultHongLiLags})
 		report.Histogram = make([]int, histogramBins)
 		for _, u := range kept.PIT {
-			report.Histogram[min(int(u*histogramBins), histogramBins-1)]++
+			bin := min(int(u*histogramBins), histogramBins-1)
+			report.Histogram[bin]++
 		}
 	}
 	for _, tail := range kept.Tails {
@@ -185,7 +192,8 @@ func (f Forecasts) complete() (Forecasts, error) {
 func checkPIT(pit []float64) error {
 	for t, u := range pit {
 		if u < 0 || u > 1 {
-			return fmt.Errorf("PIT: value %d is %v; give the forecast probability of a lower return, from 0 to 1", t+1, u)
+			return fmt.Errorf("PIT: value %d is %v; give the forecast probability of a lower return, from 0 to 1",
+				t+1, u)
 		}
 	}
 	return nil

@@ -35,35 +35,38 @@ func bestBernoulli(hits, misses int) float64 {
 	return bernoulli(hits, misses, float64(hits)/float64(hits+misses))
 }
 
-// kupiec is the likelihood ratio of the observed rate to the level, χ²(1).
+// kupiec is the test of TailReport.Kupiec.
 func kupiec(hits, n int, level float64) Test {
-	return chiSquared(2*(bestBernoulli(hits, n-hits)-bernoulli(hits, n-hits, level)), 1)
+	misses := n - hits
+	return chiSquared(2*(bestBernoulli(hits, misses)-bernoulli(hits, misses, level)), 1)
 }
 
-// independence is the likelihood ratio of a Markov chain to a constant rate on the T-1 transitions, χ²(1).
+// independence is the test of TailReport.Independence.
 func independence(hits []bool) Test {
 	before, after := hits[:len(hits)-1], hits[1:]
 	fromHit := count(before)
-	toHit := count(after)
-	repeats := 0
 	switch {
 	case fromHit == 0:
 		return untested("there is nothing to judge: no period follows an exceedance")
 	case fromHit == len(before):
 		return untested("there is nothing to judge: every period follows an exceedance")
 	}
+	// nᵢⱼ counts the transitions from state i to state j, where 1 is an exceedance.
+	n11 := 0
 	for t, hit := range before {
 		if hit && after[t] {
-			repeats++
+			n11++
 		}
 	}
-	fresh := toHit - repeats
-	chain := bestBernoulli(repeats, fromHit-repeats) + bestBernoulli(fresh, len(before)-fromHit-fresh)
-	return chiSquared(2*(chain-bestBernoulli(toHit, len(after)-toHit)), 1)
+	n10 := fromHit - n11
+	n01 := count(after) - n11
+	n00 := len(before) - fromHit - n01
+	chain := bestBernoulli(n11, n10) + bestBernoulli(n01, n00)
+	constant := bestBernoulli(n01+n11, n00+n10)
+	return chiSquared(2*(chain-constant), 1)
 }
 
-// shortfall is McNeil and Frey's one-sided test that ES less the return has mean zero on the
-// exceedances. The differences are not divided by a volatility.
+// shortfall is the test of TailReport.Shortfall.
 func shortfall(returns, es []float64, hits []bool) Test {
 	if es == nil {
 		return untested("no ES forecasts were given")
@@ -94,7 +97,8 @@ const (
 	Red    Zone = "red"
 )
 
-// Light is the Basel traffic light. It looks only for too many exceedances.
+// Light is the Basel Committee's traffic light. It looks only for too many exceedances, whose number is
+// binomial under right forecasts.
 type Light struct {
 	// Zone is empty if there is a Reason.
 	Zone         Zone `json:"zone"`

@@ -26,16 +26,28 @@ type HongLiOptions struct {
 	Rugarch bool
 }
 
-// HongLi tests that PIT values are independent and uniform. Only large statistics reject.
+// HongLi is Hong and Li's test that T values of the PIT are independent and uniform. Only large
+// statistics reject. They are standard normal in the limit, but far from it in real samples. So each
+// p-value takes the sum within the statistic for a weighted sum of χ²(1) variates, and matches that law's
+// first three moments.
 type HongLi struct {
-	// Test is the portmanteau W: the distance from 1 of the joint density of a value and its lags.
+	// Test is the portmanteau statistic over p lags,
+	//
+	//	W = Σⱼ h ((T-j) M(j) - A) / √(pV)
+	//
+	// M(j) is ∫∫(g-1)² for the kernel estimate g of the joint density of a value and its j-th lag. The
+	// kernel is quartic, with bandwidth h = sd(PIT) T^(-1/6). A and V are the limit's mean and variance.
 	Test Test `json:"test"`
 	// Moments say where the dependence lies, for the powers (1,1) in the mean, (2,2) in the variance,
 	// (3,3) in skewness, (4,4) in kurtosis, (1,2) ARCH-in-mean and (2,1) leverage.
 	Moments [6]Moment `json:"moments"`
 }
 
-// Moment is the statistic M(m,l), from the correlations of PITᵐ with the lags of PITˡ.
+// Moment is Hong and Li's statistic for the powers m and l,
+//
+//	M(m,l) = (Σ wⱼ² (T-j) ρⱼ² - Σ wⱼ²) / √(2 Σ wⱼ⁴)
+//
+// where ρⱼ is the correlation of PITᵐ with the j-th lag of PITˡ, and wⱼ = 1 - j/p for p lags.
 type Moment struct {
 	Power    int  `json:"power"`
 	LagPower int  `json:"lag_power"`
@@ -55,7 +67,10 @@ func HongLiTest(pit []float64, o HongLiOptions) (HongLi, error) {
 }
 
 func untestedHongLi(none Test) HongLi {
-	return HongLi{none, [6]Moment{{1, 1, none}, {2, 2, none}, {3, 3, none}, {4, 4, none}, {1, 2, none}, {2, 1, none}}}
+	return HongLi{
+		Test:    none,
+		Moments: [6]Moment{{1, 1, none}, {2, 2, none}, {3, 3, none}, {4, 4, none}, {1, 2, none}, {2, 1, none}},
+	}
 }
 
 func hongLi(pit []float64, o HongLiOptions) HongLi {
@@ -72,15 +87,15 @@ func hongLi(pit []float64, o HongLiOptions) HongLi {
 		kernel.Mul(powers[p], powers[p-1], pit)
 	}
 	result := untestedHongLi(Test{})
-	result.Test = portmanteau(pit, m.Deviation()*math.Pow(m.N, -1.0/6), o)
+	bandwidth := m.Deviation() * math.Pow(m.N, -1.0/6)
+	result.Test = portmanteau(pit, bandwidth, o)
 	for i, moment := range result.Moments {
 		result.Moments[i].Test = momentTest(powers[moment.Power], powers[moment.LagPower], o)
 	}
 	return result
 }
 
-// momentTest is (Σ w²(T-j)ρⱼ² - Σ w²)/√(2 Σ w⁴) for the correlations of x with the lags of y, and the
-// weights w = 1 - j/lags.
+// momentTest is the test of a Moment, for x = PITᵐ and y = PITˡ.
 func momentTest(x, y []float64, o HongLiOptions) Test {
 	n := len(x)
 	covariance := kernel.Dot
@@ -111,8 +126,10 @@ func momentTest(x, y []float64, o HongLiOptions) Test {
 // mixture is the law of Σ λᵢ χ²(1), known by the sums of λ, λ² and λ³.
 type mixture [3]float64
 
-// above is its upper tail, from the shifted χ² law with the same three moments.
+// above is its upper tail, from the shifted and scaled χ² law with the same three moments (Pearson's
+// approximation).
 func (m mixture) above(x float64) float64 {
 	freedom := m[1] * m[1] * m[1] / (m[2] * m[2])
-	return distuv.ChiSquared{K: freedom}.Survival(max(freedom+(x-m[0])*m[1]/m[2], 0))
+	matched := freedom + (x-m[0])*m[1]/m[2]
+	return distuv.ChiSquared{K: freedom}.Survival(max(matched, 0))
 }

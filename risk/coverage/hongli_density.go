@@ -30,8 +30,10 @@ const (
 	mostNodes         = 200
 )
 
-// portmanteau is W = Σ Q(j)/√lags, with Q(j) = h ((T-j) M(j) - A)/√V, where M(j) is the squared
-// distance from 1 of the kernel estimate of the density of a value and its j-th lag.
+// portmanteau is the test of HongLi.Test at the bandwidth h, with
+//
+//	A = ((1/h - 2) kernelSquare + 2 edgeSquare)² - 1
+//	V = 2 selfConvolution²
 func portmanteau(pit []float64, h float64, o HongLiOptions) Test {
 	nodes := int(min(math.Ceil(nodesPerBandwidth/h), mostNodes))
 	convolution := selfConvolution
@@ -78,7 +80,7 @@ func newGrid(n int, h float64) grid {
 	g.nodes, g.weights = legendre(n)
 	for _, x := range g.nodes {
 		b := min(x/h, (1-x)/h, 1)
-		mass := 0.5 + 15.0/16*b*(1-b*b*(2.0/3-b*b/5))
+		mass := 0.5 + 15.0/16*b*(1-b*b*(2.0/3-b*b/5)) // ∫k from -1 to b
 		g.heights = append(g.heights, 15.0/16/(h*mass))
 	}
 	return g
@@ -104,7 +106,8 @@ func (g grid) bump(u float64) bump {
 // addOuter adds weight times the outer product of two bumps to a square matrix over the nodes.
 func (g grid) addOuter(dst []float64, weight float64, a, b bump) {
 	for i, value := range a.values {
-		kernel.Axpy(weight*value, b.values, dst[(a.first+i)*len(g.nodes)+b.first:][:len(b.values)])
+		start := (a.first+i)*len(g.nodes) + b.first
+		kernel.Axpy(weight*value, b.values, dst[start:start+len(b.values)])
 	}
 }
 
@@ -140,8 +143,10 @@ func (g grid) nullLaw(lags float64) mixture {
 	covariance := mat.NewDense(n, n, products)
 	var square mat.Dense
 	square.Mul(covariance, covariance)
+	// The traces of the first three powers are the sums of λ, λ² and λ³.
+	traces := []float64{covariance.Trace(), square.Trace(), kernel.Dot(square.RawMatrix().Data, products)}
 	var law mixture
-	for k, trace := range []float64{covariance.Trace(), square.Trace(), kernel.Dot(square.RawMatrix().Data, products)} {
+	for k, trace := range traces {
 		law[k] = lags*trace*trace + math.Pow(2*lags, float64(k+1))*trace
 	}
 	return law

@@ -66,7 +66,7 @@ func (t Test) MarshalJSON() ([]byte, error) {
 // UnmarshalJSON reads what MarshalJSON writes.
 func (t *Test) UnmarshalJSON(text []byte) error {
 	missing := jsonout.Number(math.NaN())
-	stored := testJSON{missing, missing, "not run"}
+	stored := testJSON{Statistic: missing, PValue: missing, Reason: "not run"}
 	err := json.Unmarshal(text, &stored)
 	*t = Test{Statistic: float64(stored.Statistic), PValue: float64(stored.PValue)}
 	if !finite.All(t.Statistic, t.PValue) {
@@ -102,8 +102,8 @@ func tooFew(exceedances int) string {
 	return fmt.Sprintf("too few exceedances: %d of the %d needed", exceedances, fewestExceedances)
 }
 
-// maximize finds the peak of a single-peaked log-likelihood of two parameters of order one. Its
-// value is NaN if the search fails.
+// maximize finds the peak of a single-peaked log-likelihood of two parameters of order one, by Nelder
+// and Mead's simplex. Its value is NaN if the search fails.
 func maximize(logLik func(a, b float64) float64, a, b float64) (atA, atB, value float64) {
 	problem := optimize.Problem{Func: func(x []float64) float64 {
 		if value := logLik(x[0], x[1]); !math.IsNaN(value) {

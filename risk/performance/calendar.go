@@ -39,7 +39,8 @@ func group(dates []time.Time, returns []float64, periodOf func(time.Time) Period
 			return nil, fmt.Errorf("date %s follows %s; sort the returns by date",
 				dates[t+1].Format(time.DateOnly), date.Format(time.DateOnly))
 		}
-		if period := periodOf(date); last || periodOf(dates[t+1]) != period {
+		period := periodOf(date)
+		if last || periodOf(dates[t+1]) != period {
 			period.Return = finalWealth(returns[start:t+1]) - 1
 			period.Observations = t + 1 - start
 			periods = append(periods, period)

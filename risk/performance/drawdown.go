@@ -55,7 +55,8 @@ func Episodes(returns []float64) []Episode {
 			}
 		}
 		if episode.Depth > 0 {
-			episode.End, episode.Recovered = t, t < len(depths)
+			episode.End = t
+			episode.Recovered = t < len(depths)
 			episodes = append(episodes, episode)
 		}
 	}

@@ -36,7 +36,8 @@ func Against(s Series, benchmark []float64) (Relative, error) {
 	if err := moments.Aligned("benchmark returns", benchmark, len(s.Returns)); err != nil {
 		return Relative{}, err
 	}
-	f, short := s.PeriodsPerYear, moments.Short(len(s.Returns), 2)
+	f := s.PeriodsPerYear
+	short := moments.Short(len(s.Returns), 2)
 	excess := s.excess()
 	market := moments.Minus(benchmark, s.RiskFree)
 	own := moments.Describe(excess)
@@ -47,7 +48,7 @@ func Against(s Series, benchmark []float64) (Relative, error) {
 	}
 	beta := covariance / own.N / theirs.M2
 	flat := when(theirs.Riskless(), "the benchmark's excess returns do not vary")
-	still := when(own.Riskless(), "the excess returns do not vary")
+	still := when(own.Riskless(), reasonRiskless)
 
 	active := moments.Describe(moments.Minus(s.Returns, benchmark))
 	tracking := math.Sqrt(f) * deviation(active)
@@ -78,6 +79,8 @@ func alphaT(excess, market []float64, reasons ...string) Figure {
 	return figure(t)
 }
 
+// capture is Σr/Σb over the periods in which the benchmark rose, or else over the others. Never is the
+// reason if it did not move in them.
 func capture(returns, benchmark []float64, rising bool, never string) Figure {
 	var own, theirs float64
 	moved := false

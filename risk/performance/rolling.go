@@ -29,8 +29,9 @@ func Rolling(s Series, window int) ([]Window, error) {
 	windows := make([]Window, len(s.Returns))
 	for t := range windows {
 		short := when(t < window-1, filling)
+		riskless := when(over[t].Riskless(), reasonRiskless)
 		windows[t] = Window{
-			Sharpe:     figure(root*over[t].Sharpe(), short, when(over[t].Riskless(), "the excess returns do not vary")),
+			Sharpe:     figure(root*over[t].Sharpe(), short, riskless),
 			Volatility: figure(root*deviation(own[t]), short),
 		}
 	}
@@ -58,9 +59,13 @@ func trailing(x []float64, window int) []moments.Sample {
 	return windows
 }
 
-// pool joins the means and variances of two samples.
+// pool joins the means and variances of two samples. With s the share of b in the whole,
+//
+//	mean = (1-s) mean(a) + s mean(b)
+//	var  = (1-s) var(a) + s var(b) + s (1-s) (mean(b) - mean(a))²
 func pool(a, b moments.Sample) moments.Sample {
-	n, gap := a.N+b.N, b.Mean-a.Mean
+	n := a.N + b.N
+	gap := b.Mean - a.Mean
 	share := b.N / n
 	return moments.Sample{N: n, Mean: a.Mean + share*gap, M2: (1-share)*(a.M2+share*gap*gap) + share*b.M2}
 }

@@ -12,6 +12,7 @@ import (
 
 const (
 	reasonConstant = "the returns do not vary"
+	reasonRiskless = "the excess returns do not vary"
 	reasonNoLoss   = "no period lost money"
 	// shortestInterval is the fewest returns for which a normal approximation is offered.
 	shortestInterval = 12
@@ -79,13 +80,15 @@ func Summarize(s Series) (Summary, error) {
 	if err := s.validate(); err != nil {
 		return Summary{}, err
 	}
-	n, f, root := len(s.Returns), s.PeriodsPerYear, math.Sqrt(s.PeriodsPerYear)
+	n := len(s.Returns)
+	f := s.PeriodsPerYear
+	root := math.Sqrt(f)
 	empty, single := moments.Short(n, 1), moments.Short(n, 2)
 	excess := s.excess()
 	own := moments.Describe(s.Returns)
 	over := moments.Describe(excess)
 	constant := when(own.Riskless(), reasonConstant)
-	riskless := when(over.Riskless(), "the excess returns do not vary")
+	riskless := when(over.Riskless(), reasonRiskless)
 	gains, losses, downside := sides(s.Returns)
 	noLoss := when(losses == 0, reasonNoLoss)
 	cagr := growth(s.Returns, f)
@@ -113,7 +116,8 @@ func Summarize(s Series) (Summary, error) {
 	}, nil
 }
 
-// SharpeInterval returns the confidence interval of the Sharpe ratio at a confidence such as 0.95.
+// SharpeInterval returns the confidence interval of the Sharpe ratio at a confidence such as 0.95:
+// Sharpe ± Φ⁻¹((1+confidence)/2) SharpeError.
 func (s Summary) SharpeInterval(confidence float64) (low, high Figure) {
 	if !(confidence > 0 && confidence < 1) {
 		none := figure(0, fmt.Sprintf("confidence %v is not between 0 and 1", confidence))
@@ -135,7 +139,8 @@ func Turnover(traded []float64, periodsPerYear float64) (Figure, error) {
 	return figure(periodsPerYear*moments.Mean(traded), moments.Short(len(traded), 1)), nil
 }
 
-// sharpeError is the delta method's standard error per period, from a Parzen-kernel variance.
+// sharpeError is the delta method's standard error per period, √(Ω/(T-2)). Ω is the long-run variance
+// of the ratio's influence values, by a Parzen kernel with Andrews's bandwidth.
 func sharpeError(excess []float64, m moments.Sample) float64 {
 	if len(excess) < shortestInterval || m.Riskless() {
 		return math.NaN()
@@ -185,6 +190,6 @@ func finalWealth(returns []float64) float64 {
 // growth is the compound annual growth rate.
 func growth(returns []float64, periodsPerYear float64) Figure {
 	wealth := finalWealth(returns)
-	return figure(math.Pow(wealth, periodsPerYear/float64(len(returns)))-1,
-		moments.Short(len(returns), 1), when(wealth < 0, "wealth fell below zero"))
+	rate := math.Pow(wealth, periodsPerYear/float64(len(returns))) - 1
+	return figure(rate, moments.Short(len(returns), 1), when(wealth < 0, "wealth fell below zero"))
 }

@@ -23,7 +23,8 @@ type Tail struct {
 	// and the mean of the returns strictly below it. That is not CVaR, which counts its last loss
 	// fractionally.
 	Historical Loss `json:"historical"`
-	// Gaussian takes a normal law with the sample's mean and variance (divisor T).
+	// Gaussian takes a normal law with the sample's mean μ and variance σ² (divisor T). With z = Φ⁻¹(Level),
+	// VaR = -μ - σz and ES = -μ + σφ(z)/Level.
 	Gaussian Loss `json:"gaussian"`
 	// CornishFisher corrects the normal law for the sample's skewness and kurtosis.
 	CornishFisher Loss `json:"cornish_fisher"`
@@ -77,7 +78,10 @@ func historical(returns []float64, level float64) Loss {
 	}
 }
 
-// cornishFisher returns the standardised quantile, and the Edgeworth mean loss beyond it.
+// cornishFisher returns the Cornish-Fisher quantile h of a standardised law with skewness S and excess
+// kurtosis K, and the mean loss beyond it under the Edgeworth density (Boudt, Peterson and Croux):
+//
+//	φ(h)/level (1 + h³ S/6 + (h⁶ - 9h⁴ + 9h² + 3) S²/72 + (h⁴ - 2h² - 1) K/24)
 func cornishFisher(level, skew, kurtosis float64) (quantile, shortfall float64) {
 	h := moments.CornishFisher(distuv.UnitNormal.Quantile(level), skew, kurtosis)
 	h2 := h * h

@@ -17,15 +17,21 @@ type Kernel int
 
 // The kernels. Both give variances that are never negative.
 const (
+	// Parzen is k(x) = 1 - 6x² + 6x³ up to x = 1/2, then 2(1-x)³ up to 1, and zero beyond.
 	Parzen Kernel = iota
+	// QuadraticSpectral is k(x) = 3 (sin(y)/y - cos(y))/y², with y = 6πx/5.
 	QuadraticSpectral
 )
 
 // directLags is the number of lags beyond which a Fourier transform is faster than dot products.
 const directLags = 400
 
-// Bandwidth fits an AR(1) to each column and returns c (αn)^(1/5), with
-// α = Σ 4ρ²σ⁴/(1-ρ)⁸ / Σ σ⁴/(1-ρ)⁴. It is at most n.
+// Bandwidth is Andrews's rule for columns of n values. It fits each an AR(1), with slope ρ and residual
+// variance σ², and returns
+//
+//	c (αn)^(1/5),  α = Σ 4ρ²σ⁴/(1-ρ)⁸ / Σ σ⁴/(1-ρ)⁴
+//
+// where c is the kernel's own constant. It is at most n.
 func (k Kernel) Bandwidth(columns ...[]float64) float64 {
 	var above, below float64
 	for _, x := range columns {
