@@ -11,7 +11,11 @@ import (
 // The functions across assets. Each gets at least one value, none missing, in the order that settles
 // ties. Dst may be x itself.
 
-func top(dst, x []float64, k float64) { bottom(dst, floats.ScaleTo(dst, -1, x), k) }
+// top marks the highest, as bottom does the lowest.
+func top(dst, x []float64, k float64) {
+	floats.ScaleTo(dst, -1, x)
+	bottom(dst, dst, k)
+}
 
 // bottom marks the k lowest, or for k below 1 that share of the assets, rounded down but at least one.
 func bottom(dst, x []float64, k float64) {
@@ -49,7 +53,7 @@ func rank(dst, x []float64, _ float64) {
 	}
 }
 
-// average is exactly the value of assets that all have the same.
+// average is the mean. If all values are equal it is exactly that value, without rounding.
 func average(dst, x []float64, _ float64) {
 	if allEqual(x) {
 		fill(dst, x[0])
@@ -58,6 +62,7 @@ func average(dst, x []float64, _ float64) {
 	fill(dst, stat.Mean(x, nil))
 }
 
+// zscore is (x - mean)/sd, with the divisor N-1. It is undefined if all values are equal.
 func zscore(dst, x []float64, _ float64) {
 	if allEqual(x) {
 		fill(dst, undefined)

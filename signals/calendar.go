@@ -14,8 +14,8 @@ type calendar struct {
 	frequency data.Frequency
 	perYear   float64
 	// uneven says that the bars come faster at some times than at others, as when a seven-day asset
-	// lists late, or at no usual rate.
-	// An inferred perYear then holds for no asset in particular; a stated one always holds.
+	// lists late, or at no usual rate. The inferred perYear then holds for no asset in particular.
+	// A calendar whose perYear was stated is never uneven.
 	uneven bool
 }
 
@@ -28,7 +28,7 @@ func newCalendar(dates []time.Time, perYear float64) (*calendar, error) {
 	if perYear == 0 {
 		c.perYear = inferred
 		irregular := c.frequency == data.Daily && inferred != usualDays && inferred != 365
-		c.uneven = irregular || !c.intraday() && isUneven(dates)
+		c.uneven = irregular || (!c.intraday() && isUneven(dates))
 	}
 	return c, nil
 }
@@ -41,6 +41,7 @@ func (c calendar) on(dates []time.Time) *calendar {
 
 func (c *calendar) intraday() bool { return data.Daily.SlowerThan(c.frequency) }
 
+// isUneven reports whether the bars a year differ by over a fifth between stretches of 40 bars.
 func isUneven(dates []time.Time) bool {
 	const stretch, tolerance = 40, 1.2
 	slowest := math.Inf(1)
@@ -60,7 +61,7 @@ func rateOf(dates []time.Time) float64 {
 
 // periodStarts returns the first bar of each period, or nil if each bar is one.
 func (c *calendar) periodStarts(f data.Frequency) []int {
-	if f == "" || f == data.Daily && !c.intraday() {
+	if f == "" || (f == data.Daily && !c.intraday()) {
 		return nil
 	}
 	return slices.Insert(data.PeriodStarts(c.dates, f), 0, 0)
@@ -69,8 +70,9 @@ func (c *calendar) periodStarts(f data.Frequency) []int {
 var usualPerYear = map[data.Frequency]float64{data.Weekly: 52, data.Monthly: 12, data.Quarterly: 4, data.Yearly: 1}
 
 // ownRate returns the periods a year of a series that closes them on the given bars, two or more.
-// One that has all but the holidays has the market's. Any other has what it would have alone, as a
-// stock keeps its 252 beside a coin, scaled as the market's is if that was set by hand.
+// A series that lacks only holidays has the market's rate. Any other has the rate of its own dates, so
+// that a stock keeps its 252 beside a coin. If the market's rate was stated, and differs from that of
+// its dates, the series' rate is scaled by the same factor. OfDays says that the periods are days.
 func (c *calendar) ownRate(closes []int, ofDays bool) float64 {
 	const holidayShare = 0.06
 	span := c.dates[closes[0] : closes[len(closes)-1]+1]

@@ -60,6 +60,7 @@ func (s *Set) compute(ctx context.Context, root *term, frequency data.Frequency)
 	return result, err
 }
 
+// prepare sets the step of a term and of all below it.
 func (c *computation) prepare(t *term) {
 	st := new(step)
 	c.steps[t] = st
@@ -125,12 +126,14 @@ func (w *worker) computeAsset(root *term, asset int, dst []float64) (err error) 
 	w.asset = asset
 	w.spoiled = never
 	w.own = nil
-	if values := w.evaluate(root, dst); &values[0] != &dst[0] {
+	values := w.evaluate(root, dst)
+	if &values[0] != &dst[0] {
 		copy(dst, values)
 	}
 	return nil
 }
 
+// take returns a free buffer, which stays taken until release.
 func (w *worker) take() []float64 {
 	if w.inUse == len(w.buffers) {
 		w.buffers = append(w.buffers, make([]float64, len(w.calendar.dates)))
@@ -139,6 +142,7 @@ func (w *worker) take() []float64 {
 	return w.buffers[w.inUse-1]
 }
 
+// release frees all but the first inUse buffers.
 func (w *worker) release(inUse int) { w.inUse = inUse }
 
 // evaluate returns a term's value on each bar: in dst, or in memory that must not be changed.
@@ -188,7 +192,8 @@ func (w *worker) lookBack(t *term, dst []float64) {
 	clock := w.clockOf(t)
 	var args []rolling.Series
 	for _, arg := range t.args {
-		args = append(args, clock.observe(w.evaluate(arg, w.take()), w.take(), w.take()))
+		values := w.evaluate(arg, w.take())
+		args = append(args, clock.observe(values, w.take(), w.take()))
 	}
 	ticks := dst[:clock.ticks()]
 	t.function.through(&w.workspace, ticks, args, int(t.size))
@@ -245,7 +250,7 @@ func (w *worker) annualise(ticks []float64, x rolling.Series, c *clock) {
 	listed, _ := slices.BinarySearch(w.closes, c.first)
 	ofDays := c.before != nil
 	rate := w.calendar.perYear
-	if ofDays || w.calendar.uneven && w.calendar.frequency == data.Daily {
+	if ofDays || (w.calendar.uneven && w.calendar.frequency == data.Daily) {
 		rate = usualDays
 	}
 	for known := 2; len(ticks) > 0; known *= 2 {

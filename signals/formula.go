@@ -80,10 +80,14 @@ func (s *Set) Having(f *Formula, bar int, columns []int) (having []int, losses [
 	reads := s.readsOf(f.root, eachAsset)
 	having = make([]int, 0, len(columns))
 	for i, asset := range columns {
-		lacking := slices.IndexFunc(reads, func(r read) bool { return math.IsNaN(r.series.of(r.assetFor(asset))[bar]) })
+		isMissing := func(r read) bool { return math.IsNaN(r.series.of(r.assetFor(asset))[bar]) }
+		lacking := slices.IndexFunc(reads, isMissing)
 		if lacking < 0 {
 			having = append(having, i)
-		} else if r := reads[lacking]; r.series.lost(r.assetFor(asset), bar) {
+			continue
+		}
+		r := reads[lacking]
+		if r.series.lost(r.assetFor(asset), bar) {
 			losses = append(losses, Loss{Asset: i, Signal: r.name})
 		}
 	}
@@ -181,7 +185,8 @@ func (r row) evaluate(t *term, assets []int) []float64 {
 	case t.Kind == syntax.Series:
 		return r.find(t.Name).on(r.bar, assets)
 	case t.Kind == syntax.Pick:
-		return fill(make([]float64, len(assets)), r.evaluate(t.args[0], []int{r.assets[t.Name]})[0])
+		picked := r.evaluate(t.args[0], []int{r.assets[t.Name]})
+		return fill(make([]float64, len(assets)), picked[0])
 	case t.function.across != nil:
 		return r.compare(t, assets)
 	}

@@ -57,6 +57,7 @@ func leadingBits(value float64) uint32 {
 	if value == 0 {
 		bits = 0
 	}
+	// Flipping all bits of a negative number, and the sign bit of any other, orders them as integers.
 	allIfNegative := uint32(int32(bits) >> 31)
 	return bits ^ (allIfNegative | 1<<31)
 }
@@ -70,7 +71,8 @@ func (s *sorter) sortByKey() {
 		s.counts[1][e.key>>digitBits&mask]++
 		s.counts[2][e.key>>(2*digitBits)]++
 	}
-	from, to := s.entries, slices.Grow(s.spare[:0], len(s.entries))[:len(s.entries)]
+	from := s.entries
+	to := slices.Grow(s.spare[:0], len(from))[:len(from)]
 	for digit := range uint(digits) {
 		next := &s.counts[digit]
 		var position int32

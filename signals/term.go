@@ -54,7 +54,9 @@ func newTerm(n *syntax.Node, where place) (*term, error) {
 		t.args = append(t.args, arg)
 	}
 	if f := t.function; f != nil && f.each == nil && f.args > 1 {
-		return t, t.takeSize()
+		if err := t.takeSize(); err != nil {
+			return nil, err
+		}
 	}
 	return t, nil
 }
@@ -69,7 +71,7 @@ func (t *term) checkCall(where place) error {
 	case f.across != nil && where != inStrategy:
 		return t.At.Errorf("%s compares the assets that a strategy has, so it belongs in its select, scale or means",
 			t.Name)
-	case len(t.Args) < f.args || len(t.Args) > f.args && !f.more:
+	case len(t.Args) < f.args || (len(t.Args) > f.args && !f.more):
 		return t.At.Errorf("write it as %s", f.usage)
 	}
 	return nil
@@ -84,7 +86,7 @@ func (t *term) takeSize() error {
 	switch f := t.function; {
 	case math.IsNaN(t.size):
 		return last.At.Errorf("the last argument of %s must be a number", f.usage)
-	case f.across != nil && (t.size <= 0 || t.size > 1 && !whole):
+	case f.across != nil && (t.size <= 0 || (t.size > 1 && !whole)):
 		return last.At.Errorf("k is %v; give a whole number of assets, or a share below 1 such as 0.1", t.size)
 	case f.across != nil:
 		return nil

@@ -63,12 +63,13 @@ func (b *BestOf) Ready(v backtest.View) bool {
 	return b.paper.Has(v, cmp.Or(b.Lookback, year))
 }
 
+// preparePaper hands the parts to the paper books. A lone part without a schedule of its own needs no book.
 func (b *BestOf) preparePaper() {
 	b.paper.Parts = b.Parts
 	b.paper.Idle = len(b.Parts) == 1 && b.Parts[0].Schedule == nil
 }
 
-// Weights returns those of the best part that is not ruined.
+// Weights returns the weights of the best part that is not ruined.
 func (b *BestOf) Weights(ctx context.Context, v backtest.View) (backtest.Weights, error) {
 	if err := b.Validate(); err != nil {
 		return nil, err
@@ -86,7 +87,8 @@ func (b *BestOf) Weights(ctx context.Context, v backtest.View) (backtest.Weights
 		if returns == nil {
 			continue
 		}
-		if score := b.By.of(returns, riskFree); best < 0 || score > highest {
+		score := b.By.of(returns, riskFree)
+		if best < 0 || score > highest {
 			best, highest = part, score
 		}
 	}
@@ -100,6 +102,7 @@ func (b *BestOf) Weights(ctx context.Context, v backtest.View) (backtest.Weights
 // Close closes the parts.
 func (b *BestOf) Close() error { return (&backtest.Paper{Parts: b.Parts}).Close() }
 
+// of scores a part's returns. For Growth it gives Π(1+r), which ranks them as the compounded return does.
 func (s Score) of(returns, riskFree []float64) float64 {
 	const rounding = 1e-14 // the excess returns of cash differ by no more
 	if s == Growth {
@@ -109,7 +112,8 @@ func (s Score) of(returns, riskFree []float64) float64 {
 		}
 		return growth
 	}
-	mean, deviation := stat.MeanStdDev(floats.SubTo(make([]float64, len(returns)), returns, riskFree), nil)
+	excess := floats.SubTo(make([]float64, len(returns)), returns, riskFree)
+	mean, deviation := stat.MeanStdDev(excess, nil)
 	if !(deviation > rounding) {
 		return 0
 	}

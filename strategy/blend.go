@@ -63,14 +63,15 @@ func seasoned(index int, part backtest.Strategy) backtest.Func {
 	}
 }
 
-// Ready reports whether every part is.
+// Ready reports whether every part is ready.
 func (b Blend) Ready(v backtest.View) bool {
 	return !slices.ContainsFunc(b.Parts, func(part backtest.Strategy) bool {
-		return !wrapped.Ready(part, v.Select(v.WithHistory(wrapped.MinHistory(part))))
+		assets := v.WithHistory(wrapped.MinHistory(part))
+		return !wrapped.Ready(part, v.Select(assets))
 	})
 }
 
-// MinHistory is the least of the parts'.
+// MinHistory returns the shortest history that any part needs.
 func (b Blend) MinHistory() int {
 	least := 0
 	for i, part := range b.Parts {

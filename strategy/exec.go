@@ -34,7 +34,8 @@ const (
 type Exec struct {
 	// Command is the program and its arguments.
 	Command []string
-	// Dir is the program's working folder, to which a path in Command is relative. Empty is ours.
+	// Dir is the program's working folder, to which a path in Command is relative. Empty selects
+	// the current one.
 	Dir string
 	// Timeout limits the wait for a reply, start-up included. Zero selects a minute.
 	Timeout time.Duration
@@ -60,7 +61,7 @@ var (
 	_ io.Closer       = (*Exec)(nil)
 )
 
-// MinHistory returns that of the forecaster, if there is one.
+// MinHistory returns the history that the forecaster needs, or zero without one.
 func (e *Exec) MinHistory() int {
 	if e.Forecaster == nil {
 		return 0
@@ -68,7 +69,7 @@ func (e *Exec) MinHistory() int {
 	return minHistory(e.Forecaster)
 }
 
-// Weights asks the program.
+// Weights sends the program this decision's request, and returns the weights of its reply.
 func (e *Exec) Weights(ctx context.Context, v backtest.View) (backtest.Weights, error) {
 	if e.breakdowns >= mostBreakdowns {
 		return nil, fmt.Errorf("the program broke down %d times in a row and is not started again", e.breakdowns)
@@ -102,7 +103,8 @@ func (e *Exec) exchange(ctx context.Context, v backtest.View, request []byte) (e
 	defer cancel()
 	line, err := process.Exchange(limited, request)
 	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
-		err = fmt.Errorf("the program gave no answer within the time limit of %v; flush its output after each reply, or raise timeout", timeout)
+		err = fmt.Errorf("the program gave no answer within the time limit of %v; "+
+			"flush its output after each reply, or raise timeout", timeout)
 	}
 	if err != nil {
 		return execReply{}, err
@@ -153,18 +155,20 @@ func (e *Exec) program() (string, error) {
 	return "", fmt.Errorf(`%w; install the program, or give its path, as "./name" if it lies beside the study`, err)
 }
 
+// breakDown kills the program, and forgets what it was sent.
 func (e *Exec) breakDown() {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
 	if e.process != nil {
 		e.process.Kill()
 	}
-	e.process, e.sent = nil, transcript{}
+	e.process = nil
+	e.sent = transcript{}
 	e.breakdowns++
 }
 
-// stderr waits for a living program's last words only in the first failures, so that one which
-// fails on every bar does not crawl.
+// stderr returns the end of the program's standard error, for the message of a failure. It waits for
+// late output only in the first failures, so that a program which fails on every bar does not slow the run.
 func (e *Exec) stderr(process *child.Process) string {
 	var wait time.Duration
 	e.failures++
@@ -184,7 +188,8 @@ func (e *Exec) Close() error {
 	if e.process != nil {
 		e.process.Close()
 	}
-	e.process, e.closed = nil, true
+	e.process = nil
+	e.closed = true
 	return nil
 }
 

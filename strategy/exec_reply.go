@@ -38,18 +38,22 @@ func parseReply(line []byte, v backtest.View) (execReply, error) {
 		text = bareNonNumber.ReplaceAll(line, []byte(`$1"$2"`))
 	}
 	if text[0] != '{' || !json.Valid(text) {
-		return r, fmt.Errorf("the program printed %.200q, which is not a JSON object; print messages to standard error", line)
+		return r, fmt.Errorf("the program printed %.200q, which is not a JSON object; print messages to standard error",
+			line)
 	}
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(&r); err != nil {
-		return r, fmt.Errorf("the program printed %.200q, which is not a reply (%w); give date and one of weights, hold and error", line, err)
+		return r, fmt.Errorf("the program printed %.200q, which is not a reply (%w); "+
+			"give date and one of weights, hold and error", line, err)
 	}
 	if r.Version != 0 && r.Version != execVersion {
-		return r, fmt.Errorf("the program speaks version %d of the protocol, and Ballast version %d", r.Version, execVersion)
+		return r, fmt.Errorf("the program speaks version %d of the protocol, and Ballast version %d",
+			r.Version, execVersion)
 	}
 	if date := zone.FormatWall(v.Date()); r.Date != date {
-		return r, fmt.Errorf(`the reply has the date %.40q; print one line for each request, with its "date": %q`, r.Date, date)
+		return r, fmt.Errorf(`the reply has the date %.40q; print one line for each request, with its "date": %q`,
+			r.Date, date)
 	}
 	return r, nil
 }
@@ -92,15 +96,16 @@ func (r execReply) weights(v backtest.View) (backtest.Weights, error) {
 // asset that an object leaves out.
 func weightCells(text json.RawMessage, assets []string) ([]json.RawMessage, error) {
 	var cells []json.RawMessage
-	if json.Unmarshal(text, &cells) == nil {
+	if err := json.Unmarshal(text, &cells); err == nil {
 		if len(cells) != len(assets) {
 			return nil, fmt.Errorf("the reply lists %d weights for %d assets", len(cells), len(assets))
 		}
 		return cells, nil
 	}
 	var named map[string]json.RawMessage
-	if json.Unmarshal(text, &named) != nil {
-		return nil, fmt.Errorf("the weights are %.100s; give an object by asset, or a list in the order of assets", text)
+	if err := json.Unmarshal(text, &named); err != nil {
+		return nil, fmt.Errorf("the weights are %.100s; give an object by asset, or a list in the order of assets",
+			text)
 	}
 	cells = make([]json.RawMessage, len(assets))
 	for i, asset := range assets {
@@ -108,8 +113,10 @@ func weightCells(text json.RawMessage, assets []string) ([]json.RawMessage, erro
 		delete(named, asset)
 	}
 	for _, name := range slices.Sorted(maps.Keys(named)) {
-		if weight, err := strconv.ParseFloat(string(named[name]), 64); err != nil || weight != 0 {
-			return nil, fmt.Errorf("the asset %.100q is unknown or not eligible on this date; %s", name, suggest.Remedy(name, assets))
+		weight, err := strconv.ParseFloat(string(named[name]), 64)
+		if err != nil || weight != 0 {
+			return nil, fmt.Errorf("the asset %.100q is unknown or not eligible on this date; %s",
+				name, suggest.Remedy(name, assets))
 		}
 	}
 	return cells, nil

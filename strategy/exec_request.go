@@ -69,8 +69,15 @@ func (t *transcript) record(v backtest.View) {
 // those reach further back than the dates.
 func (e *Exec) request(v backtest.View, forecast *execForecast) ([]byte, error) {
 	r := execRequest{
-		Version: execVersion, Date: zone.FormatWall(v.Date()), Assets: v.Assets(), Dates: []string{}, Equity: v.Equity(),
-		RiskFree: v.RiskFree(), Forecast: forecast, Prices: make(map[string][]jsonout.Number, v.Len()), Holdings: make(map[string]float64, v.Len()),
+		Version:  execVersion,
+		Date:     zone.FormatWall(v.Date()),
+		Assets:   v.Assets(),
+		Dates:    []string{},
+		Prices:   make(map[string][]jsonout.Number, v.Len()),
+		Holdings: make(map[string]float64, v.Len()),
+		Equity:   v.Equity(),
+		RiskFree: v.RiskFree(),
+		Forecast: forecast,
 	}
 	if e.sent.dates == 0 {
 		r.Setup = e.setup(v)
@@ -84,9 +91,11 @@ func (e *Exec) request(v backtest.View, forecast *execForecast) ([]byte, error) 
 	}
 	for i, held := range v.Holdings() {
 		asset := r.Assets[i]
-		r.Holdings[asset], r.Prices[asset] = held, jsonout.Numbers(recent.Column(i))
+		r.Holdings[asset] = held
+		r.Prices[asset] = jsonout.Numbers(recent.Column(i))
 		if sent := e.sent.prices[asset]; sent < e.sent.dates {
-			r.Prices[asset] = jsonout.Numbers(v.Select([]int{i}).Recent(v.Bar() + 1 - sent).Values)
+			unsent := v.Select([]int{i}).Recent(v.Bar() + 1 - sent)
+			r.Prices[asset] = jsonout.Numbers(unsent.Values)
 		}
 	}
 	if after := v.AfterOrders(); !slices.Equal(after, v.Holdings()) {
@@ -136,7 +145,11 @@ func (e *Exec) forecast(ctx context.Context, v backtest.View) (*execForecast, er
 	if err != nil {
 		return nil, err
 	}
-	f := &execForecast{Years: outlook.Years, Mean: outlook.Mean(), Covariance: rowsOf(v.Len(), v.Len(), outlook.Covariance().At)}
+	f := &execForecast{
+		Years:      outlook.Years,
+		Mean:       outlook.Mean(),
+		Covariance: rowsOf(v.Len(), v.Len(), outlook.Covariance().At),
+	}
 	if e.Scenarios {
 		s := outlook.Scenarios()
 		f.Scenarios = rowsOf(s.Count, v.Len(), func(scenario, asset int) float64 { return s.Asset(asset)[scenario] })

@@ -119,7 +119,8 @@ func TestExecSendsOnlyNewBars(t *testing.T) {
 	}
 	const rest = `"equity":100,"risk_free":0}`
 	for i, want := range []string{
-		`"setup":{"options":{"top":2},"seed":7,"periods_per_year":365},"date":"2024-01-01","assets":["A"],"dates":["2024-01-01"],"prices":{"A":[1]},"holdings":{"A":0},`,
+		`"setup":{"options":{"top":2},"seed":7,"periods_per_year":365},` +
+			`"date":"2024-01-01","assets":["A"],"dates":["2024-01-01"],"prices":{"A":[1]},"holdings":{"A":0},`,
 		`"date":"2024-01-02","assets":["A","B"],"dates":["2024-01-02"],"prices":{"A":[1],"B":[null,5]},"holdings":{"A":0.5,"B":0},`,
 		`"date":"2024-01-03","assets":["A"],"dates":["2024-01-03"],"prices":{"A":[1]},"holdings":{"A":0.5},`,
 		`"date":"2024-01-04","assets":["A","B"],"dates":["2024-01-04"],"prices":{"A":[1],"B":[null,6.5]},"holdings":{"A":0.5,"B":0},`,
@@ -140,7 +141,8 @@ func TestExecReplies(t *testing.T) {
 		`{DATE,"hold":true}`:                         nil,
 	} {
 		track, err := runDaily(t.Context(), flatMarket(4), program(reply), true)
-		if err != nil || !slices.Equal(track.Decisions[1].Weights, want) || (track.Fallbacks() == 1) != strings.Contains(reply, "fallback") {
+		if err != nil || !slices.Equal(track.Decisions[1].Weights, want) ||
+			(track.Fallbacks() == 1) != strings.Contains(reply, "fallback") {
 			t.Errorf("%s: decisions %v, events %v, error %v", reply, track.Decisions, track.Events, err)
 		}
 	}

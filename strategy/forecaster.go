@@ -60,7 +60,8 @@ func (r Rolling) Forecast(ctx context.Context, v backtest.View) (Outlook, error)
 	}
 	roller := r.roller(v)
 	horizon := max(r.Horizon, 1)
-	f, err := new(forecast.Hub).Forecast(ctx, forecast.Need{Roller: roller, Bar: v.Bar(), Horizon: horizon}, v.Assets())
+	need := forecast.Need{Roller: roller, Bar: v.Bar(), Horizon: horizon}
+	f, err := new(forecast.Hub).Forecast(ctx, need, v.Assets())
 	for _, warning := range roller.Warnings() {
 		v.Warn(warning)
 	}
@@ -72,8 +73,9 @@ func (r Rolling) Observations(v backtest.View) float64 {
 	return r.roller(v).Observations(v.Bar()) / float64(max(r.Horizon, 1))
 }
 
-// roller covers every asset of the view: the run has judged which are stale, and has counted their
-// own returns, of which holidays leave fewer in common.
+// roller returns a roller that covers every asset of the view. The run has already dropped the stale
+// assets, and has counted each one's own returns. Holidays can leave them fewer in common, so where the
+// usual rules would drop an asset, half the window is enough and none counts as stale.
 func (r Rolling) roller(v backtest.View) *forecast.Roller {
 	spec := forecast.Spec{
 		Name: "rolling", Model: r.Model, MinHistory: r.Window, RowsPerYear: v.PeriodsPerYear(),
@@ -113,7 +115,7 @@ func minHistory(f Forecaster) int {
 	return f.MinHistory()
 }
 
-// riskFree compounds the recent riskless return over the horizon.
+// riskFree compounds the recent riskless return r of a bar over the h bars of the horizon: (1+r)ʰ - 1.
 func (o Outlook) riskFree(v backtest.View) float64 {
 	return math.Expm1(o.Years * v.PeriodsPerYear() * math.Log1p(v.RiskFree()))
 }

@@ -81,7 +81,8 @@ func (f *function) Weights(ctx context.Context, v backtest.View) (backtest.Weigh
 	if err != nil {
 		return nil, fmt.Errorf("writing the request: %w", err)
 	}
-	answer, err := host.Ask(ctx, host.Message{Kind: "decide", Body: slices.Concat(head, []byte("\n"), r.numbers)})
+	body := slices.Concat(head, []byte("\n"), r.numbers)
+	answer, err := host.Ask(ctx, host.Message{Kind: "decide", Body: body})
 	f.assets = v.Assets()
 	f.bars = v.Bar() + 1
 	if ctx.Err() != nil { // the question may never have been put
@@ -104,16 +105,27 @@ func (f *function) Weights(ctx context.Context, v backtest.View) (backtest.Weigh
 // limit returns the shorter of the strategy's time limit and what is left of the study's, or zero for none.
 func (f *function) limit(ctx context.Context) time.Duration {
 	deadline, limited := ctx.Deadline()
-	if !limited || f.terms.Timeout > 0 && f.terms.Timeout < time.Until(deadline) {
-		return f.terms.Timeout
+	own := f.terms.Timeout
+	if !limited {
+		return own
 	}
-	return max(time.Until(deadline), time.Millisecond)
+	left := time.Until(deadline)
+	if own > 0 && own < left {
+		return own
+	}
+	return max(left, time.Millisecond)
 }
 
 func (f *function) request(v backtest.View) *functionRequest {
 	r := &functionRequest{
-		Function: f.name, Strategy: f.strategy, Backtest: f.backtest, Times: []int64{},
-		Equity: v.Equity(), RiskFree: v.RiskFree(), PeriodsPerYear: v.PeriodsPerYear(), Signals: v.Signals(),
+		Function:       f.name,
+		Strategy:       f.strategy,
+		Backtest:       f.backtest,
+		Times:          []int64{},
+		Equity:         v.Equity(),
+		RiskFree:       v.RiskFree(),
+		PeriodsPerYear: v.PeriodsPerYear(),
+		Signals:        v.Signals(),
 	}
 	if f.bars == 0 {
 		r.Setup = f.terms.setup(v)

@@ -22,6 +22,7 @@ import (
 // reward/risk and CARA utility are this strategy with different objectives. An asset whose forecast
 // has no variance gets nothing, unless the objective is a utility, which can weigh it as riskless.
 type Optimize struct {
+	// Forecaster gives the moments or scenarios on which Objective is optimised under Constraints.
 	Forecaster  Forecaster
 	Objective   allocation.Objective
 	Constraints allocation.Constraints
@@ -96,7 +97,7 @@ func (o Optimize) solveAmong(
 	return wrapped.WeightsAmong(ctx, backtest.Func(solve), v, assets)
 }
 
-// solve takes the values of each of the formula inputs.
+// solve optimises over all the view's assets. Values has a row for each of formulaInputs.
 func (o Optimize) solve(ctx context.Context, v backtest.View, values [][]float64) (backtest.Weights, error) {
 	outlook, err := simpleOutlook(ctx, o.Forecaster, v)
 	if err != nil {
@@ -142,7 +143,8 @@ func (o Optimize) solve(ctx context.Context, v backtest.View, values [][]float64
 		constraints = withLedgerCosts(constraints, v, outlook.Years)
 	}
 	if constraints.Turnover > 0 || chargesTrades(constraints) {
-		in.Holdings = holdingsOf(v, len(in.Assets)) // only then, since it makes a replay under other costs approximate
+		// The holdings are read only then, since reading them makes a replay under other costs approximate.
+		in.Holdings = holdingsOf(v, len(in.Assets))
 	}
 	result, err := allocation.Solve(ctx, in, o.Objective, constraints)
 	if err != nil {
@@ -162,7 +164,7 @@ func (o Optimize) Ready(v backtest.View) bool {
 	return wrapped.ReadyHaving(EqualWeight{}, v, o.formulas())
 }
 
-// MinHistory is that of the forecaster.
+// MinHistory returns the history that the forecaster needs.
 func (o Optimize) MinHistory() int { return minHistory(o.Forecaster) }
 
 func (o Optimize) upperBound(asset string) float64 {

@@ -93,9 +93,13 @@ func (o beliefOptions) addMeans(s *Optimize, setup Setup) error {
 	}
 	if len(tables) == 0 {
 		s.Means, err = setup.formula(o.Means.String())
-		return cmp.Or(err, s.checkMeans())
+		if err != nil {
+			return err
+		}
+		return s.checkMeans()
 	}
-	if _, plans := s.Objective.(allocation.MultiPeriod); len(tables) > 1 && !plans {
+	_, plans := s.Objective.(allocation.MultiPeriod)
+	if len(tables) > 1 && !plans {
 		return errors.New("a list gives the means of several periods, which only mean-variance plans, with periods")
 	}
 	for _, table := range tables {
@@ -165,8 +169,10 @@ func addRangeViews(views *[]allocation.RangeView, given []rangeViewOptions) erro
 			return fmt.Errorf("view %d needs coefficients and bounds, as { coefficients = { A = 1 }, bounds = "+
 				"[0.002, inf] }", k+1)
 		}
-		*views = append(*views, allocation.RangeView{Coefficients: view.Coefficients,
-			Range: allocation.Range(*view.Bounds)})
+		*views = append(*views, allocation.RangeView{
+			Coefficients: view.Coefficients,
+			Range:        allocation.Range(*view.Bounds),
+		})
 	}
 	return nil
 }
@@ -189,7 +195,8 @@ func (o beliefOptions) addCVaRViews(pooling *allocation.Pooling) error {
 func (o Optimize) hindsight() string {
 	b := o.Beliefs
 	fixedView := len(o.ViewMeans) < len(b.BlackLitterman.Views) || slices.Contains(o.ViewMeans, nil)
-	if !fixedView && len(b.Means)+len(b.BlackLitterman.MarketWeights) == 0 && !b.NeedsScenarios() {
+	fixedTable := len(b.Means) > 0 || len(b.BlackLitterman.MarketWeights) > 0
+	if !fixedView && !fixedTable && !b.NeedsScenarios() {
 		return ""
 	}
 	return "its fixed means, market weights or views are known on every date of the backtest, so they can carry " +

@@ -10,7 +10,7 @@ import (
 
 // chargesTrades reports whether the optimum depends on the holdings by a charge.
 func chargesTrades(c allocation.Constraints) bool {
-	return c.Penalty > 0 || c.Impact > 0 || len(c.AssetPenalties)+len(c.AssetImpacts) > 0
+	return c.Penalty > 0 || c.Impact > 0 || len(c.AssetPenalties) > 0 || len(c.AssetImpacts) > 0
 }
 
 func (o Optimize) checkPlanCosts() error {

@@ -15,18 +15,19 @@ import (
 // This file decides what becomes of an asset whose forecast has no variance, which an objective built on risk would
 // hold alone.
 
-// weighable returns those of the assets, the first of the covariance, that the objective can take.
+// weighable returns the indices of the assets that the objective can take. The covariance begins with the assets.
 func (o Optimize) weighable(assets []string, covariance mat.Symmetric) (kept []int) {
 	for i, asset := range assets {
 		_, inMix := o.Constraints.Track.Mix[asset]
 		tracked := inMix || asset == o.Constraints.Track.Index
-		if covariance.At(i, i) != 0 || holdsRiskless(o.Objective) || tracked && o.seeksTracking() {
+		if covariance.At(i, i) != 0 || holdsRiskless(o.Objective) || (tracked && o.seeksTracking()) {
 			kept = append(kept, i)
 		}
 	}
 	return kept
 }
 
+// holdsRiskless reports whether the objective trades return against risk, and so can weigh a riskless asset.
 func holdsRiskless(objective allocation.Objective) bool {
 	switch pointers.Value(objective).(type) {
 	case allocation.CARA, allocation.MeanVariance, allocation.MultiPeriod, allocation.MaxReturn, allocation.MeanRisk,

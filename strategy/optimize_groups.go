@@ -19,10 +19,13 @@ type groupOptions struct {
 
 func (o limitOptions) addGroups(c *allocation.Constraints, setup Setup) error {
 	for k, group := range o.Groups {
-		if _, isSector := setup.Sectors[group.Name]; isSector && group.Sector == "" && len(group.Assets) == 0 {
+		_, isSector := setup.Sectors[group.Name]
+		if isSector && group.Sector == "" && len(group.Assets) == 0 {
 			group.Sector = group.Name
 		}
-		if (len(group.Assets) == 0) == (group.Sector == "") || group.Bounds == nil {
+		hasAssets := len(group.Assets) > 0
+		hasSector := group.Sector != ""
+		if hasAssets == hasSector || group.Bounds == nil {
 			return fmt.Errorf(`group %d needs assets and bounds, as { assets = ["A", "B"], bounds = [0.2, 0.6] }, `+
 				`or sector = "Energy" in place of the assets`, k+1)
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"strconv"
 
 	"github.com/ballast/ballast/allocation"
@@ -69,7 +70,7 @@ func (o limitOptions) constraints(setup Setup) (allocation.Constraints, error) {
 	if err := setup.checkAssets(c.Names()...); err != nil {
 		return c, settings.Blame("asset_bounds", err)
 	}
-	for _, step := range append([]limitStep{
+	linear := []limitStep{
 		{boundsKey, func() error { return nil }},
 		{"groups", func() error { return o.addGroups(&c, setup) }},
 		{"rows", func() error { return o.addRows(&c) }},
@@ -77,7 +78,8 @@ func (o limitOptions) constraints(setup Setup) (allocation.Constraints, error) {
 		{"turnover", func() error { return setPositive(&c.Turnover, o.Turnover) }},
 		{"penalty_bps", func() error { c.Penalty = o.PenaltyBps / 1e4; return nil }},
 		{"asset_penalty_bps", func() error { c.AssetPenalties = fromBasisPoints(o.AssetPenaltyBps); return nil }},
-	}, o.steps(&c)...) {
+	}
+	for _, step := range slices.Concat(linear, o.steps(&c)) {
 		before := c
 		err := step.apply()
 		if err == nil {

@@ -30,8 +30,13 @@ func init() {
 	}))
 	types.AddReplaceable("nco", builderOf(func(o ncoOptions, setup Setup) (backtest.Strategy, error) {
 		return o.buildClustered(setup, func(h allocation.HERC) allocation.Objective {
-			return allocation.NCO{Measure: h.Measure, Linkage: h.Linkage, Clusters: h.Clusters, Inner: o.Inner,
-				Outer: o.Outer}
+			return allocation.NCO{
+				Measure:  h.Measure,
+				Linkage:  h.Linkage,
+				Clusters: h.Clusters,
+				Inner:    o.Inner,
+				Outer:    o.Outer,
+			}
 		})
 	}))
 }
@@ -75,8 +80,9 @@ func (o *hercOptions) SetDefaults() {
 	o.Linkage = string(allocation.WardLinkage)
 }
 
-func (o hercOptions) buildClustered(setup Setup,
-	objective func(allocation.HERC) allocation.Objective) (backtest.Strategy, error) {
+func (o hercOptions) buildClustered(
+	setup Setup, objective func(allocation.HERC) allocation.Objective,
+) (backtest.Strategy, error) {
 	tree := allocation.HERC{Linkage: allocation.Linkage(o.Linkage)}
 	if err := tree.Validate(); err != nil {
 		return nil, settings.Blame("linkage", err)
@@ -118,7 +124,10 @@ func buildMeanVariance(o meanVarianceOptions, setup Setup) (backtest.Strategy, e
 		return nil, err
 	}
 	plan := allocation.MultiPeriod{
-		Aversion: o.Aversion, Periods: *cmp.Or(o.Periods, new(1)), Decay: o.Decay, FinalHoldings: o.FinalHoldings,
+		Aversion:      o.Aversion,
+		Periods:       *cmp.Or(o.Periods, new(1)),
+		Decay:         o.Decay,
+		FinalHoldings: o.FinalHoldings,
 	}
 	if len(tables) > 1 {
 		plan.LaterMeans = tables[1:]

@@ -107,7 +107,8 @@ func buildRiskParity(o riskParityOptions, setup Setup) (backtest.Strategy, error
 		return nil, settings.Blame("risk_budgets", err)
 	}
 	for _, asset := range setup.Assets {
-		if o.RiskBudgets != nil && o.RiskBudgets[asset] <= 0 && (o.Track == nil || o.Track.String() != asset) {
+		tracked := o.Track != nil && o.Track.String() == asset
+		if o.RiskBudgets != nil && o.RiskBudgets[asset] <= 0 && !tracked {
 			return nil, settings.Blamef("risk_budgets", "%s has no positive budget; give it one, or leave it out of "+
 				"the strategy's assets", asset)
 		}

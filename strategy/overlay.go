@@ -18,6 +18,9 @@ import (
 
 // Derisk cuts a strategy's gross exposure when the forecast reward for its risk is low. The reward
 // is the mean return beyond the riskless one, over the forecast's horizon; it is not annualised.
+//
+// With forecast means μ and a riskless return r, the weights w stand if w'μ - r Σw ≥ Below · risk(w).
+// Otherwise they are scaled down to a gross exposure Σ|w| of MaxGross.
 type Derisk struct {
 	Strategy   backtest.Strategy
 	Forecaster Forecaster
@@ -36,7 +39,8 @@ func (d Derisk) Validate() error {
 	}
 	switch pointers.Value(d.Measure).(type) {
 	case risk.TrackingError, risk.RobustCVaR:
-		return settings.Blamef("risk", "%v needs more than the portfolio's returns, so only an optimiser takes it", d.Measure)
+		return settings.Blamef("risk", "%v needs more than the portfolio's returns, so only an optimiser takes it",
+			d.Measure)
 	}
 	if err := pointers.Check("risk measure", d.Measure); err != nil {
 		return err
@@ -75,18 +79,23 @@ func (d Derisk) Weights(ctx context.Context, v backtest.View) (backtest.Weights,
 	return scaled(weights, d.MaxGross/gross), nil
 }
 
-// Ready is that of the strategy.
+// Ready reports whether the wrapped strategy is ready.
 func (d Derisk) Ready(v backtest.View) bool { return wrapped.Ready(d.Strategy, v) }
 
-// MinHistory is the greater of the strategy's and the forecaster's.
+// MinHistory returns the longer of the histories that the strategy and the forecaster need.
 func (d Derisk) MinHistory() int {
 	return max(wrapped.MinHistory(d.Strategy), minHistory(d.Forecaster))
 }
 
-// Close closes the strategy.
+// Close closes the wrapped strategy.
 func (d Derisk) Close() error { return wrapped.Close(d.Strategy) }
 
-// TargetVolatility scales a strategy's weights, up or down, to a forecast volatility.
+// TargetVolatility scales a strategy's weights, up or down, to a forecast volatility. The weights w are
+// multiplied by
+//
+//	min(Target/σ, MaxGross/Σ|w|)
+//
+// where σ = √(w'Cw/years), for the forecast covariance C over a horizon of that many years.
 type TargetVolatility struct {
 	Strategy   backtest.Strategy
 	Forecaster Forecaster
@@ -125,18 +134,19 @@ func (t TargetVolatility) Weights(ctx context.Context, v backtest.View) (backtes
 		return nil, err
 	}
 	volatility := deviation(outlook, weights) / math.Sqrt(outlook.Years)
-	return scaled(weights, min(t.Target/volatility, cmp.Or(t.MaxGross, 1)/gross)), nil
+	largestFactor := cmp.Or(t.MaxGross, 1) / gross
+	return scaled(weights, min(t.Target/volatility, largestFactor)), nil
 }
 
-// Ready is that of the strategy.
+// Ready reports whether the wrapped strategy is ready.
 func (t TargetVolatility) Ready(v backtest.View) bool { return wrapped.Ready(t.Strategy, v) }
 
-// MinHistory is the greater of the strategy's and the forecaster's.
+// MinHistory returns the longer of the histories that the strategy and the forecaster need.
 func (t TargetVolatility) MinHistory() int {
 	return max(wrapped.MinHistory(t.Strategy), minHistory(t.Forecaster))
 }
 
-// Close closes the strategy.
+// Close closes the wrapped strategy.
 func (t TargetVolatility) Close() error { return wrapped.Close(t.Strategy) }
 
 // deviation is the portfolio's standard deviation over the horizon.

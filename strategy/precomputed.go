@@ -33,8 +33,10 @@ func NewPrecomputed(weights *data.Panel) (*Precomputed, error) {
 	}
 	p := &Precomputed{assets: weights.Assets}
 	for bar, date := range weights.Dates {
-		if row := weights.Row(bar); slices.ContainsFunc(row, func(w float64) bool { return !math.IsNaN(w) }) {
-			p.dates, p.rows = append(p.dates, date), append(p.rows, row)
+		row := weights.Row(bar)
+		if slices.ContainsFunc(row, func(w float64) bool { return !math.IsNaN(w) }) {
+			p.dates = append(p.dates, date)
+			p.rows = append(p.rows, row)
 		}
 	}
 	if len(p.rows) == 0 {
@@ -94,7 +96,7 @@ func (p *Precomputed) known(bar time.Time) int {
 	return sort.Search(len(p.dates), func(i int) bool { return zone.Place(p.dates[i], zone.Of(bar)).After(bar) })
 }
 
-// Weights returns those of the latest row.
+// Weights returns the weights of the latest row.
 func (p *Precomputed) Weights(_ context.Context, v backtest.View) (backtest.Weights, error) {
 	known := p.known(v.Date())
 	if known == 0 {

@@ -78,10 +78,10 @@ func holdOnly(v backtest.View, assets []int) (backtest.Weights, error) {
 // Ready reports whether the strategy is ready on the assets that have signals, selected or not.
 func (s Select) Ready(v backtest.View) bool { return wrapped.ReadyHaving(s.Strategy, v, formulasOf(s)) }
 
-// MinHistory is that of the strategy.
+// MinHistory returns the history that the wrapped strategy needs.
 func (s Select) MinHistory() int { return wrapped.MinHistory(s.Strategy) }
 
-// Close closes the strategy.
+// Close closes the wrapped strategy.
 func (s Select) Close() error { return wrapped.Close(s.Strategy) }
 
 // Weights scales the strategy's weights. The share of an asset whose factor is not finite stays in cash.
@@ -118,10 +118,10 @@ func (s Scale) weights(ctx context.Context, v backtest.View) (backtest.Weights, 
 // Ready reports whether the strategy is ready on the assets that have signals.
 func (s Scale) Ready(v backtest.View) bool { return wrapped.ReadyHaving(s.Strategy, v, formulasOf(s)) }
 
-// MinHistory is that of the strategy.
+// MinHistory returns the history that the wrapped strategy needs.
 func (s Scale) MinHistory() int { return wrapped.MinHistory(s.Strategy) }
 
-// Close closes the strategy.
+// Close closes the wrapped strategy.
 func (s Scale) Close() error { return wrapped.Close(s.Strategy) }
 
 // formulasOf lists the formulas of a strategy and of the one that it selects for or scales. An asset

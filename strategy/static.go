@@ -40,7 +40,8 @@ func (f Fixed) Weights(_ context.Context, v backtest.View) (backtest.Weights, er
 func (f Fixed) Ready(v backtest.View) bool {
 	eligible := lists.Places(v.Assets())
 	for asset, weight := range f {
-		if _, is := eligible[asset]; weight != 0 && !is {
+		_, isEligible := eligible[asset]
+		if weight != 0 && !isEligible {
 			return false
 		}
 	}
@@ -68,9 +69,11 @@ func init() {
 			gross += math.Abs(weight)
 		}
 		if gross > mostLeverage {
-			return nil, settings.Blamef("weights", "they total %.0f times equity; write fractions, such as 0.6 for 60%%", gross)
+			return nil, settings.Blamef("weights",
+				"they total %.0f times equity; write fractions, such as 0.6 for 60%%", gross)
 		}
-		return Fixed(o.Weights), settings.Blame("weights", setup.checkAssets(slices.Sorted(maps.Keys(o.Weights))...))
+		names := slices.Sorted(maps.Keys(o.Weights))
+		return Fixed(o.Weights), settings.Blame("weights", setup.checkAssets(names...))
 	})
 }
 

@@ -20,6 +20,8 @@ import (
 // average is above its slow one, has had the best total return over volatility so far; a tie goes
 // to the shortest. The asset passes while that pair's fast average is above the slow. An asset with
 // fewer monthly returns than the longest span does not pass.
+//
+// The rule follows the article "The Fallacy of 1/N and Static Weight Allocation".
 type Trend struct {
 	Strategy backtest.Strategy `toml:"-"`
 	// Fast and Slow are the least and greatest spans to try, in months. Zero selects 1 to 6, and 7 to 12.
@@ -47,7 +49,9 @@ func (t Trend) WithDefaults() Trend {
 	if traits.Strategies.Of(coreOf(t.Strategy)).Static {
 		t.Few = cmp.Or(t.Few, new(0))
 	}
-	t.Fast, t.Slow, t.Few = cmp.Or(t.Fast, [2]int{1, 6}), cmp.Or(t.Slow, [2]int{7, 12}), cmp.Or(t.Few, new(3))
+	t.Fast = cmp.Or(t.Fast, [2]int{1, 6})
+	t.Slow = cmp.Or(t.Slow, [2]int{7, 12})
+	t.Few = cmp.Or(t.Few, new(3))
 	t.FewWeight = cmp.Or(t.FewWeight, 1/float64(*t.Few+1))
 	return t
 }
@@ -59,11 +63,13 @@ func (t Trend) Validate() error {
 	case t.Fast[0] < 1 || t.Fast[0] > t.Fast[1]:
 		return settings.Blamef("fast", "give the least and the greatest span in months, such as [1, 6]")
 	case t.Slow[0] <= t.Fast[1] || t.Slow[0] > t.Slow[1]:
-		return settings.Blamef("slow", "give the least and the greatest span in months, both above the fast %d", t.Fast[1])
+		return settings.Blamef("slow", "give the least and the greatest span in months, both above the fast %d",
+			t.Fast[1])
 	case *t.Few < 0:
 		return settings.Blamef("few", "give a number of assets from 0 up")
 	case t.FewWeight < 0 || t.FewWeight*float64(*t.Few) > 1:
-		return settings.Blamef("few_weight", "%d assets at %g each is not between 0 and 100%%; lower it", *t.Few, t.FewWeight)
+		return settings.Blamef("few_weight", "%d assets at %g each is not between 0 and 100%%; lower it",
+			*t.Few, t.FewWeight)
 	}
 	return pointers.Check("strategy", t.Strategy)
 }
@@ -117,10 +123,10 @@ func (t Trend) Ready(v backtest.View) bool {
 	return false
 }
 
-// MinHistory is that of the strategy.
+// MinHistory returns the history that the wrapped strategy needs.
 func (t Trend) MinHistory() int { return wrapped.MinHistory(t.Strategy) }
 
-// Close closes the strategy.
+// Close closes the wrapped strategy.
 func (t Trend) Close() error { return wrapped.Close(t.Strategy) }
 
 // monthEndPrices returns each asset's prices since its listing.
@@ -163,7 +169,8 @@ func rising(prices []float64, fast, slow [2]int) bool {
 // movingAverage starts at the first price and gives each new one the weight 2/(span+1).
 func movingAverage(prices []float64, span int) []float64 {
 	averages := make([]float64, len(prices))
-	average, weight := prices[0], 2/float64(span+1)
+	average := prices[0]
+	weight := 2 / float64(span+1)
 	for month, price := range prices {
 		average += weight * (price - average)
 		averages[month] = average
@@ -171,14 +178,17 @@ func movingAverage(prices []float64, span int) []float64 {
 	return averages
 }
 
-// crossScore is the total return over the deviation of the monthly returns of holding the asset
-// for each month that began with fast above slow. It is zero for a rule that never held it.
+// crossScore is (Π(1+r) - 1)/sd(r), for the monthly returns r of a rule that holds the asset in each
+// month that began with fast above slow, and earns zero in the others. It is zero if r does not vary.
 func crossScore(prices, fast, slow []float64) float64 {
-	wealth, sum, squares := 1.0, 0.0, 0.0
+	wealth := 1.0
+	var sum, squares float64
 	for month := 1; month < len(prices); month++ {
 		if fast[month-1] > slow[month-1] {
 			r := prices[month]/prices[month-1] - 1
-			wealth, sum, squares = wealth*(1+r), sum+r, squares+r*r
+			wealth *= 1 + r
+			sum += r
+			squares += r * r
 		}
 	}
 	months := float64(len(prices) - 1)

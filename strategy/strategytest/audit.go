@@ -85,17 +85,20 @@ type BuildWithSignals func(m *data.Market, set *signals.Set) ([]backtest.Entry, 
 func AuditWithSignals(
 	ctx context.Context, m *data.Market, c backtest.Config, build BuildWithSignals, o Options,
 ) (*Report, error) {
-	c.Light, c.Progress = true, nil
+	c.Light = true
+	c.Progress = nil
 	a := &audit{market: m, config: c, build: build, options: o, probed: map[int]bool{}}
 	result, truth, err := a.record(ctx, m, c, -1)
 	if err != nil {
 		return nil, err
 	}
-	a.truth, a.faults = truth, make([]*fault, len(truth))
+	a.truth = truth
+	a.faults = make([]*fault, len(truth))
 	a.config.PeriodsPerYear = result.PeriodsPerYear
 	a.config.StopOnFailure = false
 	probes := spread(truth, max(cmp.Or(o.Probes, 8), 1))
-	a.done, a.total = 1, 2+len(futures)*len(probes)
+	a.done = 1
+	a.total = 2 + len(futures)*len(probes) // two runs are on the true data
 	final := len(m.Close.Dates) - 1
 	if err := a.compare(ctx, m, a.config, final, Unrepeatable, "in a second run on the same data"); err != nil {
 		return nil, err
@@ -113,7 +116,12 @@ func AuditWithSignals(
 	}
 	for i, f := range a.faults {
 		if f != nil {
-			report.Findings = append(report.Findings, Finding{result.Tracks[i].Name, f.kind, m.Close.Dates[f.bar], f.detail})
+			report.Findings = append(report.Findings, Finding{
+				Strategy: result.Tracks[i].Name,
+				Fault:    f.kind,
+				Date:     m.Close.Dates[f.bar],
+				Detail:   f.detail,
+			})
 		}
 	}
 	report.Probes = len(a.probed)
@@ -126,6 +134,7 @@ type audit struct {
 	build   BuildWithSignals
 	options Options
 
+	// truth holds each strategy's answers on the true data, and faults its earliest fault so far, or nil.
 	truth       []*recorder
 	faults      []*fault
 	probed      map[int]bool
@@ -155,7 +164,9 @@ func spread(truth []*recorder, probes int) []int {
 
 // probe changes the future after a bar in every way.
 func (a *audit) probe(ctx context.Context, bar int) error {
-	if a.probed[bar] || !slices.ContainsFunc(a.faults, func(f *fault) bool { return f == nil || f.kind == LookAhead && f.bar > bar }) {
+	// A probe can tell something new of a strategy that has no fault yet, or a later look-ahead.
+	undecided := func(f *fault) bool { return f == nil || (f.kind == LookAhead && f.bar > bar) }
+	if a.probed[bar] || !slices.ContainsFunc(a.faults, undecided) {
 		return nil
 	}
 	a.probed[bar] = true
@@ -207,9 +218,11 @@ func (a *audit) narrow(ctx context.Context, strategy int) error {
 func (a *audit) compare(
 	ctx context.Context, m *data.Market, c backtest.Config, last int, kind Fault, cause string,
 ) error {
-	c.RiskFree, c.CashRate = c.RiskFree[:min(len(c.RiskFree), len(m.Close.Dates))], c.CashRate[:min(len(c.CashRate), len(m.Close.Dates))]
-	c.KnownRiskFree = c.KnownRiskFree[:min(len(c.KnownRiskFree), len(m.Close.Dates))]
-	c.AccruedRiskFree = c.AccruedRiskFree[:min(len(c.AccruedRiskFree), len(m.Close.Dates))]
+	cut := func(rates []float64) []float64 { return rates[:min(len(rates), len(m.Close.Dates))] }
+	c.RiskFree = cut(c.RiskFree)
+	c.CashRate = cut(c.CashRate)
+	c.KnownRiskFree = cut(c.KnownRiskFree)
+	c.AccruedRiskFree = cut(c.AccruedRiskFree)
 	_, rerun, runErr := a.record(ctx, m, c, last)
 	if ctx.Err() != nil {
 		return ctx.Err()

@@ -40,7 +40,9 @@ type answer struct {
 }
 
 // record runs fresh strategies up to the last bar, or to the end if that is negative.
-func (a *audit) record(ctx context.Context, m *data.Market, c backtest.Config, last int) (*backtest.Result, []*recorder, error) {
+func (a *audit) record(
+	ctx context.Context, m *data.Market, c backtest.Config, last int,
+) (*backtest.Result, []*recorder, error) {
 	entries, err := a.build(m, c.Signals)
 	if err != nil {
 		return nil, nil, err
@@ -51,8 +53,12 @@ func (a *audit) record(ctx context.Context, m *data.Market, c backtest.Config, l
 	recorders := make([]*recorder, len(entries))
 	for i, e := range entries {
 		recorders[i] = &recorder{
-			strategy: e.Strategy, minHistory: wrapped.MinHistory(e.Strategy), last: last, stop: stop,
-			ready: map[int]bool{}, answers: map[int]answer{},
+			strategy:   e.Strategy,
+			minHistory: wrapped.MinHistory(e.Strategy),
+			last:       last,
+			stop:       stop,
+			ready:      map[int]bool{},
+			answers:    map[int]answer{},
 		}
 		if e.Strategy != nil {
 			entries[i].Strategy = recorders[i]
@@ -120,7 +126,8 @@ func (r *recorder) firstChange(other *recorder, last int, sameStart bool) (bar i
 		}
 	}
 	if r.minHistory != other.minHistory {
-		return r.bars()[0], fmt.Sprintf("the history it needs goes from %d to %d returns", r.minHistory, other.minHistory)
+		change = fmt.Sprintf("the history it needs goes from %d to %d returns", r.minHistory, other.minHistory)
+		return r.bars()[0], change
 	}
 	ours := r.answered()
 	theirs := other.answered()
@@ -146,7 +153,9 @@ func (a answer) change(other answer) string {
 		return fmt.Sprintf("it goes from %d to %d weights", len(a.weights), len(other.weights))
 	}
 	for i, w := range a.weights[:min(len(a.weights), len(a.assets))] {
-		if to := other.weights[i]; w != to && (!math.IsNaN(w) || !math.IsNaN(to)) {
+		to := other.weights[i]
+		bothNaN := math.IsNaN(w) && math.IsNaN(to)
+		if w != to && !bothNaN {
 			return fmt.Sprintf("the weight of %s goes from %v to %v", a.assets[i], w, to)
 		}
 	}

@@ -47,7 +47,8 @@ func (w *Workspace) changesOf(x Series, slot int) Series {
 	return changes
 }
 
-// covariation writes a figure of each window's sample covariance of x and y, and variance of y.
+// covariation writes a figure of each window's sample covariance of x and y, and variance of y. For n pairs,
+// taken from their origin, the covariance is (Σxy - Σx Σy/n)/(n-1).
 func (w *Workspace) covariation(dst []float64, x, y Series, n int, figure func(covariance, variance float64) float64) {
 	m := n - 1
 	perValue, perDegree := 1/float64(n), 1/float64(m)
@@ -70,7 +71,8 @@ func (w *Workspace) covariation(dst []float64, x, y Series, n int, figure func(c
 		if variance < noVariance {
 			variance = 0
 		}
-		dst[i] = figure((sums.xy-sums.x*sums.y*perValue)*perDegree, variance)
+		covariance := (sums.xy - sums.x*sums.y*perValue) * perDegree
+		dst[i] = figure(covariance, variance)
 	}
 }
 

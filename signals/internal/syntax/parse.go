@@ -56,7 +56,7 @@ func Parse(formula string) (*Node, error) {
 	return root, nil
 }
 
-// parser climbs by the operators' ranks.
+// parser reads tokens by precedence climbing, where an operator's rank is its precedence.
 type parser struct {
 	tokens []token
 	depth  int
@@ -188,7 +188,8 @@ func (p *parser) value() (*Node, error) {
 		if err != nil {
 			return nil, err
 		}
-		return inner, p.close(t, `an operator or ")"`)
+		err = p.close(t, `an operator or ")"`)
+		return inner, err
 	}
 	return nil, t.unexpected("a number or a name")
 }
@@ -207,12 +208,14 @@ func (p *parser) call(function token) (*Node, error) {
 			p.next()
 		}
 	}
-	return node, p.close(open, `an operator, "," or ")"`)
+	err := p.close(open, `an operator, "," or ")"`)
+	return node, err
 }
 
 // close takes the bracket that matches an open one.
 func (p *parser) close(open token, wanted string) error {
-	switch t := p.next(); {
+	t := p.next()
+	switch {
 	case t.kind == end:
 		return open.at.Errorf("this bracket is never closed")
 	case !t.is(")"):

@@ -43,8 +43,11 @@ type Process struct {
 // Start runs the command without a shell. Its standard error is also copied to echo, unless that is nil.
 func Start(cmd *exec.Cmd, echo io.Writer) (*Process, error) {
 	p := &Process{
-		lines: make(chan []byte), drained: make(chan struct{}), exited: make(chan struct{}), stopped: make(chan struct{}),
-		tail: tail{echo: echo},
+		lines:   make(chan []byte),
+		drained: make(chan struct{}),
+		exited:  make(chan struct{}),
+		stopped: make(chan struct{}),
+		tail:    tail{echo: echo},
 	}
 	// The pipes are our own, since those of exec.Cmd close at the exit, with output still unread.
 	var stdin, stdout, stderr *os.File
@@ -147,6 +150,7 @@ func (p *Process) whySilent() error {
 	return fmt.Errorf("the program ended without an answer (%v)", p.state)
 }
 
+// await reports whether done was closed within the limit.
 func await(done <-chan struct{}, limit time.Duration) bool {
 	select {
 	case <-done:
