@@ -76,7 +76,8 @@ func TestSharpeDifferenceAgreesWithLedoitAndWolf(t *testing.T) {
 			}
 			if want := c.Published; want != nil {
 				approx.Check(t, "published HAC", must(SharpeHAC(a, b, HACOptions{true, true})).PValue.Value, want.QS, 5e-4)
-				approx.Check(t, "published prewhitened HAC", must(SharpeHAC(a, b, HACOptions{true, false})).PValue.Value, want.QSWhitened, 5e-4)
+				approx.Check(t, "published prewhitened HAC",
+					must(SharpeHAC(a, b, HACOptions{true, false})).PValue.Value, want.QSWhitened, 5e-4)
 				got := must(SharpeDifference(t.Context(), a, b, Bootstrap{Block: want.Block}))
 				approx.Check(t, "published bootstrap", got.PValue.Value, want.Bootstrap, c.Bootstrap[1].Tolerance)
 				t.Logf("bootstrap %v, published %v; from the data: %+v", got.PValue, want.Bootstrap,

@@ -88,8 +88,10 @@ func TestWrongForecastsAreRejected(t *testing.T) {
 		forecast func(float64) float64
 		tests    []string
 	}{
-		"too low": {func(s float64) float64 { return 0.8 * s }, []string{"Kupiec", "conditional", "shortfall", "Berkowitz", "Berkowitz tail", "W"}},
-		"static":  {func(float64) float64 { return 1 }, []string{"independence", "duration", "W", "Ljung-Box squares", "ARCH", "Jarque-Bera", "sign bias"}},
+		"too low": {func(s float64) float64 { return 0.8 * s },
+			[]string{"Kupiec", "conditional", "shortfall", "Berkowitz", "Berkowitz tail", "W"}},
+		"static": {func(float64) float64 { return 1 },
+			[]string{"independence", "duration", "W", "Ljung-Box squares", "ARCH", "Jarque-Bera", "sign bias"}},
 	} {
 		shares := rejections(t, *samples/10, 2500, c.forecast)
 		for _, name := range c.tests {

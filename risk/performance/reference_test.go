@@ -54,7 +54,8 @@ func must[T any](value T, err error) T {
 func figures(s performance.Series, benchmark []float64) map[string]float64 {
 	sum := must(performance.Summarize(s))
 	root := math.Sqrt(s.PeriodsPerYear)
-	riskFree := must(performance.Summarize(performance.Series{Returns: append([]float64{}, s.RiskFree...), PeriodsPerYear: s.PeriodsPerYear}))
+	cash := performance.Series{Returns: append([]float64{}, s.RiskFree...), PeriodsPerYear: s.PeriodsPerYear}
+	riskFree := must(performance.Summarize(cash))
 	excessMean := sum.Mean.Value
 	if riskFree.Mean.Defined() {
 		excessMean -= riskFree.Mean.Value
