@@ -41,7 +41,11 @@ func (r Rules) Stale(dates []time.Time, lastPriced, bar int) bool {
 	if r.StaleBars > 0 {
 		return bar-lastPriced >= r.StaleBars
 	}
-	return bar-lastPriced >= DefaultStaleBars && !dates[bar].Before(dates[lastPriced].AddDate(0, 0, staleDays))
+	if bar-lastPriced < DefaultStaleBars {
+		return false
+	}
+	deadline := dates[lastPriced].AddDate(0, 0, staleDays)
+	return !dates[bar].Before(deadline)
 }
 
 // Shut reports whether an asset has no price on a bar but is expected to have one again: it has

@@ -13,11 +13,12 @@ import (
 // counts its days over 365, and the bars before it count as they would alone.
 func BarsPerYear(prices *data.Panel, perYear float64) []float64 {
 	const daysPerYear, fewestAlone = 365, 14
-	dates, mixed := prices.Dates, firstMixed(prices)
+	dates := prices.Dates
+	mixed := firstMixed(prices)
 	if mixed < fewestAlone && mixed < len(dates) {
 		mixed = 1
 	} else if mixed < len(dates) {
-		perYear, _ = data.PeriodsPerYear(dates[:mixed]) // they are enough
+		perYear, _ = data.PeriodsPerYear(dates[:mixed]) // so many dates always have a rate
 	}
 	rates := make([]float64, len(dates))
 	for bar := range rates {

@@ -43,7 +43,10 @@ func Lockstep(ctx context.Context, workers, n int, work func(job int, turn Turn)
 		earliest := slices.Min(slices.Collect(maps.Keys(byStep)))
 		due := byStep[earliest]
 		delete(byStep, earliest)
-		err := Do(ctx, workers, len(due), func(i int) { due[i].step, due[i].waiting = due[i].resume() })
+		err := Do(ctx, workers, len(due), func(i int) {
+			r := due[i]
+			r.step, r.waiting = r.resume()
+		})
 		if err != nil {
 			return err
 		}

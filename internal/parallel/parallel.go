@@ -1,4 +1,5 @@
-// Package parallel spreads numbered jobs over goroutines.
+// Package parallel spreads numbered jobs over goroutines. For runs each to its end, and Lockstep keeps
+// long ones abreast of each other. Neither's result depends on the number of workers.
 package parallel
 
 import (

@@ -39,7 +39,10 @@ func Fixed(offset time.Duration) *time.Location {
 func AtOffset(t time.Time) time.Time { return t.In(Fixed(offsetOf(t))) }
 
 // IsFixed reports whether a zone is one that Fixed returns.
-func IsFixed(in *time.Location) bool { return in == Fixed(offsetOf(time.Unix(0, 0).In(in))) }
+func IsFixed(in *time.Location) bool {
+	epoch := time.Unix(0, 0).In(in)
+	return in == Fixed(offsetOf(epoch))
+}
 
 var offsetPattern = regexp.MustCompile(`^([+-])(\d\d?)(?::?([0-5]\d))?$`)
 
@@ -51,7 +54,7 @@ func ParseOffset(text string) (time.Duration, bool) {
 		return 0, false
 	}
 	hours, _ := strconv.Atoi(match[2])
-	minutes, _ := strconv.Atoi(match[3]) // none are zero
+	minutes, _ := strconv.Atoi(match[3]) // zero if they are left out
 	size := time.Duration(hours)*time.Hour + time.Duration(minutes)*time.Minute
 	if match[1] == "-" {
 		return -size, size <= furthest

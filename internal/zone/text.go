@@ -45,7 +45,7 @@ func wallLayout(dates ...time.Time) string {
 // plain time.
 func Parse(text string) (time.Time, error) {
 	sign := len(text) - len(offsetLayout)
-	if sign < len(time.DateTime) || text[sign] != '+' && text[sign] != '-' {
+	if sign < len(time.DateTime) || (text[sign] != '+' && text[sign] != '-') {
 		return time.Parse(time.DateTime[:min(len(text), len(time.DateTime))], text)
 	}
 	date, err := time.Parse(time.DateTime+offsetLayout, text)

@@ -49,8 +49,10 @@ func offsetOf(t time.Time) time.Duration {
 // is repeated when the clocks go back. A time that they skip does not exist, and gives the moment
 // at which they jump.
 func Instants(wall time.Time, in *time.Location) (first, last time.Time, exists bool) {
-	byOldOffset := wall.Add(-offsetOf(wall.Add(-day).In(in))).In(in)
-	byNewOffset := wall.Add(-offsetOf(wall.Add(day).In(in))).In(in)
+	oldOffset := offsetOf(wall.Add(-day).In(in))
+	newOffset := offsetOf(wall.Add(day).In(in))
+	byOldOffset := wall.Add(-oldOffset).In(in)
+	byNewOffset := wall.Add(-newOffset).In(in)
 	oldFits := Wall(byOldOffset).Equal(wall)
 	newFits := Wall(byNewOffset).Equal(wall)
 	switch {

@@ -12,7 +12,10 @@ import (
 // itself for all else, since a pointer may have further methods.
 func Value[I any](v I) I {
 	pointer := reflect.ValueOf(v)
-	if pointer.Kind() != reflect.Pointer || pointer.IsNil() || !pointer.Type().Elem().Implements(reflect.TypeFor[I]()) {
+	if pointer.Kind() != reflect.Pointer || pointer.IsNil() {
+		return v
+	}
+	if !pointer.Type().Elem().Implements(reflect.TypeFor[I]()) {
 		return v
 	}
 	return pointer.Elem().Interface().(I)

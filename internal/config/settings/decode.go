@@ -42,7 +42,8 @@ func (v *Value) DecodeKnown(target any) error {
 	value := reflect.ValueOf(target).Elem()
 	known := *v
 	keys := keysOf(fields(value))
-	known.Items = slices.DeleteFunc(slices.Clone(v.Items), func(item *Value) bool { return !slices.Contains(keys, item.Key) })
+	isUnknown := func(item *Value) bool { return !slices.Contains(keys, item.Key) }
+	known.Items = slices.DeleteFunc(slices.Clone(v.Items), isUnknown)
 	return known.decodeStructs(value)
 }
 
@@ -193,7 +194,11 @@ func (v *Value) decodeStructs(targets ...reflect.Value) error {
 		all = append(all, fields(target)...)
 	}
 	if v.Kind != Table {
-		return v.mismatch(Kind("a table such as { " + append(keysOf(all), "key")[0] + " = ... }"))
+		example := "key"
+		if len(all) > 0 {
+			example = all[0].key
+		}
+		return v.mismatch(Kind("a table such as { " + example + " = ... }"))
 	}
 	for _, item := range v.Items {
 		taken := false

@@ -50,9 +50,9 @@ func snakeCase(name string) string {
 	var key strings.Builder
 	letters := []rune(name)
 	for i, letter := range letters {
-		startsWord := i > 0 && unicode.IsUpper(letter) &&
-			(!unicode.IsUpper(letters[i-1]) || i+1 < len(letters) && unicode.IsLower(letters[i+1]))
-		if startsWord {
+		afterLower := i > 0 && !unicode.IsUpper(letters[i-1])
+		beforeLower := i > 0 && i+1 < len(letters) && unicode.IsLower(letters[i+1])
+		if unicode.IsUpper(letter) && (afterLower || beforeLower) {
 			key.WriteByte('_')
 		}
 		key.WriteRune(unicode.ToLower(letter))

@@ -49,7 +49,7 @@ func ParseAssignments(source string, assignments []string) (*Value, error) {
 			return nil, fmt.Errorf("%s: %s: %w", source, key, o.excess)
 		}
 		var tree map[string]any
-		if toml.Unmarshal(document, &tree) == nil {
+		if err := toml.Unmarshal(document, &tree); err == nil {
 			value = builder{file: source}.value(o.root.at("value"), tree["value"], nil)
 		}
 		table.Set(strings.TrimSpace(key), value)
@@ -65,7 +65,8 @@ func syntaxError(file string, text []byte, err error) error {
 	}
 	row, _ := decode.Position()
 	lines := strings.Split(string(text), "\n")
-	line := strings.Trim(lines[min(max(row, 1), len(lines))-1], " \t")
+	index := min(max(row, 1), len(lines)) - 1
+	line := strings.Trim(lines[index], " \t")
 	remedy := `write each key once, as key = value, with text in "quotes"`
 	switch {
 	case strings.Contains(line, `\`):
@@ -108,15 +109,18 @@ func (b builder) value(p *place, raw any, parent *Value) *Value {
 	}
 	switch raw := raw.(type) {
 	case string:
-		v.Kind, v.text = Text, raw
+		v.Kind = Text
+		v.text = raw
 	case int64:
 		v.Kind = Number
 		v.number = float64(raw)
 		v.text = strconv.FormatInt(raw, 10)
 	case float64:
-		v.Kind, v.number = Number, raw
+		v.Kind = Number
+		v.number = raw
 	case bool:
-		v.Kind, v.boolean = Bool, raw
+		v.Kind = Bool
+		v.boolean = raw
 	case toml.LocalDate:
 		v.Kind = Date
 		v.date = raw.AsTime(time.UTC)

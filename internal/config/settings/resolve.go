@@ -3,6 +3,7 @@ package settings
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"reflect"
 	"strconv"
 )
@@ -45,7 +46,8 @@ func (v *Value) plain(value reflect.Value) *Value {
 	case !value.IsValid() || reflect.PointerTo(value.Type()).NumMethod() > 0:
 		return nil
 	case value.Kind() == reflect.Bool:
-		made.Kind, made.boolean = Bool, value.Bool()
+		made.Kind = Bool
+		made.boolean = value.Bool()
 	case value.CanFloat():
 		made.Kind = Number
 		made.number = value.Float()
@@ -95,7 +97,7 @@ func (v *Value) MarshalJSON() ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		entries[i] = append(append(key, ':'), value...)
+		entries[i] = fmt.Appendf(nil, "%s:%s", key, value)
 	}
-	return append(append([]byte{'{'}, bytes.Join(entries, []byte{','})...), '}'), nil
+	return fmt.Appendf(nil, "{%s}", bytes.Join(entries, []byte{','})), nil
 }

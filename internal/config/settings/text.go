@@ -28,7 +28,8 @@ func ReadText(path string) ([]byte, error) {
 		return nil, err
 	}
 	content, err := io.ReadAll(io.LimitReader(file, mostBytes+1))
-	if err := errors.Join(err, file.Close()); err != nil {
+	closeErr := file.Close()
+	if err := errors.Join(err, closeErr); err != nil {
 		return nil, err
 	}
 	return decodeText(path, content)

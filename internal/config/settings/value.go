@@ -186,11 +186,12 @@ func (v *Value) Locate(err error) error {
 	}
 	var blamed keyError
 	for errors.As(err, &blamed) {
-		if entry := v.Get(blamed.key); entry != nil {
-			v, err = entry, blamed.err
-			continue
+		entry := v.Get(blamed.key)
+		if entry == nil {
+			break
 		}
-		break
+		v = entry
+		err = blamed.err
 	}
 	return v.Errorf("%w", err)
 }

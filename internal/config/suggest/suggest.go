@@ -40,16 +40,19 @@ func Remedy(word string, valid []string) string {
 // Nearest returns the valid word that takes the fewest edits, or "" if none is plausible.
 func Nearest(word string, valid []string) string {
 	typed := []rune(strings.ToLower(word))
-	nearest, fewest := "", len(typed)/3+2
+	nearest := ""
+	fewest := len(typed)/3 + 2 // so many edits are too many
 	for _, candidate := range valid {
-		if edits := distance(typed, []rune(strings.ToLower(candidate))); edits < min(fewest, len(typed)) {
+		edits := distance(typed, []rune(strings.ToLower(candidate)))
+		if edits < min(fewest, len(typed)) {
 			nearest, fewest = candidate, edits
 		}
 	}
 	return nearest
 }
 
-// distance is Levenshtein's.
+// distance is Levenshtein's: the fewest insertions, deletions and substitutions that turn a into b. It
+// keeps one row of the table of distances between their prefixes.
 func distance(a, b []rune) int {
 	row := make([]int, len(b)+1)
 	for j := range row {
@@ -59,10 +62,12 @@ func distance(a, b []rune) int {
 		diagonal := row[0]
 		row[0] = i + 1
 		for j := range b {
+			substitution := diagonal
 			if a[i] != b[j] {
-				diagonal++
+				substitution++
 			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
+			diagonal = row[j+1]
+			row[j+1] = min(substitution, row[j]+1, row[j+1]+1)
 		}
 	}
 	return row[len(b)]

@@ -9,6 +9,7 @@ type square = [panelWidth * panelWidth]float64
 // entries up to the diagonal. The two may be the same. It returns the order, or the first row whose
 // pivot is not above the given share of its diagonal entry; the rows before that one are complete.
 //
+// The factor of A is L with Lᵢⱼ = (Aᵢⱼ − Σ_{k<j} LᵢₖLⱼₖ)/Lⱼⱼ. For i = j the bracket is the pivot, Lⱼⱼ².
 // It takes 24 rows at a time, as three panels, and solves them against the panels before.
 func Cholesky(dst, rows [][]float64, share float64) int {
 	order := roundUp(len(rows), tileWidth)
@@ -82,7 +83,8 @@ func (f *factoring) eliminate(first int) int {
 		}
 		diagonal := (*square)(above[at:])
 		if column >= first {
-			if done := f.factorSquare(diagonal, column); done < panelWidth {
+			done := f.factorSquare(diagonal, column)
+			if done < panelWidth {
 				return column + done
 			}
 		}

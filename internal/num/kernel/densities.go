@@ -28,7 +28,7 @@ type NIGPass struct {
 	Z, Rho, Zeta [Block]float64
 	// X is x. Bessel is log(x·eˣ·K₁(x)), and Ratio is K₀(x)/K₁(x).
 	X, Bessel, Ratio [Block]float64
-	// These are the results.
+	// The results are the log density and its derivatives in z, ρ and ζ.
 	LogProb, DZ, DRho, DZeta [Block]float64
 
 	u, overS, overRootZeta, overQ2 [Block]float64
@@ -43,7 +43,8 @@ func (p *NIGPass) Arguments(n int) {
 	for i, z := range p.Z[:n] {
 		rho, zeta := p.Rho[i], p.Zeta[i]
 		s := (1 - rho) * (1 + rho)
-		p.overS[i], p.overRootZeta[i] = 1/s, 1/math.Sqrt(zeta)
+		p.overS[i] = 1 / s
+		p.overRootZeta[i] = 1 / math.Sqrt(zeta)
 		p.u[i] = rho + z*p.overRootZeta[i]
 		q2 := s + p.u[i]*p.u[i]
 		p.overQ2[i] = 1 / q2
@@ -69,8 +70,10 @@ func (p *NIGPass) Finish(n int) {
 	}
 	for i, z := range p.Z[:n] {
 		rho, zeta, u, overS := p.Rho[i], p.Zeta[i], p.u[i], p.overS[i]
-		e, t := zeta*overS, p.X[i]*p.Ratio[i]
+		e := zeta * overS
+		t := p.X[i] * p.Ratio[i]
 		g := (2 + t) * p.overQ2[i]
+		// The chain rule goes through du and ds, the log density's partial derivatives in u and in s.
 		du := e*rho - g*u
 		ds := (0.5+t-e*rho*u)*overS - 0.5*g
 		p.LogProb[i] += p.Bessel[i] + zeta + (e*rho*u - p.X[i])

@@ -32,7 +32,10 @@ func Dot(x, y []float64) float64 {
 	}
 	var a, b, c, d float64
 	for ; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {
-		a, b, c, d = a+x[0]*y[0], b+x[1]*y[1], c+x[2]*y[2], d+x[3]*y[3]
+		a += x[0] * y[0]
+		b += x[1] * y[1]
+		c += x[2] * y[2]
+		d += x[3] * y[3]
 	}
 	for i, v := range x {
 		a += v * y[i]
@@ -102,7 +105,9 @@ func SumLog(x []float64) float64 {
 // multiply returns the product of x as product·2^exponent, if all are positive normal numbers.
 func multiply(x []float64) (product float64, exponent int, ok bool) {
 	const bias, fractionBits = 1023, 52
-	product, exponent, ok = 1, -bias*len(x), true
+	product = 1
+	exponent = -bias * len(x)
+	ok = true
 	if vector {
 		var sum int
 		product, sum, ok = multiplyAVX2(x[:whole(len(x))])
@@ -112,7 +117,7 @@ func multiply(x []float64) (product float64, exponent int, ok bool) {
 	for _, v := range x {
 		bits := math.Float64bits(v)
 		biased := bits >> fractionBits
-		if biased-1 >= 2*bias {
+		if biased == 0 || biased > 2*bias { // zero, subnormal, negative or not finite
 			return 0, 0, false
 		}
 		exponent += int(biased)

@@ -19,7 +19,8 @@ func Within(x []float64, least, most float64) bool {
 
 // Reciprocal sets dst[i] to 1/src[i].
 func Reciprocal(dst, src []float64) {
-	dst, done := dst[:len(src)], 0
+	dst = dst[:len(src)]
+	done := 0
 	if vector {
 		done = whole(len(src))
 		reciprocalAVX2(dst, src[:done])
@@ -45,7 +46,8 @@ func AddProduct(dst []float64, a float64, x, y []float64) {
 // Recur adds a·x[i-1] to x[i], from the second element to the last. It works in fours, so that only
 // one multiplication and one addition in four wait for the previous ones.
 func Recur(x []float64, a float64) {
-	carried, a2, a3, a4 := 0.0, a*a, a*a*a, a*a*a*a
+	a2, a3, a4 := a*a, a*a*a, a*a*a*a
+	carried := 0.0
 	if vector {
 		done := whole(len(x))
 		carried = recurAVX2(x[:done], &[4]float64{a, a2, a3, a4})
@@ -54,7 +56,10 @@ func Recur(x []float64, a float64) {
 	for ; len(x) >= 4; x = x[4:] {
 		second := x[1] + a*x[0]
 		third := x[2] + a*second
-		x[0], x[1], x[2], x[3] = x[0]+a*carried, second+a2*carried, third+a3*carried, x[3]+a*third+a4*carried
+		x[0] += a * carried
+		x[1] = second + a2*carried
+		x[2] = third + a3*carried
+		x[3] = x[3] + a*third + a4*carried
 		carried = x[3]
 	}
 	for i, v := range x {
@@ -65,7 +70,8 @@ func Recur(x []float64, a float64) {
 
 // RecurBack adds a·x[i+1] to x[i], from the last element but one to the first.
 func RecurBack(x []float64, a float64) {
-	carried, a2, a3, a4 := 0.0, a*a, a*a*a, a*a*a*a
+	a2, a3, a4 := a*a, a*a*a, a*a*a*a
+	carried := 0.0
 	if vector {
 		rest := len(x) - whole(len(x))
 		carried = recurBackAVX2(x[rest:], &[4]float64{a4, a3, a2, a})
@@ -75,7 +81,10 @@ func RecurBack(x []float64, a float64) {
 		y := x[len(x)-4:]
 		second := y[2] + a*y[3]
 		third := y[1] + a*second
-		y[3], y[2], y[1], y[0] = y[3]+a*carried, second+a2*carried, third+a3*carried, y[0]+a*third+a4*carried
+		y[3] += a * carried
+		y[2] = second + a2*carried
+		y[1] = third + a3*carried
+		y[0] = y[0] + a*third + a4*carried
 		carried = y[0]
 	}
 	for i := len(x) - 1; i >= 0; i-- {

@@ -13,7 +13,8 @@ func SumRows(dst, table []float64, rows []uint32) {
 		return
 	}
 	if vector {
-		if !sumRowsVector(dst, table, rows, len(table)/width) {
+		inRange := sumRowsVector(dst, table, rows, len(table)/width)
+		if !inRange {
 			panic("kernel: row out of range")
 		}
 		return
@@ -22,14 +23,14 @@ func SumRows(dst, table []float64, rows []uint32) {
 		var a, b, c, d, e, f, g, h float64
 		for _, row := range rows {
 			x := (*[8]float64)(table[int(row)*width+column:])
-			a = a + x[0]
-			b = b + x[1]
-			c = c + x[2]
-			d = d + x[3]
-			e = e + x[4]
-			f = f + x[5]
-			g = g + x[6]
-			h = h + x[7]
+			a += x[0]
+			b += x[1]
+			c += x[2]
+			d += x[3]
+			e += x[4]
+			f += x[5]
+			g += x[6]
+			h += x[7]
 		}
 		*(*[8]float64)(dst[column:]) = [8]float64{a, b, c, d, e, f, g, h}
 	}

@@ -15,7 +15,7 @@ const Block = 256
 // of the earlier fills; the two kernel paths give the same ones up to rounding. It is not safe for
 // concurrent use.
 type Stream struct {
-	// state holds the four words of a xoshiro256+ generator in each lane.
+	// state holds the four words of a generator in each lane: Blackman and Vigna's xoshiro256+.
 	state [4][lanes]uint64
 }
 
@@ -51,8 +51,15 @@ func (s *Stream) uniform(dst []float64) {
 		c := s.state[2][lane]
 		d := s.state[3][lane]
 		for i := lane; i < len(dst); i += lanes {
-			dst[i] = (float64(int64((a+d)>>12)) + 0.5) / (1 << 52)
-			a, b, c, d = a^d^b, b^c^a, c^a^b<<17, bits.RotateLeft64(d^b, 45)
+			leading := int64((a + d) >> 12) // 52 bits
+			dst[i] = (float64(leading) + 0.5) / (1 << 52)
+			shifted := b << 17
+			c ^= a
+			d ^= b
+			b ^= c
+			a ^= d
+			c ^= shifted
+			d = bits.RotateLeft64(d, 45)
 		}
 		s.state[0][lane] = a
 		s.state[1][lane] = b
@@ -61,7 +68,8 @@ func (s *Stream) uniform(dst []float64) {
 	}
 }
 
-// Normal fills dst with standard normal draws, by the Box-Muller transform.
+// Normal fills dst with standard normal draws, by the Box-Muller transform: two uniform draws u and v
+// give the point at radius √(−2 log u) and angle 2πv, whose coordinates are independent.
 func (s *Stream) Normal(dst []float64) {
 	for len(dst) >= 2*lanes {
 		half := whole(min(len(dst)/2, Block))
@@ -108,7 +116,9 @@ func Cartesian(radius, turns []float64) {
 }
 
 // Gamma fills dst with gamma draws of the given positive shape and scale 1, by Marsaglia and Tsang's
-// rejection method.
+// rejection method. With d = shape − 1/3, a normal x, a uniform u and v = 1 + x/√(9d), it accepts dv³ if
+//
+//	log u < x²/2 + d (1 − v³ + 3 log v).
 func (s *Stream) Gamma(dst []float64, shape float64) {
 	if !(shape > 0 && shape < math.Inf(1)) {
 		Affine(dst, 0, dst, math.NaN())

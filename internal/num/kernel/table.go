@@ -41,10 +41,12 @@ func (g Grid) AppendNodes(dst []float64, piece int) []float64 {
 	sign := 1.0
 	if piece >= g.side() {
 		sign = -1
-		piece = piece - g.side()
+		piece -= g.side()
 	}
-	width := math.Ldexp(1, g.Low+piece>>g.Split-int(g.Split))
-	middle := width*(float64(int(1)<<g.Split+piece&(1<<g.Split-1))+0.5) - g.Offset
+	perOctave := 1 << g.Split
+	octave, place := piece/perOctave, piece%perOctave
+	width := math.Ldexp(1, g.Low+octave-int(g.Split))
+	middle := width*(float64(perOctave+place)+0.5) - g.Offset
 	for _, t := range chebyshev.nodes {
 		dst = append(dst, g.Center+sign*(middle+t*width/2))
 	}
@@ -79,7 +81,8 @@ func NewTable(g Grid) *Table {
 		t.left = t.side + 1
 	}
 	t.polynomials = make([][PieceNodes]float64, t.left+t.side+1)
-	t.polynomials[t.side][0], t.polynomials[t.left+t.side][0] = math.NaN(), math.NaN()
+	t.polynomials[t.side][0] = math.NaN()
+	t.polynomials[t.left+t.side][0] = math.NaN()
 	return t
 }
 
@@ -92,7 +95,8 @@ func Tabulate(g Grid, values []float64, tolerance float64) *Table {
 		t.Set(piece, part[:])
 		// The last Chebyshev coefficients bound what lies beyond them; the last may vanish by chance.
 		p := t.polynomial(piece)
-		if estimate := math.Abs(p[7])/(1<<13) + math.Abs(p[6])/(1<<11)/32; !(estimate <= tolerance*(1+math.Abs(p[0]))) {
+		estimate := math.Abs(p[7])/(1<<13) + math.Abs(p[6])/(1<<11)/32
+		if !(estimate <= tolerance*(1+math.Abs(p[0]))) {
 			p[0] = math.NaN()
 		}
 	}
@@ -156,8 +160,10 @@ var chebyshev = func() (c struct {
 func (t *Table) At(x float64) float64 {
 	distance := x - t.center
 	key := math.Float64bits(math.Abs(distance) + t.offset)
+	// The key's exponent and first bits number the piece, and the sign of the distance picks the side.
 	index := min(key>>((52-t.split)&63)-t.first, t.side) + t.left*(math.Float64bits(distance)>>63)
 	p := &t.polynomials[index]
+	// The key's other bits, as a number in [1, 2), are the place within the piece.
 	u := math.Float64frombits(key<<(t.split&63)&(1<<52-1)|1023<<52) - 1.5
 	square := u * u
 	return (p[0] + u*p[1]) + square*((p[2]+u*p[3])+square*((p[4]+u*p[5])+square*(p[6]+u*p[7])))
@@ -190,7 +196,8 @@ func (t *Table) Apply(dst, x []float64, exact func(float64) float64) {
 	var buffer [Block]float64
 	for len(x) > 0 {
 		n := min(len(x), Block)
-		if !t.Eval(buffer[:], x[:n]) {
+		complete := t.Eval(buffer[:], x[:n])
+		if !complete {
 			for i, value := range buffer[:n] {
 				if math.IsNaN(value) {
 					buffer[i] = exact(x[i])

@@ -17,7 +17,8 @@ type Empirical struct {
 	sorted []float64
 	// below holds the integral of the quantile function up to each sorted value.
 	below []float64
-	// decay holds the mean excess beyond the lowest and the highest value.
+	// decay holds the mean excess beyond the lowest and the highest value. Each is estimated by that of
+	// the outermost 2% of the shocks, and at least two, over the next one.
 	decay [2]float64
 }
 
@@ -44,7 +45,8 @@ func (e *Empirical) end() float64 { return 0.5 / float64(len(e.sorted)) }
 // locate returns the CDF and the log density.
 func (e *Empirical) locate(z float64) (p, logProb float64) {
 	n := len(e.sorted)
-	switch i, _ := slices.BinarySearch(e.sorted, z); i {
+	i, _ := slices.BinarySearch(e.sorted, z)
+	switch i {
 	case 0:
 		excess := (e.sorted[0] - z) / e.decay[0]
 		return e.end() * math.Exp(-excess), math.Log(e.end()/e.decay[0]) - excess
@@ -53,7 +55,8 @@ func (e *Empirical) locate(z float64) (p, logProb float64) {
 		return 1 - e.end()*math.Exp(-excess), math.Log(e.end()/e.decay[1]) - excess
 	default:
 		width := e.sorted[i] - e.sorted[i-1]
-		return (float64(i) - 0.5 + (z-e.sorted[i-1])/width) / float64(n), -math.Log(float64(n) * width)
+		share := (z - e.sorted[i-1]) / width
+		return (float64(i) - 0.5 + share) / float64(n), -math.Log(float64(n) * width)
 	}
 }
 
@@ -82,6 +85,7 @@ func (e *Empirical) Quantile(p float64) float64 {
 	return e.sorted[0] + e.decay[0]*math.Log(p/e.end())
 }
 
+// segment places the p-quantile that share of the way from sorted value i to the next.
 func (e *Empirical) segment(p float64) (i int, share float64) {
 	place := p*float64(len(e.sorted)) - 0.5
 	i = min(int(place), len(e.sorted)-2)
@@ -94,7 +98,8 @@ func (e *Empirical) TailMean(p float64) float64 {
 	last := len(e.sorted) - 1
 	switch {
 	case p >= 1-e.end():
-		return (e.below[last] + e.end()*(e.sorted[last]+e.decay[1]) - (1-p)*(q+e.decay[1])) / p
+		mean := e.below[last] + e.end()*(e.sorted[last]+e.decay[1])
+		return (mean - (1-p)*(q+e.decay[1])) / p
 	case p > e.end():
 		i, share := e.segment(p)
 		return (e.below[i] + share*e.end()*(e.sorted[i]+q)) / p

@@ -17,9 +17,10 @@ const (
 	bothHalves = leftHalf | rightHalf
 )
 
-// conquest finds the eigenvectors of a tridiagonal matrix by divide and conquer. The matrix is two
+// cuppen finds the eigenvectors of a tridiagonal matrix by Cuppen's divide and conquer. The matrix is two
 // halves plus a term of rank one, so in the halves' eigenvectors it is D + ρzz' with D diagonal.
-type conquest struct {
+type cuppen struct {
+	// values begins as the diagonal and ends as the eigenvalues. Beside is the subdiagonal.
 	values, beside []float64
 	vectors        [][]float64
 	// mixing and halves are scratch space for a merge.
@@ -30,13 +31,13 @@ type conquest struct {
 // about one at most. Its diagonal is overwritten.
 func divideAndConquer(diagonal, beside []float64) (values []float64, vectors [][]float64) {
 	n := len(diagonal)
-	c := conquest{values: diagonal, beside: beside, vectors: Columns(n, n), mixing: make([]float64, n*n)}
+	c := cuppen{values: diagonal, beside: beside, vectors: Columns(n, n), mixing: make([]float64, n*n)}
 	c.solve(0, n)
 	return c.values, c.vectors
 }
 
 // solve finds the eigenpairs of the block from first up to end.
-func (c *conquest) solve(first, end int) {
+func (c *cuppen) solve(first, end int) {
 	if end-first == 1 {
 		c.vectors[first][first] = 1
 		return
@@ -60,7 +61,8 @@ func (c *conquest) solve(first, end int) {
 			m.sides[k] = rightHalf
 		}
 	}
-	if kept := m.deflate(); len(kept) > 0 {
+	kept := m.deflate()
+	if len(kept) > 0 {
 		c.mix(&m, kept)
 	}
 }
@@ -112,7 +114,7 @@ func rotate(x, y []float64, cos, sin float64) {
 
 // mix replaces the kept pairs by those of the merged block. Each half of the new vectors combines only
 // the old ones that are not zero there, so these are ordered left, both, right.
-func (c *conquest) mix(m *merge, kept []int) {
+func (c *cuppen) mix(m *merge, kept []int) {
 	count := len(kept)
 	equation := secular{rho: m.rho, poles: make([]float64, count), z: make([]float64, count)}
 	for place, k := range kept {
@@ -154,7 +156,7 @@ func (c *conquest) mix(m *merge, kept []int) {
 }
 
 // combine sets the targets to combinations of the series, which are those of them that are not zero.
-func (c *conquest) combine(targets, weights, series [][]float64) {
+func (c *cuppen) combine(targets, weights, series [][]float64) {
 	size := len(series) * len(targets[0])
 	if len(c.halves) < size {
 		c.halves = make([]float64, size)

@@ -25,12 +25,13 @@ func Leading(c *mat.SymDense, count int) (values []float64, vectors [][]float64,
 	}
 	if n < Large {
 		var eigen mat.EigenSym
-		if !eigen.Factorize(c, true) {
+		if ok := eigen.Factorize(c, true); !ok {
 			return nil, nil, false
 		}
 		var columns mat.Dense
 		eigen.VectorsTo(&columns)
-		return eigen.Values(nil), Transpose(Split(columns.RawMatrix().Data, n))[n-count:], true
+		vectors = Transpose(Split(columns.RawMatrix().Data, n))
+		return eigen.Values(nil), vectors[n-count:], true
 	}
 	t := tridiagonalise(c)
 	unsorted, all := divideAndConquer(t.diagonal, t.beside)
@@ -51,8 +52,11 @@ func Eigenvalues(c *mat.SymDense) (values []float64, ok bool) {
 		values, _, ok = Leading(c, 0)
 		return values, ok
 	}
+	if !Finite(c) {
+		return nil, false
+	}
 	var eigen mat.EigenSym
-	if !Finite(c) || !eigen.Factorize(c, false) {
+	if ok := eigen.Factorize(c, false); !ok {
 		return nil, false
 	}
 	return eigen.Values(nil), true

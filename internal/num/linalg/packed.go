@@ -10,6 +10,7 @@ import (
 
 // Packed is the lower triangle of a symmetric or triangular matrix, row after row. Likelihoods
 // factor one small matrix a bar, where a general routine's overhead would be most of the work.
+// The methods write L for a Packed that holds a Cholesky factor.
 type Packed []float64
 
 // Size is the length of a Packed of order n.
@@ -107,13 +108,14 @@ func (p Packed) SolveTransposed(x []float64) {
 	}
 }
 
-// LogDet returns the log determinant of LL'.
+// LogDet returns the log determinant of LL', 2 Σ log Lᵢᵢ. It takes a logarithm only when the product of
+// the entries nears overflow or underflow.
 func (p Packed) LogDet(n int) float64 {
 	sum, product := 0.0, 1.0
 	for i := range n {
 		product *= p[Index(i, i)]
 		if product < 1e-100 || product > 1e100 {
-			sum = sum + math.Log(product)
+			sum += math.Log(product)
 			product = 1
 		}
 	}

@@ -80,6 +80,8 @@ func MultiplySymmetric(dst []float64, c *mat.SymDense, x []float64) {
 	raw := c.RawSymmetric()
 	for i, value := range x {
 		row := raw.Data[i*raw.Stride:][i:len(x)]
-		dst[i] += row[0]*value + kernel.AxpyDot(value, row[1:], dst[i+1:], row[1:], x[i+1:])
+		// The entries after the diagonal serve as row i, and as column i of the rows below.
+		after := kernel.AxpyDot(value, row[1:], dst[i+1:], row[1:], x[i+1:])
+		dst[i] += row[0]*value + after
 	}
 }

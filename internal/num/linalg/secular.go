@@ -16,7 +16,8 @@ type secular struct {
 // solve returns the roots, and fills vectors with their eigenvectors, with the entries in the given order.
 //
 // The vector of λ is z/(d − λ). It is taken with the z for which the computed roots are exact,
-// zₖ² ∝ ∏ⱼ(λⱼ − dₖ)/∏_{j≠k}(dⱼ − dₖ), which keeps the vectors of close roots orthogonal.
+// zₖ² ∝ ∏ⱼ(λⱼ − dₖ)/∏_{j≠k}(dⱼ − dₖ), which keeps the vectors of close roots orthogonal
+// (Gu and Eisenstat).
 func (s secular) solve(vectors [][]float64, order []int) []float64 {
 	work := Columns(4, len(s.poles))
 	roots, squares, exact, entries := work[0], work[1], work[2], work[3]
@@ -54,6 +55,7 @@ func (s secular) root(j int, squares, distances []float64) float64 {
 		offset = (s.poles[j+1] - origin) / 2
 	}
 	low, high := 0.0, 2*offset
+	// Each step interpolates f by its two nearest poles, or bisects if that would leave (low, high).
 	for step := 0; ; step++ {
 		before, slopeBefore := poleSums(distances[:j+1], s.poles, squares, origin, offset)
 		after, slopeAfter := poleSums(distances[j+1:], s.poles[j+1:], squares[j+1:], origin, offset)

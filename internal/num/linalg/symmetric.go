@@ -1,4 +1,7 @@
 // Package linalg builds and factors the covariance and correlation matrices of the models.
+//
+// A data matrix is a slice of columns, one a variable. Below order Large the routines are plain loops or
+// gonum's; from there on they are blocked, and built on the matrix products of package kernel.
 package linalg
 
 import (
@@ -104,14 +107,15 @@ func Floor(c *mat.SymDense, floor float64) (*mat.SymDense, bool) {
 	for i := range n {
 		shifted[Index(i, i)] -= floor
 	}
-	if shifted.Cholesky(shifted, n) == n {
+	factored := shifted.Cholesky(shifted, n)
+	if factored == n { // c − floor·I is positive definite
 		return c, false
 	}
 	if n >= Large {
 		return floorLarge(c, floor)
 	}
 	var eigen mat.EigenSym
-	if !eigen.Factorize(c, true) {
+	if ok := eigen.Factorize(c, true); !ok {
 		return c, false
 	}
 	var vectors mat.Dense
@@ -142,11 +146,12 @@ func Root(c *mat.SymDense) Packed {
 	if n >= Large {
 		const clearlyDefinite = 1e-6 // the share of each variance that is left unexplained
 		root := Pack(c)
-		if root.CholeskyAbove(root, n, clearlyDefinite) == n {
+		factored := root.CholeskyAbove(root, n, clearlyDefinite)
+		if factored == n {
 			return root
 		}
 	}
-	correlation, _ := Floor(Build(n, func(i, j int) float64 {
+	unfloored := Build(n, func(i, j int) float64 {
 		if i == j {
 			return 1
 		}
@@ -154,7 +159,8 @@ func Root(c *mat.SymDense) Packed {
 			return c.At(i, j) / scale
 		}
 		return 0
-	}), 1e-10)
+	})
+	correlation, _ := Floor(unfloored, 1e-10)
 	root := Pack(correlation)
 	root.Cholesky(root, n)
 	for i := range n {

@@ -22,7 +22,8 @@ type tridiagonal struct {
 func tridiagonalise(c *mat.SymDense) tridiagonal {
 	n := c.SymmetricDim()
 	a := Pack(c)
-	t := tridiagonal{unit: normalise(a), diagonal: make([]float64, n), beside: make([]float64, n-1), reflections: a}
+	unit := normalise(a)
+	t := tridiagonal{unit: unit, diagonal: make([]float64, n), beside: make([]float64, n-1), reflections: a}
 	earlier := make([]float64, n)
 	w := make([]float64, n)
 	y := make([]float64, n)

@@ -58,7 +58,9 @@ func Describe(x []float64) Sample {
 		m.M3 += square * d
 		m.M4 += square * square
 	}
-	m.M2, m.M3, m.M4 = m.M2/m.N, m.M3/m.N, m.M4/m.N
+	m.M2 /= m.N
+	m.M3 /= m.N
+	m.M4 /= m.N
 	return m
 }
 
@@ -84,7 +86,10 @@ func (m Sample) Riskless() bool { return math.Sqrt(m.M2) <= Rounding(m.Mean) }
 // Rounding is the largest deviation that counts as rounding, in returns with that mean.
 func Rounding(mean float64) float64 { return Noise + 1e-4*math.Abs(mean) }
 
-// CornishFisher corrects a standard normal quantile z for a skewness and an excess kurtosis.
+// CornishFisher corrects a standard normal quantile z for a skewness S and an excess kurtosis K, by
+// Cornish and Fisher's expansion:
+//
+//	z + (z² - 1) S/6 + (z³ - 3z) K/24 - (2z³ - 5z) S²/36
 func CornishFisher(z, skew, kurtosis float64) float64 {
 	return z + (z*z-1)*skew/6 + (z*z-3)*z*kurtosis/24 - (2*z*z-5)*z*skew*skew/36
 }

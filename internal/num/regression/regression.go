@@ -50,8 +50,11 @@ func newDesign(x [][]float64, ridge float64) (d design, ok bool) {
 			correlations.SetSym(i, j, floats.Dot(d.columns[i], d.columns[j]))
 		}
 	}
+	if !(floats.Min(d.lengths) > 0) {
+		return d, false
+	}
 	var factor mat.Cholesky
-	if !(floats.Min(d.lengths) > 0) || !factor.Factorize(correlations) {
+	if ok := factor.Factorize(correlations); !ok {
 		return d, false
 	}
 	err := factor.InverseTo(&d.inverse)
@@ -125,7 +128,7 @@ func (f *Fit) TStatistics() (intercept float64, slopes []float64) {
 	return f.Intercept / f.standardError(interceptWeights), slopes
 }
 
-// standardError is that of the coefficient Σ w[t] y[t]. With u = w·e and L lags, its square is
+// standardError is Newey and West's, of the coefficient Σ w[t] y[t]. With u = w·e and L lags, its square is
 //
 //	Σ u[t]² + 2 Σₗ (1 − l/(L+1)) Σ u[t] u[t−l],
 //

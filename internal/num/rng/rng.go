@@ -19,7 +19,7 @@ func New(seed uint64, keys ...uint64) *rand.Rand {
 	return rand.New(rand.NewPCG(derived, mix(derived)))
 }
 
-// mix is one step of SplitMix64.
+// mix is one step of Steele, Lea and Flood's SplitMix64.
 func mix(x uint64) uint64 {
 	x += 0x9e3779b97f4a7c15
 	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9

@@ -21,7 +21,7 @@ const (
 )
 
 // Clip moves outcomes beyond the Limit onto it and counts them. A path that overflowed to NaN
-// counts as a loss.
+// counts as a loss. Scratch is as long as outcomes.
 func Clip(outcomes, scratch []float64) (limited int) {
 	if len(outcomes) < fewestToLimit {
 		return 0
@@ -35,7 +35,8 @@ func Clip(outcomes, scratch []float64) (limited int) {
 	tail := int(tailShare * float64(len(outcomes)))
 	low := kthSmallest(scratch, tail)
 	high := kthSmallest(scratch[tail:], len(outcomes)-1-2*tail)
-	centre, reach := (low+high)/2, Limit*(high-low)/normalWidth
+	centre := (low + high) / 2
+	reach := Limit * (high - low) / normalWidth
 	if !(reach > 0) {
 		return 0
 	}
@@ -51,7 +52,8 @@ func Clip(outcomes, scratch []float64) (limited int) {
 // kthSmallest is Hoare's selection. It leaves no larger value before index k and no smaller after.
 func kthSmallest(x []float64, k int) float64 {
 	for first, last := 0, len(x)-1; first < last; {
-		pivot, i, j := x[k], first, last
+		pivot := x[k]
+		i, j := first, last
 		for i <= j {
 			for x[i] < pivot {
 				i++
