@@ -89,9 +89,9 @@ func TestLinearKernelsAtEveryLength(t *testing.T) {
 			Affine(affine, 3, x, 2)
 			var sum, dot, logs float64
 			for i, v := range x {
-				sum = sum + v
-				dot = dot + v*y[i]
-				logs = logs + math.Log(v)
+				sum += v
+				dot += v*y[i]
+				logs += math.Log(v)
 				if !agrees(axpy[i], y[i]+3*v, 1e-13) || product[i] != v*y[i] || !agrees(affine[i], 3*v+2, 1e-13) {
 					t.Fatalf("length %d: element %d is wrong", n, i)
 				}
