@@ -90,7 +90,7 @@ func TestLinearKernelsAtEveryLength(t *testing.T) {
 			var sum, dot, logs float64
 			for i, v := range x {
 				sum += v
-				dot += v*y[i]
+				dot += v * y[i]
 				logs += math.Log(v)
 				if !agrees(axpy[i], y[i]+3*v, 1e-13) || product[i] != v*y[i] || !agrees(affine[i], 3*v+2, 1e-13) {
 					t.Fatalf("length %d: element %d is wrong", n, i)
