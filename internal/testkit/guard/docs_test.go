@@ -25,7 +25,7 @@ func pages(t *testing.T) []string {
 	if err != nil || len(paths) == 0 {
 		t.Fatal("no pages found: ", err)
 	}
-	return append(paths, filepath.Join(root, "README.md"))
+	return append(paths, filepath.Join(root, "README.md"), filepath.Join(root, "CHANGELOG.md"))
 }
 
 func read(t *testing.T, path string) string {
@@ -115,7 +115,8 @@ func buildApart(t *testing.T, program string) string {
 func TestLinksLeadSomewhere(t *testing.T) {
 	readme := read(t, filepath.Join(root, "README.md"))
 	for _, page := range pages(t) {
-		if name := filepath.Base(page); name != "README.md" && !strings.Contains(readme, "(docs/"+name+")") {
+		name := filepath.ToSlash(strings.TrimPrefix(page, filepath.FromSlash(root+"/")))
+		if name != "README.md" && !strings.Contains(readme, "("+name+")") {
 			t.Errorf("the README does not list %s", name)
 		}
 		for _, link := range linked.FindAllStringSubmatch(fenced.ReplaceAllString(read(t, page), ""), -1) {
