@@ -42,12 +42,12 @@ var goals = []goal{
 	{work: "The demo", cores: 2, ours: command("demo"), seconds: 10, megabytes: 500},
 	{
 		work: "The trend study, 12 funds, 20 years", cores: 2, ours: example("run", "trend", "multi-asset.csv", "", ""),
-		seconds: 10, megabytes: 1000, peer: recorded("R, as its author reports", 3600),
+		seconds: 10, megabytes: 1000, peer: untimed("R", 3600, "as its author reports"),
 	},
 	{
 		work: "The IFACD study's main model, 522 refits", cores: 2,
 		ours:    example("run", "ifacd", "country-etfs.csv", ifacdData, "ifacd-s|chicago|dcc-t"),
-		seconds: 300, megabytes: 1000, peer: recorded("R, estimated", 11*3600),
+		seconds: 300, megabytes: 1000, peer: untimed("R", 11*3600, "estimated"),
 	},
 	{work: "The risk parity study, 12 funds", cores: 2, ours: example("run", "risk-parity", "multi-asset.csv", "", "")},
 

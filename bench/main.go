@@ -1,4 +1,5 @@
-// Bench measures every speed and memory goal, beside its peer, and prints a Markdown table.
+// Bench measures every speed and memory goal, beside its peer, and prints the rows of docs/performance.md.
+// It then names on standard error the goals that were missed.
 //
 //	BALLAST_REFERENCE=FOLDER go run ./bench [PATTERN]
 //
@@ -37,58 +38,94 @@ func run(pattern string) (err error) {
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(b.dir)) }()
 
-	fmt.Println("| Work | Cores | Goal | Ours | Peer | Ratio | Met |\n|---|--:|--:|--:|---|--:|---|")
+	var measured, recorded []goal
 	for _, g := range slices.Concat(goals, denseGoals) {
-		if !selected.MatchString(g.work) {
-			continue
+		switch {
+		case !selected.MatchString(g.work):
+		case g.peer.recorded > 0:
+			recorded = append(recorded, g)
+		default:
+			measured = append(measured, g)
 		}
-		row, failure := g.row(b)
+	}
+	missed, measuredErr := b.printTable("Measured in this run", measured)
+	alsoMissed, recordedErr := b.printTable("Beside times from elsewhere", recorded)
+	for _, miss := range slices.Concat(missed, alsoMissed) {
+		log.Println("missed:", miss)
+	}
+	return errors.Join(measuredErr, recordedErr)
+}
+
+// printTable measures the goals, prints a row for each, and describes those that were missed.
+func (b *bench) printTable(title string, goals []goal) (missed []string, err error) {
+	if len(goals) == 0 {
+		return nil, nil
+	}
+	fmt.Printf("## %s\n\n| Work | Cores | Time | Peer | Ratio |\n|---|--:|--:|---|--:|\n", title)
+	for _, g := range goals {
+		row, miss, failure := g.row(b)
 		if failure != nil {
 			err = errors.Join(err, fmt.Errorf("%s: %w", g.work, failure))
 			continue
 		}
 		fmt.Println("|", strings.Join(row, " | "), "|")
+		if miss != "" {
+			missed = append(missed, miss)
+		}
 	}
-	return err
+	fmt.Println()
+	return missed, err
 }
 
-// row measures a goal and its peer.
-func (g goal) row(b *bench) ([]string, error) {
+// row measures a goal and its peer. If the goal was missed, miss says by how much.
+func (g goal) row(b *bench) (row []string, miss string, err error) {
 	cores := max(g.cores, 1)
 	ours, err := g.ours(b, cores)
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
-	limit, peer, ratio := g.seconds, "", ""
+	theirs := result{seconds: g.peer.recorded}
+	if g.peer.measure != nil {
+		theirs, err = g.peer.measure(b, cores)
+		if err != nil {
+			return nil, "", fmt.Errorf("%s: %w", g.peer.name, err)
+		}
+	}
+	limit := result{seconds: g.seconds, megabytes: g.megabytes}
+	if g.ratio > 0 {
+		limit.seconds = theirs.seconds / g.ratio
+	}
+	if g.memoryToo {
+		limit.megabytes = theirs.megabytes / g.ratio
+	}
+
+	withMemory := limit.megabytes > 0
+	got := ours.format(withMemory)
+	tooSlow := limit.seconds > 0 && ours.seconds > limit.seconds
+	tooLarge := withMemory && ours.megabytes > limit.megabytes
+	if tooSlow || tooLarge {
+		miss = fmt.Sprintf("%s: %s, against a goal of %s", g.work, got, limit.format(withMemory))
+	}
+
+	var peer, ratio string
 	if g.peer.name != "" {
-		theirs, note := g.peer.recorded, " (recorded)"
-		if g.peer.measure != nil {
-			measured, err := g.peer.measure(b, cores)
-			if err != nil {
-				return nil, fmt.Errorf("%s: %w", g.peer.name, err)
-			}
-			theirs, note = measured.seconds, measured.slower
-			g.peer.name = cmp.Or(measured.by, g.peer.name)
-			if g.memoryToo {
-				g.megabytes = measured.megabytes / g.ratio
-			}
+		peer = cmp.Or(theirs.by, g.peer.name) + " " + theirs.format(g.memoryToo) + theirs.slower
+		if !g.peer.untimed {
+			ratio = fraction(theirs.seconds / ours.seconds)
 		}
-		peer, ratio = g.peer.name+" "+duration(theirs)+note, fraction(theirs/ours.seconds)
-		if g.ratio > 0 {
-			limit = theirs / g.ratio
+		if g.peer.origin != "" {
+			peer += " (" + g.peer.origin + ")"
 		}
 	}
-	wanted, got, met := "", duration(ours.seconds), ""
-	if limit > 0 {
-		wanted, met = duration(limit), "yes"
-		if ours.seconds > limit || g.megabytes > 0 && ours.megabytes > g.megabytes {
-			met = "**no**"
-		}
+	return []string{g.work, strconv.Itoa(cores), got, peer, ratio}, miss, nil
+}
+
+// format writes the time, and the memory if asked.
+func (r result) format(withMemory bool) string {
+	if !withMemory {
+		return duration(r.seconds)
 	}
-	if g.megabytes > 0 {
-		wanted, got = fmt.Sprintf("%s, %.0f MB", wanted, g.megabytes), fmt.Sprintf("%s, %.0f MB", got, ours.megabytes)
-	}
-	return []string{g.work, strconv.Itoa(cores), wanted, got, peer, ratio, met}, nil
+	return fmt.Sprintf("%s, %.0f MB", duration(r.seconds), r.megabytes)
 }
 
 func duration(seconds float64) string {

@@ -14,9 +14,20 @@ type peer struct {
 	name     string
 	measure  measurement
 	recorded float64
+	// origin says where a recorded time comes from. If it is untimed, we never measured it, and give no ratio.
+	origin  string
+	untimed bool
 }
 
-func recorded(name string, seconds float64) peer { return peer{name: name, recorded: seconds} }
+// recorded is a peer that was timed on another day.
+func recorded(name string, seconds float64) peer {
+	return peer{name: name, recorded: seconds, origin: "recorded"}
+}
+
+// untimed is a peer whose time was reported or estimated.
+func untimed(name string, seconds float64, origin string) peer {
+	return peer{name: name, recorded: seconds, origin: origin, untimed: true}
+}
 
 type timed struct{ Seconds float64 }
 
