@@ -140,9 +140,18 @@ func (in *inputs) readDataset(read datasetReader) (err error) {
 	return settings.Blame(key, err)
 }
 
+// clockOf says how date keys are read beside some bars. Beside days, a time of day would lie after its own bar.
+func (in *inputs) clockOf(bars []time.Time) settings.Clock {
+	clock := settings.Clock{Zone: zone.Of(bars...)}
+	if !zone.HasClock(bars...) {
+		clock.Day = in.dataset.Day
+	}
+	return clock
+}
+
 // placeDates decodes from and to again, on the clock of the data.
 func (in *inputs) placeDates(table *settings.Value) error {
-	table.SetZone(zone.Of(in.dataset.Panel.Dates...))
+	table.SetClock(in.clockOf(in.dataset.Panel.Dates))
 	var span struct{ From, To time.Time }
 	err := table.DecodeKnown(&span)
 	in.table.From, in.table.To = span.From, span.To

@@ -11,7 +11,6 @@ import (
 	"github.com/ballast/ballast/backtest"
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/config/settings"
-	"github.com/ballast/ballast/internal/zone"
 )
 
 // Study is a study file that has been checked, together with its data.
@@ -135,7 +134,7 @@ func assemble(root *settings.Value, dir string, read inputReader) (_ *Study, err
 	s.lagGiven = top.Backtest.Get("lag") != nil
 	s.staleGiven = top.Backtest.Get("stale_bars") != nil
 	s.onFailureGiven = top.Backtest.Get("on_failure") != nil
-	root.SetZone(zone.Of(s.inputs.market.Close.Dates...))
+	root.SetClock(s.inputs.clockOf(s.inputs.market.Close.Dates))
 	if s.config, err = readConfig(root, s.inputs); err != nil {
 		return nil, err
 	}

@@ -41,7 +41,10 @@ var sundayMarkets = []string{
 	"Asia/Kathmandu", "Asia/Kuwait", "Asia/Muscat", "Asia/Qatar", "Asia/Riyadh", "Asia/Tel_Aviv", "Israel",
 }
 
-// chooseDating judges the stamps of one series, given the zone that the user declared, if any.
+// datingRule judges the stamps of one series, given the zone that the user declared, if any.
+type datingRule func(stamps []time.Time, declared *time.Location) dating
+
+// chooseDating is the rule for a file, whose stamps may have been converted from the market's zone.
 func chooseDating(stamps []time.Time, declared *time.Location) dating {
 	if areMidnights(stamps, nil) {
 		return dating{midnights: true}

@@ -16,6 +16,7 @@ type document struct {
 	// percent is set if the values were divided by 100.
 	percent    bool
 	timesOfDay timesOfDay
+	moved      movedStamps
 }
 
 // readDated takes a sheet through every stage: the dates, the table, its header and layout, the
@@ -58,6 +59,7 @@ func (r *reader) readDated(wantsKind bool) (*document, error) {
 	r.journal.field = f.labels[taken]
 	d := &document{name: r.name, stem: r.sheet.Stem, anonymous: l.anonymous, long: l.key >= 0}
 	d.timesOfDay = r.timesOfDay
+	d.moved = r.moved
 	r.noteTruths(b)
 	if err := r.interpret(d, t, b, f, taken, wantsKind); err != nil {
 		return nil, err

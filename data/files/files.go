@@ -120,6 +120,7 @@ func readJoined(
 		return nil, false, err
 	}
 	j.timesOfDay = timesOfDayIn(documents)
+	j.moved = movedStampsIn(documents)
 	m, err = join(documents, o, j)
 	j.assets = map[string][]string{}
 	for _, d := range documents {

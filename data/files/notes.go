@@ -91,6 +91,7 @@ type journal struct {
 	assets map[string][]string
 	// timesOfDay are those that the daily bars of its files lost.
 	timesOfDay timesOfDay
+	moved      movedStamps
 	// truths names the columns that hold nothing but true and false.
 	truths []string
 	// field is the header of the values that were taken last.

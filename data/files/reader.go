@@ -30,6 +30,7 @@ type reader struct {
 	bars []time.Time
 	// timesOfDay are those that daily bars lost, and doubted is set once their dates are warned of.
 	timesOfDay timesOfDay
+	moved      movedStamps
 	doubted    bool
 	// events makes the values of one date add up.
 	events bool

@@ -185,11 +185,11 @@ func (b *body) textsBySeries() [][]int32 {
 // dailyDates returns the day of each stamp, or nil if some asset has two bars on one day.
 func (r *reader) dailyDates(b *body, stamps []time.Time) []time.Time {
 	groups := b.textsByOwner()
-	datings := r.chooseDatings(groups, stamps)
+	datings := r.chooseDatings(groups, stamps, r.datingRule())
 	if datings == nil && b.key < 0 && zone.Of(stamps...) != nil && mayMixMidnights(stamps) {
 		// A table of several exchanges has a row for the midnight of each.
 		groups = b.textsBySeries()
-		datings = r.chooseDatings(groups, stamps)
+		datings = r.chooseDatings(groups, stamps, chooseDating)
 		if slices.ContainsFunc(datings, func(d dating) bool { return !d.midnights }) {
 			return nil
 		}
@@ -202,6 +202,7 @@ func (r *reader) dailyDates(b *body, stamps []time.Time) []time.Time {
 		days[i] = zone.Day(stamp)
 	}
 	r.timesOfDay = timesOfDay{}
+	r.moved = movedStamps{}
 	for i, d := range datings {
 		r.applyDating(b, d, groups[i], stamps, days)
 	}
@@ -216,8 +217,15 @@ func mayMixMidnights(stamps []time.Time) bool {
 	return float64(len(stamps)) <= mostZones*(span.Hours()/24+1) && span > 48*time.Hour
 }
 
+func (r *reader) datingRule() datingRule {
+	if r.sheet.Typed != nil {
+		return typedDating
+	}
+	return chooseDating
+}
+
 // chooseDatings returns a dating for each group of texts, or nil if one has two bars on a day.
-func (r *reader) chooseDatings(groups [][]int32, stamps []time.Time) []dating {
+func (r *reader) chooseDatings(groups [][]int32, stamps []time.Time, choose datingRule) []dating {
 	datings := make([]dating, len(groups))
 	var homes []*time.Location
 	for i, texts := range groups {
@@ -230,7 +238,7 @@ func (r *reader) chooseDatings(groups [][]int32, stamps []time.Time) []dating {
 			continue
 		}
 		own := pick(stamps, texts)
-		datings[i] = chooseDating(own, r.declaredZone())
+		datings[i] = choose(own, r.declaredZone())
 		if !isDaily(own, datings[i]) {
 			return nil
 		}
@@ -281,6 +289,7 @@ func (r *reader) applyDating(b *body, d dating, texts []int32, stamps, days []ti
 		asWritten := day.Equal(zone.Day(stamps[text]))
 		if !asWritten {
 			days[text] = day
+			r.moved[keyOfStamp(stamps[text])] = day
 			moved = true
 		}
 		if !d.midnights || asWritten && zone.HasClock(stamps[text]) {
@@ -297,6 +306,11 @@ func (r *reader) applyDating(b *body, d dating, texts []int32, stamps, days []ti
 		r.say("the stamps are midnights in the time zone %s, so each bar has its date there", d.in)
 	case moved:
 		r.say("each bar has its date in the time zone %s", d.in)
+	case d.doubt != nil && !r.doubted && r.sheet.Typed != nil:
+		r.doubted = true
+		r.warn("each bar has the date that its stamp shows, as %q does; if such a stamp opens the next day, as a "+
+			"midnight further east does, give the index the market's zone with tz_convert(), or its days",
+			b.dates.texts[texts[0]])
 	case d.doubt != nil && !r.doubted:
 		r.doubted = true
 		first := texts[0]
@@ -314,7 +328,7 @@ func (r *reader) eventTimes(dates notation.Dates) []time.Time {
 		return dates.Times
 	}
 	times := stampsOf(dates)
-	d := chooseDating(times, r.declaredZone())
+	d := r.datingRule()(times, r.declaredZone())
 	for i, stamp := range times {
 		switch {
 		case zone.IsPlain(stamp):

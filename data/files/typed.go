@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/ballast/ballast/data/internal/grid"
+	"github.com/ballast/ballast/internal/zone"
 )
 
 // This file stands in for the stages that infer a table's form, where the sheet is a DataFrame and states it.
@@ -40,6 +42,30 @@ func (r *reader) typedAxis() (axis, error) {
 		found = fmt.Sprintf("holds %s such as %q", columns[0].Type, grid.Excerpt(columns[0].Text(0)))
 	}
 	return axis{}, r.sheet.Errorf(0, "its index %s, not dates; give it a DatetimeIndex, as with %s", found, remedy)
+}
+
+// typedDating gives daily bars the dates that their stamps show, unless a declared zone says where a day begins.
+// It doubts plain stamps and those in UTC that a file would have on the next day.
+func typedDating(stamps []time.Time, declared *time.Location) dating {
+	if areMidnights(stamps, nil) {
+		return dating{midnights: true}
+	}
+	inUTC := zone.Shows(zone.UTC, stamps)
+	if declared != nil && !zone.IsPlain(stamps[0]) {
+		midnights := areMidnights(stamps, declared)
+		if midnights || inUTC {
+			return dating{in: declared, midnights: midnights}
+		}
+	}
+	if !inUTC {
+		return dating{}
+	}
+	guess := chooseDating(stamps, nil)
+	isMovedOn := func(stamp time.Time) bool { return guess.day(stamp).After(zone.Day(stamp)) }
+	if slices.ContainsFunc(stamps, isMovedOn) {
+		return dating{doubt: guess.in}
+	}
+	return dating{doubt: guess.doubt}
 }
 
 // typedTable takes every row, under the names as they are.

@@ -7,12 +7,19 @@ import (
 	"github.com/ballast/ballast/internal/zone"
 )
 
-// SetZone makes the dates in and below a value decode as instants in a zone, on whose clock those
-// without an offset are read. With nil, the default, each decodes as the clock that it shows.
-func (v *Value) SetZone(in *time.Location) {
-	v.zone = in
+// Clock makes dates comparable with some bars. With the zero value, each decodes as the time that it shows.
+type Clock struct {
+	// Zone is that of the bars, on whose clock a date without an offset is read. It is nil for plain bars.
+	Zone *time.Location
+	// Day gives the day for which a time stands. It is nil unless the bars are days.
+	Day func(time.Time) time.Time
+}
+
+// SetClock sets the clock of the dates in and below a value.
+func (v *Value) SetClock(clock Clock) {
+	v.clock = clock
 	for _, item := range v.Items {
-		item.SetZone(in)
+		item.SetClock(clock)
 	}
 }
 
@@ -21,13 +28,16 @@ func (v *Value) decodeDate(target *time.Time) error {
 	if !ok {
 		date, ok = parseDate(v.text)
 	}
-	switch {
-	case !ok:
+	if !ok {
 		return v.mismatch("a date such as 2005-12-31")
-	case v.zone == nil:
+	}
+	if v.clock.Day != nil {
+		date = v.clock.Day(date)
+	}
+	if v.clock.Zone == nil {
 		*target = zone.Wall(date)
-	default:
-		*target = zone.Place(date, v.zone)
+	} else {
+		*target = zone.Place(date, v.clock.Zone)
 	}
 	return nil
 }

@@ -40,7 +40,7 @@ type Value struct {
 	number  float64
 	boolean bool
 	date    time.Time
-	zone    *time.Location
+	clock   Clock
 	// dotted marks a table that was named before a dot, which may be part of a longer name.
 	dotted bool
 
