@@ -24,7 +24,8 @@ func (s *Study) findBenchmark() (err error) {
 	case !slices.Contains(indices, s.benchmark):
 		return suggest.Check("strategy", s.benchmark, slices.Concat(s.names, indices)...)
 	}
-	if s.index, err = in.readIndex(s.benchmark); err != nil {
+	s.index, err = in.readIndex(s.benchmark)
+	if err != nil {
 		return err
 	}
 	in.noteIndex(s.index)

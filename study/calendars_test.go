@@ -262,7 +262,8 @@ func TestRowsOfWeightsFindTheirBars(t *testing.T) {
 		return runOn(t, "[backtest]\nlag = 0\n[data]\nprices = 'p.csv'\n"+keys+strategy,
 			"p.csv", prices, "w.csv", weights+more)
 	}
-	got, want := run("", monthEnds, ""), run("", lastOpenDay(weekdays), "")
+	got := run("", monthEnds, "")
+	want := run("", lastOpenDay(weekdays), "")
 	if !slices.Equal(got.Strategies, want.Strategies) || got.Strategies[0].Decisions != 47 || got.warns("unused") {
 		t.Errorf("%+v with %q, want %+v", got.Strategies, got.Warnings, want.Strategies)
 	}

@@ -183,7 +183,8 @@ func (in *inputs) selectMarket(reserved []string) error {
 }
 
 func (in *inputs) inferPeriods() (err error) {
-	switch in.periodsPerYear = in.table.PeriodsPerYear; {
+	in.periodsPerYear = in.table.PeriodsPerYear
+	switch {
 	case in.periodsPerYear < 0:
 		return settings.Blamef("periods_per_year", "it must be positive, such as 252")
 	case in.periodsPerYear == 0:

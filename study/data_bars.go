@@ -24,7 +24,8 @@ func (in *inputs) keep(s files.Selection) error {
 	if err != nil {
 		return err
 	}
-	if in.market, err = kept.Tradable(nil, time.Time{}, time.Time{}); err != nil {
+	in.market, err = kept.Tradable(nil, time.Time{}, time.Time{})
+	if err != nil {
 		return err
 	}
 	in.frequencies = kept.Panel.Frequencies()

@@ -26,14 +26,17 @@ func drawThreeMarkets(seed uint64) threeMarkets {
 	m := threeMarkets{[]string{header}, []string{header}, []string{"Date,USD,GBP"}}
 	random := rand.New(rand.NewPCG(seed, 7))
 	move := func(value float64) float64 { return value * math.Exp(0.01*random.NormFloat64()) }
-	dollarsPerEuro, poundsPerEuro, closes := 1.1, 0.8, []float64{50, 80, 900}
+	dollarsPerEuro := 1.1
+	poundsPerEuro := 0.8
+	closes := []float64{50, 80, 900}
 	inDollars := func() []float64 { return []float64{1, dollarsPerEuro, dollarsPerEuro / poundsPerEuro / 100} }
 	for day := range 250 {
 		date := time.Date(2023, 1, 2+day, 0, 0, 0, 0, time.UTC)
 		if date.Weekday() == time.Saturday || date.Weekday() == time.Sunday {
 			continue
 		}
-		stamp, atOpen := date.Format(time.DateOnly), inDollars()
+		stamp := date.Format(time.DateOnly)
+		atOpen := inDollars()
 		if day == 0 || random.Float64() > 0.05 {
 			dollarsPerEuro, poundsPerEuro = move(dollarsPerEuro), move(poundsPerEuro)
 			m.rates = append(m.rates, fmt.Sprintf("%s,%v,%v", stamp, dollarsPerEuro, poundsPerEuro))
@@ -42,7 +45,9 @@ func drawThreeMarkets(seed uint64) threeMarkets {
 			if day > 0 && random.Float64() < 0.04 {
 				continue
 			}
-			open, volume, dividend := move(closes[i]), 1e5+random.IntN(1e5), 0.0
+			open := move(closes[i])
+			volume := 1e5 + random.IntN(1e5)
+			dividend := 0.0
 			closes[i] = move(open)
 			if random.Float64() < 0.02 {
 				dividend = 0.01 * open

@@ -69,7 +69,8 @@ func (s *Study) readReportFactors(table *settings.Value) (err error) {
 	if in.factorReturns == nil {
 		return table.At("factors").Errorf(`they are columns of a file; add factor_returns = "FILE" to [data]`)
 	}
-	if s.factors, err = factorreturns.Select(in.factorReturns, s.report.Factors); err != nil {
+	s.factors, err = factorreturns.Select(in.factorReturns, s.report.Factors)
+	if err != nil {
 		return table.At("factors").Locate(err)
 	}
 	return nil

@@ -39,7 +39,8 @@ func (in *inputs) readIndex(name string) (*index, error) {
 	if err != nil {
 		return nil, err
 	}
-	own, bars := market.TotalReturn(), in.market.Close.Dates
+	own := market.TotalReturn()
+	bars := in.market.Close.Dates
 	x := &index{name: name, frequency: data.FrequencyOf(own.Dates), provenance: kept.Provenance}
 	laid := data.NewPanel(data.Prices, bars, own.Assets)
 	for bar, row := range observed.Match(bars, own.Dates) {

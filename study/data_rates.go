@@ -52,7 +52,8 @@ func (in *inputs) interest(key string, r rate, file string, quote files.Quote) (
 		r.column = ""
 	}
 	if file == "" && r.column == "" {
-		earned, perYear := make([]float64, len(dates)), gaps.BarsPerYear(in.market.Close, in.periodsPerYear)
+		earned := make([]float64, len(dates))
+		perYear := gaps.BarsPerYear(in.market.Close, in.periodsPerYear)
 		for bar := 1; bar < len(dates); bar++ {
 			earned[bar] = math.Pow(1+r.yearly, 1/perYear[bar]) - 1
 		}

@@ -43,10 +43,13 @@ func (in *inputs) logReturns() models.History {
 	prices := in.market.TotalReturn()
 	h := models.History{Dates: prices.Dates[1:], Assets: prices.Assets}
 	for asset := range prices.Assets {
-		returns, last := prices.Column(asset), math.NaN()
+		returns := prices.Column(asset)
+		last := math.NaN()
 		for bar, price := range returns {
-			if returns[bar] = math.NaN(); price > 0 {
-				returns[bar], last = math.Log(price/last), price
+			returns[bar] = math.NaN()
+			if price > 0 {
+				returns[bar] = math.Log(price / last)
+				last = price
 			}
 		}
 		h.Returns = append(h.Returns, returns[1:])

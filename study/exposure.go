@@ -78,7 +78,8 @@ func checkGross(p *piece, keys *wrapperKeys, config backtest.Config) error {
 	}
 	key, remedy := "scale", "lower the scale"
 	if keys.Scale == nil {
-		key, remedy = "parts", "give each part its share with scale"
+		key = "parts"
+		remedy = "give each part its share with scale"
 	}
 	return settings.Blamef(key, "the absolute weights would total at least %.6g at every decision, past the gross "+
 		"limit of %g; %s, or raise max_gross in [backtest]", least, limit, remedy)

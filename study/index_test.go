@@ -115,7 +115,8 @@ func TestAnIndexIsTheBenchmarkOnItsOwnDates(t *testing.T) {
 			path := writeStudy(t, indexStudy(`benchmark = "IDX"`, "", ""), "index.csv", indexFile(c.keep))
 			o := runStudy(t, path, study.Options{})
 			all := strategiesOf[indexFigures](t, o)
-			index, growth := all[1], indexLevel(day(c.last))/indexLevel(day(c.first))
+			index := all[1]
+			growth := indexLevel(day(c.last)) / indexLevel(day(c.first))
 			if index.Name != "IDX" || !index.Index || index.TotalCosts != 0 || o.warns("covers only") != c.partial {
 				t.Errorf("got %+v, and the warnings %q", index, o.Warnings)
 			}

@@ -40,7 +40,10 @@ type backtestTable struct {
 
 func (t *backtestTable) SetDefaults() {
 	t.Capital, t.Lag, t.OnShut = 1_000_000, 1, "wait"
-	t.Fill, t.Enter, t.Dividends, t.OnFailure = "close", "on-schedule", "reinvest", "hold"
+	t.Fill = "close"
+	t.Enter = "on-schedule"
+	t.Dividends = "reinvest"
+	t.OnFailure = "hold"
 }
 
 // readConfig reads [backtest] and [costs].
@@ -68,18 +71,28 @@ func (t *backtestTable) apply(c *backtest.Config, in *inputs) (err error) {
 	if err := cmp.Or(t.checkWords(), t.checkValues(in.market)); err != nil {
 		return err
 	}
-	c.Capital, c.Lag, c.Start, c.Timeout = t.Capital, &t.Lag, t.Start, t.Timeout
-	c.AtOpen, c.AtOnce, c.CashDividends, c.StopOnFailure = t.Fill == "open", t.Enter == "at-once", t.Dividends == "cash", t.OnFailure == "stop"
-	c.StaleBars, c.DelistingReturn, c.LongOnly = int(t.StaleBars), t.DelistingReturn, t.LongOnly
+	c.Capital = t.Capital
+	c.Lag = &t.Lag
+	c.Start = t.Start
+	c.Timeout = t.Timeout
+	c.AtOpen = t.Fill == "open"
+	c.AtOnce = t.Enter == "at-once"
+	c.CashDividends = t.Dividends == "cash"
+	c.StopOnFailure = t.OnFailure == "stop"
+	c.StaleBars = int(t.StaleBars)
+	c.DelistingReturn = t.DelistingReturn
+	c.LongOnly = t.LongOnly
 	c.CancelWhenShut = t.OnShut == "cancel"
-	c.Terms.MinTrade, c.Terms.Lot = float64(t.MinTrade), accounting.ByAsset{All: float64(t.Lot), Assets: map[string]float64{}}
+	c.Terms.MinTrade = float64(t.MinTrade)
+	c.Terms.Lot = accounting.ByAsset{All: float64(t.Lot), Assets: map[string]float64{}}
 	for name, lot := range t.Lots {
 		c.Terms.Lot.Assets[name] = float64(lot)
 	}
 	if t.MaxGross != nil {
 		c.MaxGross = *t.MaxGross
 	}
-	if c.Schedule, err = t.schedule(backtest.Schedule{Every: data.Monthly}); err != nil {
+	c.Schedule, err = t.schedule(backtest.Schedule{Every: data.Monthly})
+	if err != nil {
 		return err
 	}
 	if t.CashRate != nil || t.CashRateFile != "" {

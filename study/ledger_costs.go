@@ -69,7 +69,8 @@ func readCosts(table *settings.Value, m *data.Market, c *backtest.Config) error 
 	if err != nil {
 		return table.Locate(err)
 	}
-	c.ManagementFee, c.Terms.BorrowSpread = float64(t.ManagementFee), float64(t.BorrowSpread)
+	c.ManagementFee = float64(t.ManagementFee)
+	c.Terms.BorrowSpread = float64(t.BorrowSpread)
 	c.Terms.Cost, c.Terms.ShortFee.All = common, float64(t.ShortFee)
 	if len(t.Asset) == 0 {
 		return nil
@@ -80,12 +81,14 @@ func readCosts(table *settings.Value, m *data.Market, c *backtest.Config) error 
 		if err := own.Decode(&keys); err != nil {
 			return err
 		}
-		if costs[own.Key], err = keys.cost(m); err != nil {
+		costs[own.Key], err = keys.cost(m)
+		if err != nil {
 			return own.Locate(err)
 		}
 		shortFees[own.Key] = float64(keys.ShortFee)
 	}
-	c.Terms.Cost, c.Terms.ShortFee.Assets = accounting.CostByAsset{All: common, Assets: costs}, shortFees
+	c.Terms.Cost = accounting.CostByAsset{All: common, Assets: costs}
+	c.Terms.ShortFee.Assets = shortFees
 	return nil
 }
 

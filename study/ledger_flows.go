@@ -61,7 +61,8 @@ func (t *backtestTable) flows(in *inputs) ([]backtest.Flow, error) {
 	var flows []backtest.Flow
 	if t.FlowsFile != "" {
 		var err error
-		if flows, err = readFlows(in, t.FlowsFile); err != nil {
+		flows, err = readFlows(in, t.FlowsFile)
+		if err != nil {
 			return nil, settings.Blame("flows_file", err)
 		}
 	}

@@ -23,7 +23,8 @@ func (k scheduleKeys) schedule(base backtest.Schedule) (backtest.Schedule, error
 	s := base
 	if k.Rebalance != nil {
 		var err error
-		if s, err = readRebalance(k.Rebalance); err != nil {
+		s, err = readRebalance(k.Rebalance)
+		if err != nil {
 			return s, k.Rebalance.Locate(err)
 		}
 		s.DriftBand, s.RelativeBand = base.DriftBand, base.RelativeBand
@@ -65,14 +66,16 @@ func readRebalance(v *settings.Value) (s backtest.Schedule, err error) {
 		err = v.Decode(&bars)
 		s.Bars = int(bars)
 	case v.Kind == settings.List || v.Kind == settings.Date:
-		if err = v.Decode(&s.Dates); err == nil && len(s.Dates) == 0 {
+		err = v.Decode(&s.Dates)
+		if err == nil && len(s.Dates) == 0 {
 			err = errors.New("the list is empty; write dates such as [2010-01-04, 2015-06-30]")
 		}
 	case word == "once" || word == "never":
 		s.Once = true
 	default:
 		s.Every = data.Frequency(word)
-		if err = suggest.Check("choice", word, "daily", "weekly", "monthly", "quarterly", "yearly", "once"); err != nil {
+		err = suggest.Check("choice", word, "daily", "weekly", "monthly", "quarterly", "yearly", "once")
+		if err != nil {
 			err = fmt.Errorf("%w; or give a number of bars, or a list of dates", err)
 		}
 	}

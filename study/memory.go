@@ -66,7 +66,8 @@ func (f *footprint) fit(o Options, limits memory.Limits, why purpose) (Options, 
 // fit is footprint.fit for the cells that are to be run.
 func (s *Sweep) fit(o Options, cells []int) (_ Options, err error) {
 	for _, cell := range cells {
-		if o, err = s.footprints[cell].fit(o, memory.OfProcess(), forSweep); err != nil {
+		o, err = s.footprints[cell].fit(o, memory.OfProcess(), forSweep)
+		if err != nil {
 			return o, fmt.Errorf("cell %d (%s): %w", cell+1, s.grid.Label(cell), err)
 		}
 	}

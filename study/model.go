@@ -111,12 +111,14 @@ func readModel(table *settings.Value, in *inputs, seed uint64) (*modelPlan, erro
 			return nil, table.At("factor").Locate(err)
 		}
 	}
-	if m.spec.Factors, err = in.factors(traits.Models.Of(model).Factors, m.spec.Frequency); err != nil {
+	m.spec.Factors, err = in.factors(traits.Models.Of(model).Factors, m.spec.Frequency)
+	if err != nil {
 		return nil, table.At("regressors").Locate(err)
 	}
 	table.Default("window", "expanding")
 	table.Default("min_history", m.spec.MinHistory)
-	m.whole, m.own = spell(table), spell(table, kind.rollingKeys()...)
+	m.whole = spell(table)
+	m.own = spell(table, kind.rollingKeys()...)
 	return m, nil
 }
 
@@ -140,7 +142,8 @@ func (m *modelPlan) setData(keys modelKeys, in *inputs) error {
 			return settings.Blame("frequency", err)
 		}
 		if periods := prices.Resample(frequency).Dates; len(periods) < len(prices.Dates) {
-			if m.spec.RowsPerYear, err = data.PeriodsPerYear(periods); err != nil {
+			m.spec.RowsPerYear, err = data.PeriodsPerYear(periods)
+			if err != nil {
 				return settings.Blame("frequency", err)
 			}
 			m.spec.Frequency, returns = frequency, len(periods)-1

@@ -17,7 +17,10 @@ type copulaOptions struct {
 }
 
 func (o *copulaOptions) SetDefaults() {
-	o.Family, o.Margins, o.Dynamics, o.Transform = "student", "ar(1)-garch(1,1)-std", copula.Static, copula.Parametric
+	o.Family = "student"
+	o.Margins = "ar(1)-garch(1,1)-std"
+	o.Dynamics = copula.Static
+	o.Transform = copula.Parametric
 	o.Shrinkage = "none"
 }
 

@@ -59,7 +59,9 @@ type dccOptions struct {
 }
 
 func (o *dccOptions) SetDefaults() {
-	o.Margins, o.Distribution, o.Likelihood = plainMargins, "normal", "auto"
+	o.Margins = plainMargins
+	o.Distribution = "normal"
+	o.Likelihood = "auto"
 	o.Shrinkage = "none"
 }
 

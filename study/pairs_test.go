@@ -107,12 +107,16 @@ func TestEveryTypeIsPaired(t *testing.T) {
 // of WILD and a third of that of MIDDLING, so every allocator should hold more of it than of either.
 func calmAndWild() (daily, intraday *data.Panel) {
 	const barsADay = 16
-	assets, sigmas, prices := []string{"WILD", "CALM", "MIDDLING"}, []float64{0.024, 0.004, 0.012}, []float64{100, 100, 100}
-	daily, intraday = &data.Panel{Kind: data.Prices, Assets: assets}, &data.Panel{Kind: data.Prices, Assets: assets}
+	assets := []string{"WILD", "CALM", "MIDDLING"}
+	sigmas := []float64{0.024, 0.004, 0.012}
+	prices := []float64{100, 100, 100}
+	daily = &data.Panel{Kind: data.Prices, Assets: assets}
+	intraday = &data.Panel{Kind: data.Prices, Assets: assets}
 	record := func(p *data.Panel, at time.Time) {
 		p.Dates, p.Values = append(p.Dates, at), append(p.Values, prices...)
 	}
-	random, levels := rand.New(rand.NewPCG(1, 2)), make([]float64, len(assets))
+	random := rand.New(rand.NewPCG(1, 2))
+	levels := make([]float64, len(assets))
 	for day := time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC); len(daily.Dates) < 320; day = day.AddDate(0, 0, 1) {
 		for i := range levels {
 			levels[i] = 0.9*levels[i] + 0.08*random.NormFloat64()

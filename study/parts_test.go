@@ -36,7 +36,8 @@ func TestAPartsCashEarnsInterest(t *testing.T) {
 	text := fmt.Sprintf(`strategy = [{ name = "alone", %[1]s }, { name = "half", scale = 0.5, %[1]s }]`, part)
 	text += "\n" + fourAssets + "risk_free = 0.01\n" + sampleModel + "[backtest]\ncash_rate = 0.2\n"
 	result := runStudy(t, writeStudy(t, text), study.Options{})
-	alone, half := result.targets(t, "alone"), result.targets(t, "half")
+	alone := result.targets(t, "alone")
+	half := result.targets(t, "half")
 	for date, weights := range half {
 		for asset := range weights {
 			weights[asset] *= 2
@@ -81,11 +82,14 @@ file = "tilt.csv"
 		}
 		return targets.Advice
 	}
-	whole, half, tilted := []float64{1, 1, 1, 1}, []float64{0.5, 0.5, 0.5, 0.5}, []float64{1, 0.5, 0.5, 0.25}
+	whole := []float64{1, 1, 1, 1}
+	half := []float64{0.5, 0.5, 0.5, 0.5}
+	tilted := []float64{1, 0.5, 0.5, 0.25}
 	advice := advise(whole)
 	alone := advice[0].Weights
 	for entry, factors := range [][]float64{whole, whole, whole, whole, half, half, tilted} {
-		got, want := advise(factors)[entry], times(alone, factors)
+		got := advise(factors)[entry]
+		want := times(alone, factors)
 		if !approx.Abs(1e-6).EqualAll(got.Weights, want) || ignoresAccount(got) {
 			t.Errorf("%s: %v, want %v; %v", got.Name, got.Weights, want, got.Events)
 		}

@@ -67,7 +67,8 @@ func (l *lineup) lastOutlook(ctx context.Context, result *backtest.Result) (*rep
 	if track < 0 {
 		return nil, nil
 	}
-	f, decisions := l.forecasters[track][0], result.Tracks[track].Decisions
+	f := l.forecasters[track][0]
+	decisions := result.Tracks[track].Decisions
 	last := decisions[len(decisions)-1]
 	outlook := &reports.Outlook{
 		Date: last.Date, Model: f.model.spec.Name,

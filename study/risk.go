@@ -53,14 +53,16 @@ func (s *Study) readRisk(table *settings.Value) (err error) {
 		return err
 	}
 	table.Defaults(&t)
-	s.riskModel, s.levels = defaultRiskModel, slices.Compact(slices.Sorted(slices.Values(t.Levels)))
+	s.riskModel = defaultRiskModel
+	s.levels = slices.Compact(slices.Sorted(slices.Values(t.Levels)))
 	if len(s.levels) == 0 || s.levels[0] <= 0 || slices.Max(s.levels) >= 0.5 {
 		return table.At("levels").Errorf("give the probabilities of the tails, such as [0.01, 0.05] for the 99%% and 95%% VaR")
 	}
 	if t.CalibrateStep != nil && table.Get("calibrate") == nil {
 		return table.At("calibrate_step").Errorf("it has no effect alone; add calibrate = true, or remove it")
 	}
-	if s.calibrateStep, err = t.step(); err != nil {
+	s.calibrateStep, err = t.step()
+	if err != nil {
 		return table.Locate(err)
 	}
 	if t.Calibrate {
@@ -69,7 +71,8 @@ func (s *Study) readRisk(table *settings.Value) (err error) {
 	if t.Model == "" {
 		return nil
 	}
-	if s.riskModel, err = s.model(t.Model); err != nil {
+	s.riskModel, err = s.model(t.Model)
+	if err != nil {
 		return table.At("model").Locate(err)
 	}
 	if frequency := s.riskModel.spec.Frequency; frequency != "" {
@@ -160,7 +163,8 @@ func (p *riskPass) lastObserved(row int) int {
 // isShut reports whether a row of the result ends no observation of a strategy's return: because the
 // model observes no return that ends there, or because all that the strategy held is shut.
 func (p *riskPass) isShut(track, row int) bool {
-	bar, start := p.result.Offset+row, p.lastObserved(row-1)
+	bar := p.result.Offset + row
+	start := p.lastObserved(row - 1)
 	if !p.model.Observes(bar) || !p.model.Observes(p.result.Offset+start) {
 		return true
 	}

@@ -30,17 +30,20 @@ func (s *Study) Run(ctx context.Context, o Options) (*reports.Run, error) {
 	in.Factors = s.factors
 	in.Warnings = append(in.Warnings, s.riskFreeDoubts()...)
 	in.NoFrontier = s.report.Frontier != nil && !*s.report.Frontier
-	if in.Result, err = l.backtest(ctx, o.configure(s, "backtest")); err != nil {
+	in.Result, err = l.backtest(ctx, o.configure(s, "backtest"))
+	if err != nil {
 		return nil, err
 	}
 	var riskWarnings, outlookWarnings []string
-	if in.Risk, riskWarnings, err = l.forecastRisk(ctx, in.Result, o); err != nil {
+	in.Risk, riskWarnings, err = l.forecastRisk(ctx, in.Result, o)
+	if err != nil {
 		return nil, err
 	}
 	in.Outlook, outlookWarnings = l.lastOutlook(ctx, in.Result)
 	in.Warnings = slices.Concat(in.Warnings, l.warnings(), l.unusedModels(), l.turnoverWarnings(in.Result),
 		l.selectWarnings(in.Result), lateOpenings(l.market.Close, in.Result), riskWarnings, outlookWarnings)
-	if in.Study, err = s.root.MarshalJSON(); err != nil {
+	in.Study, err = s.root.MarshalJSON()
+	if err != nil {
 		return nil, err
 	}
 	return reports.New(ctx, in)

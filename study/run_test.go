@@ -34,7 +34,8 @@ const wholeJob = `
 
 func TestWorkersChangeNoByte(t *testing.T) {
 	path := writeStudy(t, wholeJob)
-	one, three := runStudy(t, path, study.Options{Workers: 1}), runStudy(t, path, study.Options{Workers: 3})
+	one := runStudy(t, path, study.Options{Workers: 1})
+	three := runStudy(t, path, study.Options{Workers: 3})
 	if !bytes.Equal(one.file(t, "manifest.json"), three.file(t, "manifest.json")) { // it has every file's checksum
 		t.Error("the run folders differ")
 	}
@@ -88,7 +89,8 @@ func seesaw(t *testing.T) string {
 	for bar := range dates {
 		dates[bar] = time.Date(2024, 1, 1+bar, 0, 0, 0, 0, time.UTC)
 	}
-	prices, price := data.NewPanel(data.Prices, dates, []string{"A", "B"}), 100.0
+	prices := data.NewPanel(data.Prices, dates, []string{"A", "B"})
+	price := 100.0
 	for bar := range dates {
 		move := 0.01 - 0.02*float64(bar%2)
 		if bar == 60 {

@@ -25,7 +25,9 @@ func shutMarket(t *testing.T) string {
 	}
 	p := data.NewPanel(data.Prices, dates, []string{"STOCK", "BOND", "ABROAD", "COIN", "DEAD"})
 	for asset, name := range p.Assets {
-		r, price, variance := rng.New(5, uint64(asset)), 100.0, 1e-4
+		r := rng.New(5, uint64(asset))
+		price := 100.0
+		variance := 1e-4
 		for bar, date := range dates {
 			if weekend := date.Weekday() == time.Saturday || date.Weekday() == time.Sunday; weekend && name != "COIN" {
 				continue
@@ -76,7 +78,8 @@ func TestAssetKeepsTheVolatilityThatItHasAlone(t *testing.T) {
 		{`type = "ewma"`, "STOCK", "COIN"}, {`type = "ewma"`, "COIN", "ABROAD"}, {`type = "ewma", refit = 9999`, "COIN", "STOCK"},
 		{`type = "ewma"`, "STOCK", "ABROAD"}, {`type = "ccc"`, "STOCK", "COIN"},
 	} {
-		rest, others := fmt.Sprintf(text, c.model, c.asset), ""
+		rest := fmt.Sprintf(text, c.model, c.asset)
+		others := ""
 		if c.model == `type = "ccc"` {
 			others = `, "BOND"`
 		}
@@ -95,7 +98,8 @@ func TestVaRIsTestedOnTheBarsThatTheModelObserves(t *testing.T) {
 	tested := func(assets string) [][]string {
 		return slices.DeleteFunc(runShut(t, assets, rest).rows(t, "forecasts.csv"), func(row []string) bool { return row[2] == "" })
 	}
-	alone, beside := tested(`assets = ["STOCK"]`), tested(`assets = ["STOCK", "COIN"]`)
+	alone := tested(`assets = ["STOCK"]`)
+	beside := tested(`assets = ["STOCK", "COIN"]`)
 	same := func(a, b []string) bool {
 		return a[0] == b[0] && slices.EqualFunc(a[2:], b[2:], func(x, y string) bool { return math.Abs(number(t, x)-number(t, y)) < 1e-9 })
 	}
@@ -153,7 +157,8 @@ func TestTurnoverLimitSeesWaitingOrdersAndNoOverlay(t *testing.T) {
 		strategy = [{ type = "mean-variance", turnover = 0.02 %s }]`
 	const assets = `assets = ["STOCK", "BOND"]`
 	mixes := func(o outcome) (shares []float64) {
-		stock, bond := targetsByDate(t, o, "STOCK"), targetsByDate(t, o, "BOND")
+		stock := targetsByDate(t, o, "STOCK")
+		bond := targetsByDate(t, o, "BOND")
 		for _, date := range slices.Sorted(maps.Keys(stock)) {
 			shares = append(shares, stock[date]/(stock[date]+bond[date]))
 		}

@@ -42,7 +42,8 @@ func newSignalStore() *signalStore {
 
 // readSignals computes the [signal.NAME] tables, which may be nil, into the configuration.
 func (s *Study) readSignals(tables *settings.Value) (err error) {
-	if s.config.Signals, err = s.baseSignals(); err != nil || tables == nil {
+	s.config.Signals, err = s.baseSignals()
+	if err != nil || tables == nil {
 		return err
 	}
 	if tables.Kind != settings.Table {

@@ -253,7 +253,8 @@ func TestBestOfChoosesAsSeparateRunsThatEndOnItsDateWould(t *testing.T) {
 		leaders := map[string]bool{}
 		for i := 0; i < len(dates); i += 4 {
 			cut := "strategy = " + parts + "\n" + strings.Replace(rest, "1995-12-29", dates[i], 1)
-			leader, highest := "", math.Inf(-1)
+			leader := ""
+			highest := math.Inf(-1)
 			for _, s := range runStudy(t, writeStudy(t, cut), study.Options{}).Strategies {
 				if score := map[string]float64{"sharpe": s.Sharpe, "growth": s.FinalValue}[by]; score > highest {
 					leader, highest = s.Name, score

@@ -74,10 +74,12 @@ func (l *lineup) build(ctx context.Context, table *settings.Value, within scope)
 		return nil, err
 	}
 	p := &piece{name: cmp.Or(keys.Name, within.name), universe: new(universe), entry: len(l.entries)}
-	if p.screen, err = l.newScreen(keys, within); err != nil {
+	p.screen, err = l.newScreen(keys, within)
+	if err != nil {
 		return nil, err
 	}
-	if within.schedule, err = keys.schedule(within.schedule); err != nil {
+	within.schedule, err = keys.schedule(within.schedule)
+	if err != nil {
 		return nil, err
 	}
 	if keys.scheduleKeys != (scheduleKeys{}) {
@@ -109,7 +111,8 @@ func (l *lineup) complete(
 	if hasParts {
 		p.core = composite.Strategy
 	}
-	if p.strategy, err = keys.wrap(p.core, table, setup); err != nil {
+	p.strategy, err = keys.wrap(p.core, table, setup)
+	if err != nil {
 		return err
 	}
 	limits := l.study.config
@@ -173,7 +176,8 @@ func checkFeasible(wrapped, inner backtest.Strategy, assets []string, config bac
 	mix := traits.Strategies.Of(wrapped).Mix // a filter or an overlay may bring it within the limits
 	gross := 0.0
 	for _, asset := range slices.Sorted(maps.Keys(mix)) {
-		if gross += math.Abs(mix[asset]); mix[asset] < 0 && config.LongOnly {
+		gross += math.Abs(mix[asset])
+		if mix[asset] < 0 && config.LongOnly {
 			return settings.Blamef("weights", "%s is short, but [backtest] has long_only = true; change either", asset)
 		}
 	}

@@ -88,7 +88,8 @@ func build(root *settings.Value, dir string) (*Study, error) {
 	if !s.setTradedRate(asWritten, first) {
 		return s, nil
 	}
-	if s, _, err = assembleChecked(asWritten, dir, withInferredRate(readInputs)); err != nil {
+	s, _, err = assembleChecked(asWritten, dir, withInferredRate(readInputs))
+	if err != nil {
 		return nil, err
 	}
 	s.config.Start = first // a warm-up that counts years must not move the start that the rate is for
@@ -97,10 +98,12 @@ func build(root *settings.Value, dir string) (*Study, error) {
 
 // assembleChecked also returns the bar on which the strategies start.
 func assembleChecked(root *settings.Value, dir string, read inputReader) (s *Study, start int, err error) {
-	if s, err = assemble(root, dir, read); err != nil {
+	s, err = assemble(root, dir, read)
+	if err != nil {
 		return nil, 0, err
 	}
-	if start, err = s.checkStrategies(); err != nil {
+	start, err = s.checkStrategies()
+	if err != nil {
 		return nil, 0, err
 	}
 	return s, start, nil
@@ -125,7 +128,8 @@ func assemble(root *settings.Value, dir string, read inputReader) (_ *Study, err
 	}
 	root.Default("seed", top.Seed)
 	s := &Study{root: root, title: top.Title, benchmark: top.Benchmark, seed: top.Seed, strategies: top.Strategy}
-	if s.inputs, err = read(top.Data, dir, cashRateColumn(top.Backtest)); err != nil {
+	s.inputs, err = read(top.Data, dir, cashRateColumn(top.Backtest))
+	if err != nil {
 		return nil, err
 	}
 	if assets := len(s.inputs.market.Close.Assets); assets > mostAssets {
@@ -135,7 +139,8 @@ func assemble(root *settings.Value, dir string, read inputReader) (_ *Study, err
 	s.staleGiven = top.Backtest.Get("stale_bars") != nil
 	s.onFailureGiven = top.Backtest.Get("on_failure") != nil
 	root.SetClock(s.inputs.clockOf(s.inputs.market.Close.Dates))
-	if s.config, err = readConfig(root, s.inputs); err != nil {
+	s.config, err = readConfig(root, s.inputs)
+	if err != nil {
 		return nil, err
 	}
 	if err := s.readSignals(top.Signal); err != nil {

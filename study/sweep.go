@@ -92,7 +92,8 @@ func (s *Sweep) Run(ctx context.Context, dir string, o SweepOptions) error {
 	if err != nil {
 		return err
 	}
-	if o.Options, err = s.fit(o.Options, cells); err != nil {
+	o.Options, err = s.fit(o.Options, cells)
+	if err != nil {
 		return err
 	}
 	s.grid.Order(cells)

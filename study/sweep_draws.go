@@ -47,7 +47,8 @@ func (s *Sweep) draw(ctx context.Context, table *settings.Value, o Options) erro
 	if err := s.limitPool(ctx, p, variants, o); err != nil {
 		return err
 	}
-	if s.grid.Draws, err = p.draws(top.Seed); err != nil {
+	s.grid.Draws, err = p.draws(top.Seed)
+	if err != nil {
 		return table.Locate(err)
 	}
 	r := &store.Resampling{Resample: p.Resample, Pool: len(p.listed), History: p.history}
@@ -190,7 +191,8 @@ func (s *Sweep) settleDraws(surveys []survey) error {
 		}
 		period.Switches = nil // no draw is walked forward
 		s.periods[draw] = period
-		first, last := period.Dates[0], period.Dates[len(period.Dates)-1]
+		first := period.Dates[0]
+		last := period.Dates[len(period.Dates)-1]
 		sample := &p.Resampling.Samples[draw]
 		sample.Start = data.FormatDate(period.Start)
 		sample.FirstDate = data.FormatDate(first)

@@ -31,7 +31,8 @@ func churning() string {
 		if date.Weekday() == time.Saturday || date.Weekday() == time.Sunday {
 			continue
 		}
-		line, common := date.Format(time.DateOnly), random.NormFloat64()
+		line := date.Format(time.DateOnly)
+		common := random.NormFloat64()
 		for i, name := range names {
 			levels[i] *= math.Exp(3e-4 + 0.006*common + 0.003*float64(1+i%4)*random.NormFloat64())
 			line += ","
@@ -123,7 +124,8 @@ func TestEachDrawEqualsARunOnItsAssetsAndDates(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			rest := c.rest + "[report]\naversion = 3\nfrontier = false\n"
 			dir := sweepDrawn(t, drawnStudy(c.top, "", "", rest+resample+c.grid))
-			draws, runs := sheet(t, dir, "draws.csv"), map[string]outcome{}
+			draws := sheet(t, dir, "draws.csv")
+			runs := map[string]outcome{}
 			for _, row := range sheet(t, dir, "sweep.csv") {
 				if _, done := runs[row["cell"]]; !done {
 					d := draws[int(number(t, row["draw"]))-1]
@@ -199,7 +201,8 @@ func TestDrawsKnowOnlyTheirStartAndArePaired(t *testing.T) {
 	results := readDrawn(t, dir)
 	diedWithin, listedLate := 0, 0
 	for _, s := range results.Resample.Samples {
-		late, dead := slices.Contains(s.Assets, "LATE"), slices.Contains(s.Assets, "DEAD")
+		late := slices.Contains(s.Assets, "LATE")
+		dead := slices.Contains(s.Assets, "DEAD")
 		// LATE has its 60 returns on 26 March, and DEAD is stale two weeks after its last price.
 		if len(s.Assets) != 5 || s.Start < "2001-03-26" || late && s.Start < "2003-03-26" || dead && s.Start > "2003-07-14" {
 			t.Errorf("a draw is %+v", s)
@@ -244,7 +247,9 @@ func TestDrawsKnowOnlyTheirStartAndArePaired(t *testing.T) {
 
 func TestDrawsDependOnNeitherWorkersNorShardsNorResuming(t *testing.T) {
 	text := drawnStudy("", "", "", "[sweep]\nresample = { draws = 5, assets = 4, years = 1 }\n\"costs.bps\" = [0, 20]")
-	path, whole, parts := writeDrawn(t, text), t.TempDir(), t.TempDir()
+	path := writeDrawn(t, text)
+	whole := t.TempDir()
+	parts := t.TempDir()
 	if _, err := finishSweep(t, path, whole, study.Options{Workers: 1}); err != nil {
 		t.Fatal(err)
 	}
@@ -324,7 +329,8 @@ resample = { draws = 8, assets = 4, years = 1 }`)
 	if _, err := finishSweep(t, writeDrawn(t, text), dir, study.Options{}); !errors.Is(err, study.ErrCellsFailed) {
 		t.Fatal(err)
 	}
-	results, without := readDrawn(t, dir), 0
+	results := readDrawn(t, dir)
+	without := 0
 	for _, s := range results.Resample.Samples {
 		if !slices.Contains(s.Assets, "G") {
 			without++
@@ -368,7 +374,8 @@ func TestAGridWritesItsWalkForwardReturnsAndFees(t *testing.T) {
 	if err := json.Unmarshal(outcome{dir: dir}.file(t, "results.json"), &results); err != nil {
 		t.Fatal(err)
 	}
-	rows, wealth := sheet(t, dir, "walk-forward.csv"), 1.0
+	rows := sheet(t, dir, "walk-forward.csv")
+	wealth := 1.0
 	var excess []float64
 	for _, row := range rows {
 		wealth *= 1 + number(t, row["return"])

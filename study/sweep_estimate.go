@@ -57,15 +57,19 @@ func (r *sweepRun) estimate(ctx context.Context, cells []int) (total time.Durati
 		l.entries[i].Strategy = watches[i]
 	}
 	config := s.config
-	config.Start, config.AtOnce, config.Light = l.market.Close.Dates[decisions[0][(len(decisions[0])-1)/2]], false, true
+	config.Start = l.market.Close.Dates[decisions[0][(len(decisions[0])-1)/2]]
+	config.AtOnce = false
+	config.Light = true
 	result, err := backtest.Run(ctx, l.market, config, l.entries...)
-	forecasts, variants := len(r.grid.Split(cells, grid.Forecasts)), len(r.grid.Split(cells, grid.Decisions))
+	forecasts := len(r.grid.Split(cells, grid.Forecasts))
+	variants := len(r.grid.Split(cells, grid.Decisions))
 	for i, w := range watches {
 		asked := variants
 		if err == nil && result.Tracks[i].PathDependent {
 			asked = len(cells)
 		}
-		fresh, repeated := time.Duration(w.fresh.Load()), time.Duration(w.repeated.Load())
+		fresh := time.Duration(w.fresh.Load())
+		repeated := time.Duration(w.repeated.Load())
 		total += (max(fresh-repeated, 0)*time.Duration(forecasts) + repeated*time.Duration(asked)) * time.Duration(len(decisions[i]))
 	}
 	return total + bookingTime*time.Duration(len(cells))*time.Duration(len(watches)*len(l.market.Close.Values))

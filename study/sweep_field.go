@@ -112,7 +112,11 @@ func (j *job) keep(result *backtest.Result, period store.Period) {
 		return
 	}
 	// A replay needs the decisions and all that the track knows of its schedule, but none of its series.
-	t.Equity, t.Cash, t.Returns, t.Weights, t.Turnover = nil, nil, nil, nil, nil
+	t.Equity = nil
+	t.Cash = nil
+	t.Returns = nil
+	t.Weights = nil
+	t.Turnover = nil
 	t.Statements, t.PnL, t.Fills = nil, nil, nil
 	a.decisions = &backtest.Result{Assets: result.Assets, Tracks: []backtest.Track{t}}
 }

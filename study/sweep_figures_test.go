@@ -86,10 +86,11 @@ func TestARuinedTrialIsNotTheBest(t *testing.T) {
 		}
 		returns += fmt.Sprintf("%d-%02d-28,%v,%v\n", 2010+month/12, 1+month%12, bubble, 0.01*float64(month%3)-0.009)
 	}
-	path, dir := writeStudy(t, `
+	path := writeStudy(t, `
 		data.returns = "two.csv"
 		strategy = [{ type = "equal-weight" }]
-		sweep.data.assets = [["BUBBLE"], ["BOND"]]`, "two.csv", returns), t.TempDir()
+		sweep.data.assets = [["BUBBLE"], ["BOND"]]`, "two.csv", returns)
+	dir := t.TempDir()
 	if _, err := finishSweep(t, path, dir, study.Options{}); err != nil {
 		t.Fatal(err)
 	}

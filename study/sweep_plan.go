@@ -36,13 +36,16 @@ func LoadSweep(ctx context.Context, path string, o Options) (*Sweep, error) {
 	}
 	s := &Sweep{}
 	s.data.Limit = dataLimit
-	if s.grid, err = grid.Read(root); err != nil {
+	s.grid, err = grid.Read(root)
+	if err != nil {
 		return nil, err
 	}
-	if s.dir, err = filepath.Abs(filepath.Dir(path)); err != nil {
+	s.dir, err = filepath.Abs(filepath.Dir(path))
+	if err != nil {
 		return nil, err
 	}
-	if s.plan, err = s.newPlan(root, path); err != nil {
+	s.plan, err = s.newPlan(root, path)
+	if err != nil {
 		return nil, err
 	}
 	if s.grid.Resample != nil {
@@ -94,7 +97,9 @@ func (s *Sweep) surveyAll(ctx context.Context, o Options) ([]survey, error) {
 		cells[i] = i
 	}
 	s.grid.Order(cells)
-	surveys, groups, advance := make([]survey, len(cells)), s.grid.Split(cells, grid.Lag), o.counter("checking cells", len(cells))
+	surveys := make([]survey, len(cells))
+	groups := s.grid.Split(cells, grid.Lag)
+	advance := o.counter("checking cells", len(cells))
 	return surveys, parallel.For(ctx, o.workers(), len(groups), func(i int) error {
 		var checked *survey
 		for _, cell := range groups[i] {
@@ -107,7 +112,8 @@ func (s *Sweep) surveyAll(ctx context.Context, o Options) ([]survey, error) {
 			default:
 				surveys[cell] = *checked
 			}
-			if advance(1); ctx.Err() != nil {
+			advance(1)
+			if ctx.Err() != nil {
 				break
 			}
 		}
@@ -123,11 +129,13 @@ func (s *Study) survey() survey {
 	s.inputs.others = append(s.inputs.others, s.scripts())
 	c := survey{dates: s.inputs.market.Close.Dates, delay: *s.config.Lag, lag: *s.config.Lag, provenance: s.inputs.provenance()}
 	c.footprint = s.footprint
-	if c.start = c.dates[start]; s.config.AtOpen {
+	c.start = c.dates[start]
+	if s.config.AtOpen {
 		c.delay--
 	}
 	c.provenance.Warnings = append(c.provenance.Warnings, s.calendarNotices()...)
-	if c.provenance.Readings = nil; c.lag == 0 {
+	c.provenance.Readings = nil
+	if c.lag == 0 {
 		c.provenance.Warnings = append(c.provenance.Warnings, "with a lag of 0, orders fill at the very close that the strategy saw")
 	}
 	return c
@@ -180,7 +188,9 @@ func (s *Sweep) settle(surveys []survey, path string) (err error) {
 	if err != nil {
 		return err
 	}
-	p.Title, p.Credit, p.Seed = first.title, first.inputs.table.Credit, first.seed
+	p.Title = first.title
+	p.Credit = first.inputs.table.Credit
+	p.Seed = first.seed
 	p.Trials, p.Formats = int(first.report.Trials), first.report.Formats
 	p.Benchmark = cmp.Or(first.benchmark, p.Strategies[0])
 	p.Aversion = cmp.Or(first.report.Aversion, observed.DefaultAversion)
@@ -208,7 +218,8 @@ func (s *Sweep) readInputs(table *settings.Value, dir string, reserved ...string
 	in, found := s.data.Get(key)
 	if !found {
 		var err error
-		if in, err = readInputsWith(s.datasetReader(table), table, dir, reserved...); err != nil {
+		in, err = readInputsWith(s.datasetReader(table), table, dir, reserved...)
+		if err != nil {
 			return nil, err
 		}
 		in.key = key

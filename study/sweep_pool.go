@@ -88,7 +88,8 @@ type pilot struct {
 // study that the first does not suit: it may lack a sector that a strategy must hold.
 func (p *pool) pilots() []pilot {
 	const tries = 20
-	bars, firsts := make([]int, len(p.listed)), make([]int, len(p.listed))
+	bars := make([]int, len(p.listed))
+	firsts := make([]int, len(p.listed))
 	for asset := range bars {
 		for bar := p.last; bar >= p.listed[asset]; bar-- {
 			if p.isOnOffer(bar, asset) {

@@ -152,7 +152,9 @@ func (s *Sweep) cellStudy(cell int) (*Study, error) {
 	if err != nil {
 		return nil, s.noLongerValid(cell, err)
 	}
-	study.config.Start, study.config.AtOnce, study.config.Workers = s.period(cell).Start, true, 1
+	study.config.Start = s.period(cell).Start
+	study.config.AtOnce = true
+	study.config.Workers = 1
 	return study, s.checkUnchanged(study.inputs)
 }
 

@@ -183,7 +183,8 @@ func TestRuinInOneCellStaysThere(t *testing.T) {
 }
 
 func TestShardsWorkersAndResumingChangeNoByte(t *testing.T) {
-	path, dir := writeStudy(t, mixedSweep), t.TempDir()
+	path := writeStudy(t, mixedSweep)
+	dir := t.TempDir()
 	want, _ := finishSweep(t, path, t.TempDir(), study.Options{Workers: 1})
 	s := loadSweep(t, path)
 	for _, shard := range []int{2, 5, 9} { // so many that cells with other costs come first
@@ -256,7 +257,8 @@ func TestARunRefitsOnlyWhatIsNew(t *testing.T) {
 }
 
 func TestTheCacheChangesNoResult(t *testing.T) {
-	path, cache := writeStudy(t, fmt.Sprintf(talliedStudy, "1992-06-30", `type = "copula", scenarios = 200`)+`risk.model = "m"`), t.TempDir()
+	path := writeStudy(t, fmt.Sprintf(talliedStudy, "1992-06-30", `type = "copula", scenarios = 200`)+`risk.model = "m"`)
+	cache := t.TempDir()
 	want := runStudy(t, path, study.Options{})
 	for range 2 {
 		if got := runStudy(t, path, study.Options{Cache: cache}); !bytes.Equal(got.file(t, "equity.csv"), want.file(t, "equity.csv")) ||
@@ -300,9 +302,12 @@ func TestAFileThatChangesMidwayIsNotMixedIn(t *testing.T) {
 }
 
 func TestASweepFindsThePlantedCellAmongNoise(t *testing.T) {
-	random, returns, lists := rand.New(rand.NewPCG(3, 4)), []byte("date"), ""
+	random := rand.New(rand.NewPCG(3, 4))
+	returns := []byte("date")
+	lists := ""
 	for asset := range 20 {
-		returns, lists = fmt.Appendf(returns, ",N%d", asset), lists+fmt.Sprintf(`["N%d"], `, asset)
+		returns = fmt.Appendf(returns, ",N%d", asset)
+		lists = lists + fmt.Sprintf(`["N%d"], `, asset)
 	}
 	for day := range 1200 {
 		returns = append(returns, time.Date(2010, 1, 1+day, 0, 0, 0, 0, time.UTC).Format("\n2006-01-02")...)

@@ -33,7 +33,8 @@ func (s *Study) Weights(ctx context.Context, holdings *files.Holdings, o Options
 	if err != nil {
 		return nil, err
 	}
-	if o, err = s.footprint.fit(o, memory.OfProcess(), forDecisions); err != nil {
+	o, err = s.footprint.fit(o, memory.OfProcess(), forDecisions)
+	if err != nil {
 		return nil, err
 	}
 	l, err := s.newSharedLineup(ctx, s.inputs.market, newCommons(o.fitCache()))
@@ -66,7 +67,8 @@ func (s *Study) account(holdings *files.Holdings) (*backtest.Account, error) {
 		account.Cash = s.config.Capital
 	}
 	for i, name := range suggest.Respell(holdings.Assets, s.inputs.dataset.Panel.Assets) {
-		amount, column := holdings.Amounts[i], slices.Index(prices.Assets, name)
+		amount := holdings.Amounts[i]
+		column := slices.Index(prices.Assets, name)
 		if column < 0 && strings.EqualFold(name, "cash") {
 			if holdings.Unit != files.Weights { // where cash is simply the rest
 				account.Cash += amount

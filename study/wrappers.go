@@ -53,26 +53,30 @@ func (k *wrapperKeys) wrap(
 		s = strategy.Scale{Strategy: s, By: factor}
 	}
 	if k.Select != nil {
-		if k.selection, err = setup.Formula(k.Select.String()); err != nil {
+		k.selection, err = setup.Formula(k.Select.String())
+		if err != nil {
 			return nil, settings.Blame("select", err)
 		}
 		s = strategy.Select{Strategy: s, Where: k.selection}
 	}
 	if k.Trend != nil {
-		if s, err = k.Trend.wrap(s); err != nil {
+		s, err = k.Trend.wrap(s)
+		if err != nil {
 			return nil, settings.Blame("trend", err)
 		}
 	}
 	if k.TargetVolatility != nil {
 		k.TargetVolatility.Model = cmp.Or(k.TargetVolatility.Model, textOf(table, "model"))
-		if s, err = k.TargetVolatility.wrap(s, setup); err != nil {
+		s, err = k.TargetVolatility.wrap(s, setup)
+		if err != nil {
 			return nil, settings.Blame("target_volatility", err)
 		}
 	}
 	if k.Derisk != nil {
 		k.Derisk.Model = cmp.Or(k.Derisk.Model, textOf(table, "model"))
 		k.Derisk.Risk = cmp.Or(k.Derisk.Risk, textOf(table, "risk"), risk.Variance{}.String())
-		if s, err = k.Derisk.wrap(s, setup); err != nil {
+		s, err = k.Derisk.wrap(s, setup)
+		if err != nil {
 			return nil, settings.Blame("derisk", err)
 		}
 	}

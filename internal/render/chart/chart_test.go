@@ -162,7 +162,9 @@ func seen(c color.NRGBA, vision [3][3]float64) [3]float64 {
 	linear := func(v uint8) float64 { return math.Pow(float64(v)/255, 2.2) }
 	toXYZ := [3][3]float64{{0.434, 0.376, 0.190}, {0.213, 0.715, 0.072}, {0.018, 0.109, 0.873}}
 	xyz := apply(toXYZ, apply(vision, [3]float64{linear(c.R), linear(c.G), linear(c.B)}))
-	x, y, z := math.Cbrt(xyz[0]), math.Cbrt(xyz[1]), math.Cbrt(xyz[2])
+	x := math.Cbrt(xyz[0])
+	y := math.Cbrt(xyz[1])
+	z := math.Cbrt(xyz[2])
 	return [3]float64{116*y - 16, 500 * (x - y), 200 * (y - z)}
 }
 
@@ -179,7 +181,8 @@ func TestStylesStayDistinctForColourBlindReaders(t *testing.T) {
 	} {
 		for i, first := range styles {
 			for _, second := range styles[:i] {
-				a, b := seen(first.Color, vision), seen(second.Color, vision)
+				a := seen(first.Color, vision)
+				b := seen(second.Color, vision)
 				if distance := math.Hypot(a[0]-b[0], math.Hypot(a[1]-b[1], a[2]-b[2])); !(distance >= 15) && first.Pattern == second.Pattern {
 					t.Errorf("%s: %x and %x are %.1f apart", name, first.Color, second.Color, distance)
 				}

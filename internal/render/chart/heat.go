@@ -16,7 +16,8 @@ func (d *drawing) heat(c draw.Canvas) {
 		for j, value := range row {
 			x, y := float64(j), float64(i)
 			corner, opposite := d.at(x-0.5, y+0.5), d.at(x+0.5, y-0.5)
-			style, depth := Nth(0), (value-low)/(high-low)
+			style := Nth(0)
+			depth := (value - low) / (high - low)
 			if d.Heat.Diverging {
 				depth = math.Abs(value) / max(-low, high)
 				if value < 0 {

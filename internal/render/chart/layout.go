@@ -82,7 +82,8 @@ func stack(series []Series) []layer {
 		} else if s.Kind != Stack {
 			continue
 		}
-		from, to := make([]float64, len(values)), make([]float64, len(values))
+		from := make([]float64, len(values))
+		to := make([]float64, len(values))
 		for i, v := range values {
 			if !(Axis{}).shows(v) {
 				v = 0
@@ -118,7 +119,8 @@ func (d *drawing) draw(c draw.Canvas) {
 
 // extents returns the values that each axis must reach.
 func (d *drawing) extents() (xs, ys [][]float64) {
-	xs, ys = [][]float64{d.X.Include, d.X.Rules}, [][]float64{d.Y.Include, d.Y.Rules}
+	xs = [][]float64{d.X.Include, d.X.Rules}
+	ys = [][]float64{d.Y.Include, d.Y.Rules}
 	for _, l := range d.layers {
 		switch l.Kind {
 		case Stack:
@@ -128,7 +130,8 @@ func (d *drawing) extents() (xs, ys [][]float64) {
 		case Columns:
 			half := columnWidth(l.X) / 2
 			if len(l.X) > 0 {
-				xs, ys = append(xs, []float64{l.X[0] - half, l.X[len(l.X)-1] + half}), append(ys, l.Y, []float64{0})
+				xs = append(xs, []float64{l.X[0] - half, l.X[len(l.X)-1] + half})
+				ys = append(ys, l.Y, []float64{0})
 			}
 		default:
 			xs, ys = append(xs, l.X, l.Low, l.High), append(ys, l.Y)
@@ -145,7 +148,8 @@ func (d *drawing) setAxis(out *plot.Axis, a Axis, values [][]float64, vertical b
 		label.XAlign, label.YAlign = style.XAlign, style.YAlign
 		*style = label
 	}
-	out.Label.Text, out.Label.Padding = table.OneLine(a.Label), 6
+	out.Label.Text = table.OneLine(a.Label)
+	out.Label.Padding = 6
 	if len(a.Categories) > 0 {
 		d.setCategories(out, a.Categories, vertical)
 		return
@@ -168,7 +172,8 @@ func (a Axis) span(values [][]float64, margin bool) (low, high float64) {
 	for _, list := range values {
 		for _, v := range list {
 			if a.shows(v) {
-				low, high = min(low, v), max(high, v)
+				low = min(low, v)
+				high = max(high, v)
 			}
 		}
 	}
@@ -207,7 +212,9 @@ func (a Axis) shows(v float64) bool { return math.Abs(v) < 1e150 && (!a.Log || v
 // setCategories labels as many categories as fit, shortened if need be.
 func (d *drawing) setCategories(out *plot.Axis, names []string, vertical bool) {
 	out.Min, out.Max = -0.5, float64(len(names))-0.5
-	room, length, need := d.width*0.36, d.height-50, vg.Length(fontSize+2)
+	room := d.width * 0.36
+	length := d.height - 50
+	need := vg.Length(fontSize + 2)
 	if vertical {
 		out.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}
 		out.Tick.Label.Color = Ink.Color

@@ -166,7 +166,8 @@ func (d *drawing) stackIndices() []int {
 func (d *drawing) steps(xs, ys []float64, indices []int) []vg.Point {
 	var points []vg.Point
 	for k, i := range indices[:len(indices)-1] {
-		from, to := d.at(xs[i], ys[i]), d.at(xs[indices[k+1]], ys[i])
+		from := d.at(xs[i], ys[i])
+		to := d.at(xs[indices[k+1]], ys[i])
 		if last := len(points) - 1; last > 0 && math.Abs(float64(points[last].Y-from.Y)) < 0.05 {
 			points[last].X = to.X
 		} else {
@@ -220,7 +221,8 @@ func (d *drawing) pointLabels(c draw.Canvas, l layer) {
 		if !d.X.shows(x) || !d.Y.shows(l.Y[i]) {
 			continue
 		}
-		at, label := d.at(x, l.Y[i]), shorten(l.label(i), style, 120)
+		at := d.at(x, l.Y[i])
+		label := shorten(l.label(i), style, 120)
 		width := style.Width(label)
 		for _, r := range []vg.Rectangle{around(at, 6, 6+width), around(at, -6-width, -6)} {
 			overlaps := func(o vg.Rectangle) bool {

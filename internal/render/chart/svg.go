@@ -97,7 +97,8 @@ func (c *svgCanvas) path(path vg.Path) {
 		toX, toY := tenths(part.Pos.X), tenths(c.height-part.Pos.Y)
 		switch {
 		case part.Type == vg.CloseComp:
-			c.out, last = append(c.out, 'z'), 'z'
+			c.out = append(c.out, 'z')
+			last = 'z'
 			continue
 		case part.Type == vg.ArcComp:
 			r := tenths(part.Radius)
@@ -122,7 +123,8 @@ func tenths(length vg.Length) int { return int(math.Round(10 * float64(length)))
 
 func appendTenths(out []byte, n int) []byte {
 	if n < 0 {
-		out, n = append(out, '-'), -n
+		out = append(out, '-')
+		n = -n
 	}
 	if n >= 10 || n == 0 {
 		out = strconv.AppendInt(out, int64(n/10), 10)
@@ -135,8 +137,10 @@ func appendTenths(out []byte, n int) []byte {
 
 func (c *svgCanvas) FillString(face font.Face, at vg.Point, text string) {
 	sin, cos := math.Sincos(c.rotation)
-	u, v := float64(at.X)+c.align*float64(face.Width(text)), float64(at.Y)
-	x, y := u*cos-v*sin, float64(c.height)-(u*sin+v*cos)
+	u := float64(at.X) + c.align*float64(face.Width(text))
+	v := float64(at.Y)
+	x := u*cos - v*sin
+	y := float64(c.height) - (u*sin + v*cos)
 	c.out = fmt.Appendf(c.out, `<text x="%.1f" y="%.1f" fill="%s"`, x, y, c.ink)
 	if c.align == 1 {
 		c.out = append(c.out, ` text-anchor="end"`...)

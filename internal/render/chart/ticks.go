@@ -45,7 +45,8 @@ func roundStep(x float64) float64 {
 
 func (a Axis) logTicks(low, high float64, most int) []plot.Tick {
 	decades := math.Log10(high) - math.Log10(low)
-	factors, stride := []float64{1}, int(math.Ceil(decades/float64(most)))
+	factors := []float64{1}
+	stride := int(math.Ceil(decades / float64(most)))
 	if 6*decades <= float64(most)+1 {
 		factors = []float64{1, 1.5, 2, 3, 5, 7}
 	} else if 3*decades <= float64(most)+1 || decades < 2 {

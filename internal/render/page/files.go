@@ -31,7 +31,8 @@ var (
 func Formats(extra []string) ([]string, error) {
 	formats := slices.Clone(usualFormats)
 	for _, name := range extra {
-		switch name = strings.ToLower(name); {
+		name = strings.ToLower(name)
+		switch {
 		case name == "all":
 			formats = append(formats, allFormats...)
 		case slices.Contains(allFormats, name):

@@ -23,7 +23,8 @@ func (t *Table) WriteLaTeX(w io.Writer) error {
 	if t.Note != "" {
 		fmt.Fprintf(&b, "%% %s\n", escapeLaTeX(t.Note))
 	}
-	lines, numeric := t.lines(), t.numeric()
+	lines := t.lines()
+	numeric := t.numeric()
 	layout := latexLayout(lines, numeric)
 	for first := 0; first == 0 || first < len(t.Rows); first += latexRowsAPage {
 		if first > 0 {

@@ -18,7 +18,8 @@ func (t *Table) WriteMarkdown(w io.Writer) error {
 	if t.Title != "" {
 		fmt.Fprintf(&b, "### %s\n\n", escapeMarkdown(t.Title))
 	}
-	lines, numeric := t.lines(), t.numeric()
+	lines := t.lines()
+	numeric := t.numeric()
 	for _, line := range lines {
 		for j, text := range line {
 			line[j] = escapeMarkdown(text)

@@ -175,7 +175,8 @@ func (g *Grid) addAxis(list *settings.Value, name string) error {
 		if seen[value.String()] {
 			return list.Errorf("%s stands twice; remove one", value)
 		}
-		axis.Values, seen[value.String()] = append(axis.Values, value.String()), true
+		axis.Values = append(axis.Values, value.String())
+		seen[value.String()] = true
 	}
 	g.Axes, g.keys = append(g.Axes, axis), append(g.keys, key{path, list})
 	return nil
@@ -190,7 +191,8 @@ func (g *Grid) Undrawn(cell int) *settings.Value {
 			continue
 		}
 		if path[0] == "strategy" {
-			table, path = strategyNamed(root, path[1]), path[2:]
+			table = strategyNamed(root, path[1])
+			path = path[2:]
 		}
 		for ; len(path) > 1; path = path[1:] {
 			table = entryOf(table, path[0])
@@ -214,11 +216,13 @@ func cutPart(dotted string, parts *settings.Value) (index int, rest string, err 
 	var indices []int
 	for i, part := range parts.Items {
 		if name := part.Get("name"); name != nil {
-			names, indices = append(names, name.String()), append(indices, i)
+			names = append(names, name.String())
+			indices = append(indices, i)
 		}
 	}
 	for i := range parts.Items {
-		names, indices = append(names, strconv.Itoa(i+1)), append(indices, i)
+		names = append(names, strconv.Itoa(i+1))
+		indices = append(indices, i)
 	}
 	name, rest, found := cutName(dotted, names)
 	if !found || rest == "" {
@@ -237,7 +241,8 @@ func strategyNamed(root *settings.Value, name string) *settings.Value {
 // resolve splits a key at its dots, except those within a name that the study holds.
 func (g *Grid) resolve(name string) ([]string, error) {
 	top, rest, dotted := strings.Cut(name, ".")
-	path, table := []string{top}, g.base.Get(top)
+	path := []string{top}
+	table := g.base.Get(top)
 	switch top {
 	case "title", "benchmark", "risk", "report", "sweep":
 		return nil, errors.New("it changes no backtest, so all its cells would be the same; remove it")
@@ -251,8 +256,12 @@ func (g *Grid) resolve(name string) ([]string, error) {
 			typed := rest[:max(strings.LastIndex(rest, "."), 0)]
 			return nil, fmt.Errorf("write %s.NAME.KEY with the name of a %[1]s; %s", top, suggest.Remedy(typed, names))
 		}
-		if path, rest, table = append(path, own), inner, table.Get(own); top == "strategy" {
-			if table = strategyNamed(g.base, own); rest == "name" {
+		path = append(path, own)
+		rest = inner
+		table = table.Get(own)
+		if top == "strategy" {
+			table = strategyNamed(g.base, own)
+			if rest == "name" {
 				return nil, errors.New("a strategy keeps its name in every cell; remove the line")
 			}
 		}
@@ -267,7 +276,9 @@ func (g *Grid) resolve(name string) ([]string, error) {
 			if err != nil {
 				return nil, err
 			}
-			path, rest, table = append(path, strconv.Itoa(index)), inner, table.Items[index]
+			path = append(path, strconv.Itoa(index))
+			rest = inner
+			table = table.Items[index]
 			continue
 		}
 		if table != nil && table.Kind != settings.Table {
@@ -277,7 +288,9 @@ func (g *Grid) resolve(name string) ([]string, error) {
 		if !found {
 			part, inner = cutNewName(rest, table)
 		}
-		path, rest, table = append(path, part), inner, table.Get(part)
+		path = append(path, part)
+		rest = inner
+		table = table.Get(part)
 	}
 	return path, nil
 }
@@ -315,7 +328,9 @@ func cutName(dotted string, names []string) (name, rest string, found bool) {
 	for _, candidate := range names {
 		for _, spelling := range []string{candidate, `"` + candidate + `"`, "'" + candidate + "'"} {
 			if after, ok := strings.CutPrefix(dotted+".", spelling+"."); ok && len(candidate) >= len(name) {
-				name, rest, found = candidate, strings.TrimSuffix(after, "."), true
+				name = candidate
+				rest = strings.TrimSuffix(after, ".")
+				found = true
 			}
 		}
 	}

@@ -75,7 +75,8 @@ func TestShardsShareNoFitsUnlessTheyOutnumberThem(t *testing.T) {
 		used, pairs := map[int]bool{}, map[[2]int]bool{}
 		for cell := range g.Cells() {
 			shard := g.Shard(cell, shards)
-			if used[shard], pairs[[2]int{shard, g.Position(cell, 1)}] = true, true; shard < 1 || shard > shards {
+			used[shard], pairs[[2]int{shard, g.Position(cell, 1)}] = true, true
+			if shard < 1 || shard > shards {
 				t.Fatalf("shard %d of %d", shard, shards)
 			}
 		}

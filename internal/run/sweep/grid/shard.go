@@ -61,7 +61,8 @@ func (g *Grid) Split(cells []int, stage Stage) (runs [][]int) {
 	first := 0
 	for i := 1; i <= len(cells); i++ {
 		if i == len(cells) || g.Group(cells[i], stage) != g.Group(cells[first], stage) {
-			runs, first = append(runs, cells[first:i:i]), i
+			runs = append(runs, cells[first:i:i])
+			first = i
 		}
 	}
 	return runs
@@ -70,10 +71,12 @@ func (g *Grid) Split(cells []int, stage Stage) (runs [][]int) {
 // Shard returns a cell's shard, from 1. Cells that share fits stay together, and such groups are
 // dealt in turn. Only if there are more shards than groups is a group cut, into runs of the Order.
 func (g *Grid) Shard(cell, shards int) int {
-	groups, group := g.Groups(Fits), g.Group(cell, Fits)
+	groups := g.Groups(Fits)
+	group := g.Group(cell, Fits)
 	if groups >= shards {
 		return group%shards + 1
 	}
-	size, own := int64(g.Cells()/groups), int64((shards-group+groups-1)/groups)
+	size := int64(g.Cells() / groups)
+	own := int64((shards - group + groups - 1) / groups)
 	return group + groups*int(int64(g.Group(cell, Costs))%size*own/size) + 1
 }

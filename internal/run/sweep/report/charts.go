@@ -123,7 +123,9 @@ func (r *Report) medians(strategy, x, y int) func(column, row int) float64 {
 }
 
 func (r *Report) heatMap(strategy, x, y int) *chart.Chart {
-	columns, rows, median := r.side(x), r.side(y), r.medians(strategy, x, y)
+	columns := r.side(x)
+	rows := r.side(y)
+	median := r.medians(strategy, x, y)
 	c := &chart.Chart{
 		Name:  fmt.Sprintf("heat-%s-keys-%d-%d", page.Slug(strategy, r.plan.Strategies[strategy]), y+1, x+1),
 		Title: "Sharpe ratio", Small: true, X: columns.Axis, Y: rows.Axis, Heat: &chart.Heat{},
@@ -133,7 +135,8 @@ func (r *Report) heatMap(strategy, x, y int) *chart.Chart {
 		var values []float64
 		for _, column := range columns.positions {
 			value := median(column, row)
-			if values = append(values, value); !math.IsNaN(value) {
+			values = append(values, value)
+			if !math.IsNaN(value) {
 				shown = append(shown, performance.Figure{Value: value})
 			}
 		}
@@ -203,7 +206,8 @@ func (r *Report) walkChart(w *walk) *chart.Chart {
 		}
 		c.Series = append(c.Series, chart.Series{Name: name, Style: style, X: times, Y: wealth})
 	}
-	faint, periods := chart.Grey.Tint(0.35), len(r.period.Dates)-1
+	faint := chart.Grey.Tint(0.35)
+	periods := len(r.period.Dates) - 1
 	faint.Width = 0.7
 	for _, t := range evenly(r.overall.trials, mostPaths) {
 		add("Other trials", faint, t.returns(w.from, periods))

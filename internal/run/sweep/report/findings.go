@@ -43,9 +43,11 @@ func (j *judgement) luckFinding() page.Finding {
 	if !ratio.Defined() {
 		return page.Finding{Topic: "Luck", Text: "There is no deflated Sharpe ratio: " + ratio.Reason + "."}
 	}
-	verdict, tone := "short of 95%, so luck can explain it", table.Caution
+	verdict := "short of 95%, so luck can explain it"
+	tone := table.Caution
 	if ratio.Value >= convincing {
-		verdict, tone = "so its ratio is above zero by more than selection explains. That does not show that it beats the other trials", table.Good
+		verdict = "so its ratio is above zero by more than selection explains. That does not show that it beats the other trials"
+		tone = table.Good
 	}
 	return page.Finding{Topic: "Luck", Tone: tone, Text: fmt.Sprintf("Without skill, the best of %s would show %s. The deflated Sharpe ratio of the best is %s, %s.",
 		Count(j.deflation.Trials, "trial", "trials"), table.Number.Text(j.lucky().Value), table.Confidence.Text(ratio.Value), verdict)}
@@ -60,7 +62,8 @@ func (j *judgement) overfitFinding() page.Finding {
 	if p.Value < rare {
 		verdict, tone = "The choice mostly holds up", table.Good
 	} else if p.Value >= blind {
-		verdict, tone = "Choosing the best is little or no better than choosing blindly", table.Bad
+		verdict = "Choosing the best is little or no better than choosing blindly"
+		tone = table.Bad
 	}
 	return page.Finding{Topic: "Overfitting", Tone: tone, Text: fmt.Sprintf(
 		"The best trial on half of the history falls below the median on the other half in %s of the splits. %s.", table.Percent1.Text(p.Value), verdict)}

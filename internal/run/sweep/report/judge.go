@@ -31,7 +31,8 @@ type judgement struct {
 }
 
 func (r *Report) judgeAll(ctx context.Context, workers int) (err error) {
-	if r.overall, err = r.judge(ctx, slices.Clone(r.trials), r.plan.Trials, workers); err != nil {
+	r.overall, err = r.judge(ctx, slices.Clone(r.trials), r.plan.Trials, workers)
+	if err != nil {
 		return err
 	}
 	for i, t := range r.overall.trials {
@@ -44,7 +45,8 @@ func (r *Report) judgeAll(ctx context.Context, workers int) (err error) {
 		}
 		own := r.overall
 		if len(r.plan.Strategies) > 1 {
-			if own, err = r.judge(ctx, trials, 0, workers); err != nil {
+			own, err = r.judge(ctx, trials, 0, workers)
+			if err != nil {
 				return err
 			}
 		}
@@ -58,7 +60,8 @@ func distinct(rows []row) (trials []*trial) {
 	seen := map[*trial]bool{}
 	for _, row := range rows {
 		if !seen[row.trial] {
-			trials, seen[row.trial] = append(trials, row.trial), true
+			trials = append(trials, row.trial)
+			seen[row.trial] = true
 		}
 	}
 	return trials
@@ -67,10 +70,12 @@ func distinct(rows []row) (trials []*trial) {
 // judge takes the trials in the grid's order, so that no tie is broken by hindsight.
 func (r *Report) judge(ctx context.Context, trials []*trial, declared, workers int) (j *judgement, err error) {
 	j = &judgement{trials: ranked(trials)}
-	if j.deflation, err = deflate(j.trials, declared); err != nil {
+	j.deflation, err = deflate(j.trials, declared)
+	if err != nil {
 		return nil, err
 	}
-	if j.overfit, err = compare.Overfitting(ctx, excessOf(trials), compare.OverfitOptions{Workers: workers}); err != nil {
+	j.overfit, err = compare.Overfitting(ctx, excessOf(trials), compare.OverfitOptions{Workers: workers})
+	if err != nil {
 		return nil, err
 	}
 	j.walk, err = walkForward(trials, r.period, len(r.assets))

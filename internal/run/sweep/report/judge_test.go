@@ -17,7 +17,8 @@ func noise(random *rand.Rand, count, periods int, plantedMean float64) []*trial 
 	for i := range trials {
 		t := &trial{first: i, excess: make([]float64, periods), riskFree: make([]float64, periods), periodsPerYear: 252}
 		for period := range t.excess {
-			if t.excess[period] = 0.01 * random.NormFloat64(); i == 7 {
+			t.excess[period] = 0.01 * random.NormFloat64()
+			if i == 7 {
 				t.excess[period] += plantedMean
 			}
 		}
@@ -28,7 +29,8 @@ func noise(random *rand.Rand, count, periods int, plantedMean float64) []*trial 
 
 func TestNoiseIsNoFindingAndAPlantedCellIs(t *testing.T) {
 	const grids = 100
-	random, r := rand.New(rand.NewPCG(1, 2)), &Report{plan: &store.Plan{}}
+	random := rand.New(rand.NewPCG(1, 2))
+	r := &Report{plan: &store.Plan{}}
 	for _, c := range []struct{ mean, leastOverfit, mostOverfit, leastFound, mostFound float64 }{
 		{0, 0.44, 0.56, 0, 0.05}, {0.0025, 0, 0.02, 0.95, 1},
 	} {
@@ -38,7 +40,8 @@ func TestNoiseIsNoFindingAndAPlantedCellIs(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if overfit += j.overfit.Probability.Value; j.deflation.Ratios[0].Value >= convincing && (c.mean == 0 || j.trials[0].first == 7) {
+			overfit += j.overfit.Probability.Value
+			if j.deflation.Ratios[0].Value >= convincing && (c.mean == 0 || j.trials[0].first == 7) {
 				found++
 			}
 		}
@@ -55,7 +58,8 @@ func TestWalkForwardPicksOnThePastAndPays(t *testing.T) {
 	a := &trial{excess: []float64{0.02, 0.01, -0.5, 0.01, 0.01, 0.9, 0.01, 0.01}, holdings: []float64{0.8, 0.9}, columns: []int{0}, costRate: 0.001}
 	b := &trial{excess: []float64{0.01, -0.01, 0.02, 0.02, 0.02, -0.3, 0.03, 0.04}, holdings: []float64{0, 1, 0.5, 0.5}, columns: []int{1, 0}, costRate: 0.002}
 	for _, one := range []*trial{a, b} {
-		one.riskFree, one.periodsPerYear = make([]float64, 8), 1
+		one.riskFree = make([]float64, 8)
+		one.periodsPerYear = 1
 	}
 	// The returns of the bars within the lag, -0.5, 0.9 and -0.3, would each reverse a pick.
 	w, err := walkForward([]*trial{b, a}, period, 2)

@@ -104,7 +104,8 @@ func (r *Report) choices() *table.Table {
 		},
 	}
 	add := func(name string, j *judgement) {
-		ratios, walked := j.sharpe(), lacking("there is nothing to choose, or too little history")
+		ratios := j.sharpe()
+		walked := lacking("there is nothing to choose, or too little history")
 		if j.walk != nil {
 			walked = j.walk.summary.Sharpe
 		}

@@ -84,7 +84,8 @@ func (r *resampled) findings() page.Findings {
 
 func (r *resampled) leadFinding() page.Finding {
 	best := r.ranked()[0]
-	t, benchmark := best.tallies[bySharpe], page.Name(r.plan.Benchmark)
+	t := best.tallies[bySharpe]
+	benchmark := page.Name(r.plan.Benchmark)
 	if t.Compared == 0 {
 		return page.Finding{Topic: "Wins", Tone: table.Caution,
 			Text: "No draw gives a strategy and " + benchmark + " a Sharpe ratio to compare."}

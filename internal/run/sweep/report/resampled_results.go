@@ -62,7 +62,8 @@ func versusFields(v *store.Versus) []string {
 }
 
 func (r *resampled) writeCSV(w io.Writer) error {
-	p, out := r.plan, csv.NewWriter(w)
+	p := r.plan
+	out := csv.NewWriter(w)
 	figures := slices.Concat([]string{"first_date", "last_date"}, figureNames, versusNames)
 	_ = out.Write(slices.Concat(settingNames(p.Axes), []string{"strategy"}, figures, []string{"error"}))
 	for number, c := range r.cells {

@@ -37,7 +37,8 @@ const resultsName = "results.json"
 func publish(
 	s *store.Store, p *page.Page, formats []string, files []folder.File, writeCSV func(io.Writer) error,
 ) (notices []string, err error) {
-	if formats, err = page.Formats(slices.Concat(s.Plan.Formats, formats)); err != nil {
+	formats, err = page.Formats(slices.Concat(s.Plan.Formats, formats))
+	if err != nil {
 		return nil, err
 	}
 	last := folder.File{Path: store.CSVName, Write: writeCSV, Durable: true}
@@ -83,7 +84,8 @@ func settingFields(axes grid.Axes, number int) []string {
 
 // writeCSV puts the investor's figures after the error, so that the columns of format 1 keep their places.
 func (r *Report) writeCSV(w io.Writer) error {
-	p, out := r.plan, csv.NewWriter(w)
+	p := r.plan
+	out := csv.NewWriter(w)
 	figures := slices.Concat([]string{"first_date", "last_date"}, figureNames,
 		[]string{"deflated_sharpe", "confidence_set_p_value", "error"})
 	errorColumn := len(figures) - 1
@@ -227,7 +229,8 @@ func (r *Report) WriteJSON(w io.Writer) error {
 
 // choice words a judgement of the trials of some rows.
 func (r *Report) choice(j *judgement, rows []row) choiceResults {
-	p, best := r.plan, rowOf(rows, j.trials[0])
+	p := r.plan
+	best := rowOf(rows, j.trials[0])
 	c := choiceResults{
 		Trials: j.deflation.Trials, Best: rowResults{best.cell + 1, p.Axes.Settings(best.cell), p.Strategies[best.strategy], best.Figures},
 		Sharpe: j.sharpe(), LuckySharpe: j.lucky(), Deflated: j.deflation.Ratios[0], Overfitting: j.overfit.Probability,

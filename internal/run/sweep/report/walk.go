@@ -43,7 +43,8 @@ func walkForward(trials []*trial, p store.Period, assets int) (*walk, error) {
 	if len(trials) < 2 || len(p.Switches) == 0 {
 		return nil, nil
 	}
-	w, ends := &walk{from: p.Switches[0]}, slices.Concat(p.Switches[1:], []int{len(p.Dates) - 1})
+	w := &walk{from: p.Switches[0]}
+	ends := slices.Concat(p.Switches[1:], []int{len(p.Dates) - 1})
 	records := make([]record, len(trials))
 	var held *trial
 	for i, at := range p.Switches {
@@ -72,7 +73,8 @@ func walkForward(trials []*trial, p store.Period, assets int) (*walk, error) {
 }
 
 func (w *walk) compareWith(trials []*trial) {
-	figures, best := make([]performance.Figure, len(trials)), math.Inf(-1)
+	figures := make([]performance.Figure, len(trials))
+	best := math.Inf(-1)
 	w.hindsight = trials[0]
 	for i, t := range trials {
 		figures[i] = lacking("the returns do not vary, or end in ruin")
@@ -123,7 +125,8 @@ func (r *record) extend(t *trial, to int) float64 {
 
 // switchCost prices the trade between two trials' holdings at a switch. The first may be nil, for cash.
 func switchCost(from, to *trial, at, assets int) (traded, cost float64) {
-	change, rate := make([]float64, assets), to.costRate
+	change := make([]float64, assets)
+	rate := to.costRate
 	for i, column := range to.columns {
 		change[column] = to.holdings[at*len(to.columns)+i]
 	}

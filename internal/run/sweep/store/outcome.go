@@ -68,8 +68,11 @@ type Outcome struct {
 // Measure reduces the only track of a result to the common period. The dates and the riskless
 // returns, which may be nil, are those of the whole market. Shut is the track's observed.ShutBars.
 func (p Period) Measure(result *backtest.Result, dates []time.Time, riskFree []float64, shut []int) (Outcome, error) {
-	t, periods, assets := &result.Tracks[0], len(p.Dates)-1, len(result.Assets)
-	first, last := barOf(dates, p.Dates[0]), barOf(dates, p.Dates[periods])
+	t := &result.Tracks[0]
+	periods := len(p.Dates) - 1
+	assets := len(result.Assets)
+	first := barOf(dates, p.Dates[0])
+	last := barOf(dates, p.Dates[periods])
 	emptied := observed.Emptied(t.Equity, t.Returns) >= 0
 	o := Outcome{
 		Figures: Figures{FinalValue: result.Capital, Fallbacks: t.Fallbacks()}, Assets: result.Assets,
@@ -100,7 +103,10 @@ func (p Period) Measure(result *backtest.Result, dates []time.Time, riskFree []f
 	}
 	if rows := last + 1 - result.Offset; rows > 0 {
 		totals := (&backtest.Track{Statements: t.Statements[:rows]}).Totals()
-		o.FinalValue, o.TotalCosts, o.TradingCosts, o.Traded = t.Equity[rows-1], totals.Costs+totals.Fees, totals.Costs, totals.Traded
+		o.FinalValue = t.Equity[rows-1]
+		o.TotalCosts = totals.Costs + totals.Fees
+		o.TradingCosts = totals.Costs
+		o.Traded = totals.Traded
 	}
 	for i, at := range p.Switches {
 		if row := barOf(dates, p.Dates[at]) - result.Offset; row >= 0 {
@@ -113,7 +119,10 @@ func (p Period) Measure(result *backtest.Result, dates []time.Time, riskFree []f
 	if err != nil {
 		return o, err
 	}
-	o.CAGR, o.Volatility, o.Sharpe, o.MaxDrawdown = summary.CAGR, summary.Volatility, summary.Sharpe, summary.MaxDrawdown
+	o.CAGR = summary.CAGR
+	o.Volatility = summary.Volatility
+	o.Sharpe = summary.Sharpe
+	o.MaxDrawdown = summary.MaxDrawdown
 	o.Turnover, err = own.Turnover(turnover, 0)
 	return o, err
 }
@@ -135,7 +144,10 @@ func (c Cell) setNumbers(numbers []float64, p Period) bool {
 		if len(numbers) < size {
 			return false
 		}
-		o.Returns, o.RiskFree, o.Holdings, numbers = numbers[:periods], numbers[periods:2*periods], numbers[2*periods:size], numbers[size:]
+		o.Returns = numbers[:periods]
+		o.RiskFree = numbers[periods : 2*periods]
+		o.Holdings = numbers[2*periods : size]
+		numbers = numbers[size:]
 	}
 	return len(numbers) == 0
 }

@@ -183,7 +183,8 @@ func switches(dates []time.Time, lag int) []int {
 			continue
 		}
 		least := max(fewestReturns, (ends[1]-ends[0])*9/10) + lag
-		if ends = slices.DeleteFunc(ends, func(end int) bool { return end < least }); len(ends) >= fewestSwitches {
+		ends = slices.DeleteFunc(ends, func(end int) bool { return end < least })
+		if len(ends) >= fewestSwitches {
 			return ends
 		}
 	}

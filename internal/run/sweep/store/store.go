@@ -126,7 +126,8 @@ func readPlan(dir string) (*Plan, error) {
 func (p *Plan) sound() bool {
 	cells := 1
 	for _, axis := range p.Axes {
-		if cells *= len(axis.Values); cells == 0 || cells > grid.MostCells {
+		cells *= len(axis.Values)
+		if cells == 0 || cells > grid.MostCells {
 			return false
 		}
 	}
@@ -161,7 +162,8 @@ func (s *Store) settle(claim Claim) error {
 		return nil
 	}
 	plan := *s.Plan
-	plan.Format, plan.Kind = plan.FolderFormat(), kind
+	plan.Format = plan.FolderFormat()
+	plan.Kind = kind
 	return resumable(atomicfile.WriteFile(filepath.Join(s.Dir, planName), true, func(w io.Writer) error { return jsonout.Write(w, plan) }))
 }
 
