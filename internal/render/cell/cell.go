@@ -1,4 +1,4 @@
-// Package cell spells dates, names and numbers, and writes the dated CSV files that spreadsheets, R and pandas will open.
+// Package cell spells names and numbers for CSV, and writes the dated files that spreadsheets, R and pandas open.
 package cell
 
 import (

@@ -114,7 +114,8 @@ func Histogram(values []float64, low, high float64, bins int) Series {
 	}
 	for _, v := range values {
 		if finite.Is(v) {
-			s.Y[int(min(max((v-low)/width, 0), float64(bins-1)))]++
+			bin := min(max((v-low)/width, 0), float64(bins-1))
+			s.Y[int(bin)]++
 		}
 	}
 	return s
@@ -122,6 +123,9 @@ func Histogram(values []float64, low, high float64, bins int) Series {
 
 // legend returns the first series of each name, or nothing if there is only one series.
 func (c *Chart) legend() []Series {
+	if len(c.Series) == 1 {
+		return nil
+	}
 	var entries []Series
 	seen := map[string]bool{"": true}
 	for _, s := range c.Series {
@@ -129,9 +133,6 @@ func (c *Chart) legend() []Series {
 			seen[s.Name] = true
 			entries = append(entries, s)
 		}
-	}
-	if len(c.Series) == 1 {
-		return nil
 	}
 	return entries
 }

@@ -41,7 +41,8 @@ func (c *Chart) sheet() sheet {
 		if next.X+length > width {
 			next = vg.Point{Y: next.Y - legendHeight}
 		}
-		s.places, s.names = append(s.places, next), append(s.names, name)
+		s.places = append(s.places, next)
+		s.names = append(s.names, name)
 		next.X += length + 14
 		height = legendHeight + 4 - next.Y
 	}
@@ -53,7 +54,8 @@ func (s sheet) drawOn(canvas vg.Canvas) {
 	c := draw.NewCanvas(canvas, s.size.X, s.size.Y)
 	fill(c, c.Path(), white)
 	title := s.textStyle(Ink.Color, fontSize+2)
-	title.Font.Weight, title.YAlign = xfont.WeightBold, draw.YTop
+	title.Font.Weight = xfont.WeightBold
+	title.YAlign = draw.YTop
 	corner := vg.Point{X: fileMargin, Y: s.size.Y - fileMargin}
 	c.FillText(title, corner, shorten(s.Title, title, s.width))
 	label := s.textStyle(Ink.Color, fontSize)

@@ -36,7 +36,8 @@ func (d *drawing) heat(c draw.Canvas) {
 			if depth > 0.7 {
 				text.Color = white
 			}
-			if size := opposite.Sub(corner); text.Width(label)+4 < size.X && fontSize < size.Y {
+			size := opposite.Sub(corner)
+			if text.Width(label)+4 < size.X && fontSize < size.Y {
 				c.FillText(text, d.at(x, y).Add(vg.Point{Y: 1}), label)
 			}
 			d.svg.closeGroup()

@@ -20,7 +20,8 @@ func (c *Chart) HTML() string {
 	if legend := c.legend(); len(legend) > 0 {
 		b.WriteString(`<div class="legend">`)
 		for i, s := range legend {
-			fmt.Fprintf(&b, `<button type="button" data-series="%d" aria-pressed="true">%s%s</button>`, i+1, s.Style.swatch(s.Kind), escape(s.Name))
+			fmt.Fprintf(&b, `<button type="button" data-series="%d" aria-pressed="true">%s%s</button>`,
+				i+1, s.Style.swatch(s.Kind), escape(s.Name))
 		}
 		b.WriteString("</div>\n")
 	}
@@ -43,13 +44,17 @@ func (c *Chart) HTML() string {
 	return b.String()
 }
 
+// inline writes the chart as an svg element of that width and class, and returns its layout.
 func (c *Chart) inline(b *strings.Builder, width vg.Length, class string) *drawing {
 	d := c.layOut(width)
 	d.svg = &svgCanvas{height: d.height, tips: true}
 	vg.Initialize(d.svg)
 	d.draw(draw.NewCanvas(d.svg, width, d.height))
-	b.WriteString(d.svg.element(width, fmt.Sprintf(`class="%s" role="img" aria-label="%s" data-area="%.1f %.1f %.1f %.1f"`,
-		class, escape(c.Title), d.area.Min.X, d.height-d.area.Max.Y, d.area.Max.X, d.height-d.area.Min.Y)))
+	top := d.height - d.area.Max.Y
+	bottom := d.height - d.area.Min.Y
+	attributes := fmt.Sprintf(`class="%s" role="img" aria-label="%s" data-area="%.1f %.1f %.1f %.1f"`,
+		class, escape(c.Title), d.area.Min.X, top, d.area.Max.X, bottom)
+	b.WriteString(d.svg.element(width, attributes))
 	return d
 }
 
@@ -58,7 +63,8 @@ func (c *Chart) inline(b *strings.Builder, width vg.Length, class string) *drawi
 func (c *Chart) traced() []Series {
 	var traced []Series
 	for _, s := range c.Series {
-		if (s.Kind == Line || s.Kind == Stack) && len(s.X) > 0 && (traced == nil || slices.Equal(s.X, traced[0].X)) {
+		isTraceable := (s.Kind == Line || s.Kind == Stack) && len(s.X) > 0
+		if isTraceable && (traced == nil || slices.Equal(s.X, traced[0].X)) {
 			traced = append(traced, s)
 		}
 	}
@@ -81,13 +87,15 @@ type traceSeries struct {
 
 // trace samples evenly and adds each series' extremes, which a reader is likeliest to point at.
 func (d *drawing) trace(series []Series) trace {
-	xs, most := series[0].X, 300
+	xs := series[0].X
+	most := 300
 	if d.Small {
 		most = 130
 	}
 	indices := spread(len(xs), most)
 	for _, s := range series {
-		if extremes := thin(s.Y, 1); len(extremes) <= 8 {
+		extremes := thin(s.Y, 1)
+		if len(extremes) <= 8 {
 			indices = append(indices, extremes...)
 		}
 	}

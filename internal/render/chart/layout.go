@@ -46,7 +46,8 @@ type layer struct {
 func (c *Chart) layOut(width vg.Length) *drawing {
 	d := &drawing{Chart: c, width: width, height: vg.Length(c.Height), layers: stack(c.Series)}
 	// A reference line goes on top of the lines that are judged against it.
-	if k := slices.IndexFunc(d.layers, func(l layer) bool { return l.Style == Ink && l.Kind == Line }); k >= 0 {
+	k := slices.IndexFunc(d.layers, func(l layer) bool { return l.Style == Ink && l.Kind == Line })
+	if k >= 0 {
 		d.layers = slices.Concat(d.layers[:k], d.layers[k+1:], d.layers[k:k+1])
 	}
 	switch {
@@ -124,7 +125,8 @@ func (d *drawing) extents() (xs, ys [][]float64) {
 	for _, l := range d.layers {
 		switch l.Kind {
 		case Stack:
-			xs, ys = append(xs, l.X), append(ys, l.from, l.to)
+			xs = append(xs, l.X)
+			ys = append(ys, l.from, l.to)
 		case Bars:
 			xs = append(xs, l.from, l.to)
 		case Columns:
@@ -134,15 +136,18 @@ func (d *drawing) extents() (xs, ys [][]float64) {
 				ys = append(ys, l.Y, []float64{0})
 			}
 		default:
-			xs, ys = append(xs, l.X, l.Low, l.High), append(ys, l.Y)
+			xs = append(xs, l.X, l.Low, l.High)
+			ys = append(ys, l.Y)
 		}
 	}
 	return xs, ys
 }
 
+// setAxis gives an axis of the plot its look, its range and its ticks.
 func (d *drawing) setAxis(out *plot.Axis, a Axis, values [][]float64, vertical bool) {
 	out.Color, out.Tick.Color = color.Transparent, color.Transparent
-	out.Width, out.Tick.Length, out.Padding = 0, 0, 5
+	out.Width, out.Tick.Length = 0, 0
+	out.Padding = 5
 	for _, style := range []*text.Style{&out.Tick.Label, &out.Label.TextStyle} {
 		label := d.textStyle(labelGrey, fontSize)
 		label.XAlign, label.YAlign = style.XAlign, style.YAlign
@@ -155,7 +160,8 @@ func (d *drawing) setAxis(out *plot.Axis, a Axis, values [][]float64, vertical b
 		return
 	}
 	scattered := slices.ContainsFunc(d.Series, func(s Series) bool { return s.Kind == Points || s.Kind == Ranges })
-	out.Min, out.Max = a.span(values, vertical || scattered && !a.Time)
+	needsMargin := vertical || (scattered && !a.Time)
+	out.Min, out.Max = a.span(values, needsMargin)
 	if a.Log {
 		out.Scale = plot.LogScale{}
 	}
@@ -181,9 +187,11 @@ func (a Axis) span(values [][]float64, margin bool) (low, high float64) {
 		low, high = 1, 1
 	}
 	size := max(-low, high)
-	switch flat := high-low <= 1e-9*size || size < 1e-13; {
+	flat := high-low <= 1e-9*size || size < 1e-13
+	switch {
 	case a.Time && low == high:
-		return low - 60*day, high + 60*day
+		const secondsADay = 60 * day
+		return low - secondsADay, high + secondsADay
 	case a.Time:
 		return low, high
 	case a.Log && flat:
@@ -206,12 +214,14 @@ func (a Axis) span(values [][]float64, margin bool) (low, high float64) {
 	return low, high
 }
 
-// shows also leaves out values so extreme that the arithmetic of an axis would overflow.
+// shows reports whether the axis can place the value. It cannot place NaN, a value so extreme that its
+// arithmetic would overflow, or one that has no logarithm on a Log axis.
 func (a Axis) shows(v float64) bool { return math.Abs(v) < 1e150 && (!a.Log || v > 1e-150) }
 
 // setCategories labels as many categories as fit, shortened if need be.
 func (d *drawing) setCategories(out *plot.Axis, names []string, vertical bool) {
 	out.Min, out.Max = -0.5, float64(len(names))-0.5
+	// A label may be as wide as room, and takes up need of the axis's length.
 	room := d.width * 0.36
 	length := d.height - 50
 	need := vg.Length(fontSize + 2)
@@ -219,12 +229,15 @@ func (d *drawing) setCategories(out *plot.Axis, names []string, vertical bool) {
 		out.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}
 		out.Tick.Label.Color = Ink.Color
 	} else {
-		room, length = 110, d.width*0.75
+		room = 110
+		length = d.width * 0.75
 		for _, name := range names {
 			need = max(need, min(out.Tick.Label.Width(name), room)+8)
 		}
-		if each := length / vg.Length(len(names)); each >= 48 {
-			room, need = each-6, each
+		each := length / vg.Length(len(names))
+		if each >= 48 {
+			room = each - 6
+			need = each
 		}
 	}
 	var ticks []plot.Tick
@@ -240,7 +253,8 @@ func shorten(name string, style text.Style, room vg.Length) string {
 	name = table.OneLine(name)
 	runes := []rune(name)
 	for keep := min(len(runes)-1, 200); keep > 1 && style.Width(name) > room; keep-- {
-		name = string(runes[:keep-keep/3]) + "…" + string(runes[len(runes)-keep/3:])
+		tail := keep / 3
+		name = string(runes[:keep-tail]) + "…" + string(runes[len(runes)-tail:])
 	}
 	return name
 }
@@ -250,7 +264,8 @@ func (d *drawing) textStyle(ink color.Color, size vg.Length) text.Style {
 	if d.svg != nil {
 		handler = anchoredText{handler, d.svg}
 	}
-	return text.Style{Color: ink, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: handler}
+	sans := font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
+	return text.Style{Color: ink, Font: sans, Handler: handler}
 }
 
 func columnWidth(xs []float64) float64 {

@@ -25,7 +25,8 @@ var _ plot.Plotter = (*drawing)(nil)
 
 // Plot draws the data area.
 func (d *drawing) Plot(c draw.Canvas, p *plot.Plot) {
-	d.area, d.plot = c.Rectangle, p
+	d.area = c.Rectangle
+	d.plot = p
 	if d.Heat != nil {
 		d.heat(c)
 		return
@@ -65,9 +66,13 @@ func (c *Chart) keys() map[string]int {
 	return keys
 }
 
+// at returns the place on the canvas of a point of the data.
 func (d *drawing) at(x, y float64) vg.Point {
 	size := d.area.Size()
-	return d.area.Min.Add(vg.Point{X: size.X * vg.Length(d.plot.X.Norm(x)), Y: size.Y * vg.Length(d.plot.Y.Norm(y))})
+	return d.area.Min.Add(vg.Point{
+		X: size.X * vg.Length(d.plot.X.Norm(x)),
+		Y: size.Y * vg.Length(d.plot.Y.Norm(y)),
+	})
 }
 
 func (d *drawing) grid(c draw.Canvas) {
@@ -108,7 +113,8 @@ func (d *drawing) line(c draw.Canvas, l layer) {
 	var path vg.Path
 	joined := false
 	for _, i := range thin(l.Y, buckets) {
-		switch shown := d.X.shows(l.X[i]) && d.Y.shows(l.Y[i]); {
+		shown := d.X.shows(l.X[i]) && d.Y.shows(l.Y[i])
+		switch {
 		case !shown:
 			if joined && d.Y.Log && l.Y[i] <= 0 {
 				path.Line(d.at(l.X[i], d.plot.Y.Min))
@@ -131,14 +137,17 @@ func (d *drawing) line(c draw.Canvas, l layer) {
 // band fills one layer of a stack as a step at each X, so that a value may change its sign.
 func (d *drawing) band(c draw.Canvas, l layer) {
 	kept := d.stackIndices()
+	isNegative := func(k int) bool { return l.to[kept[k]] < l.from[kept[k]] }
 	var path vg.Path
 	for start := 0; start < len(kept)-1; {
-		sign := func(k int) bool { return l.to[kept[k]] < l.from[kept[k]] }
 		end := start + 1
-		for end < len(kept)-1 && sign(end) == sign(start) {
+		for end < len(kept)-1 && isNegative(end) == isNegative(start) {
 			end++
 		}
-		outline := slices.Concat(d.steps(l.X, l.to, kept[start:end+1]), reversed(d.steps(l.X, l.from, kept[start:end+1])))
+		outer := d.steps(l.X, l.to, kept[start:end+1])
+		inner := d.steps(l.X, l.from, kept[start:end+1])
+		slices.Reverse(inner)
+		outline := slices.Concat(outer, inner)
 		path = append(path, polygon(outline...)...)
 		start = end
 	}
@@ -168,17 +177,13 @@ func (d *drawing) steps(xs, ys []float64, indices []int) []vg.Point {
 	for k, i := range indices[:len(indices)-1] {
 		from := d.at(xs[i], ys[i])
 		to := d.at(xs[indices[k+1]], ys[i])
-		if last := len(points) - 1; last > 0 && math.Abs(float64(points[last].Y-from.Y)) < 0.05 {
+		last := len(points) - 1
+		if last > 0 && math.Abs(float64(points[last].Y-from.Y)) < 0.05 {
 			points[last].X = to.X
 		} else {
 			points = append(points, from, to)
 		}
 	}
-	return points
-}
-
-func reversed(points []vg.Point) []vg.Point {
-	slices.Reverse(points)
 	return points
 }
 
@@ -228,7 +233,8 @@ func (d *drawing) pointLabels(c draw.Canvas, l layer) {
 			overlaps := func(o vg.Rectangle) bool {
 				return r.Min.X < o.Max.X && o.Min.X < r.Max.X && r.Min.Y < o.Max.Y && o.Min.Y < r.Max.Y
 			}
-			if r.Min.X > d.area.Min.X && r.Max.X < d.area.Max.X && !slices.ContainsFunc(taken, overlaps) {
+			inside := r.Min.X > d.area.Min.X && r.Max.X < d.area.Max.X
+			if inside && !slices.ContainsFunc(taken, overlaps) {
 				c.FillText(style, vg.Point{X: r.Min.X, Y: at.Y + 1}, label)
 				taken = append(taken, r)
 				break
@@ -295,58 +301,8 @@ func drawSwatch(c vg.Canvas, kind Kind, style Style, at vg.Point) {
 	case Points, Ranges:
 		fill(c, marker(at.Add(vg.Point{X: swatchWidth - 6}), style), style.Color)
 	default:
-		fill(c, box(at.Add(vg.Point{X: swatchWidth - 11, Y: -5}), at.Add(vg.Point{X: swatchWidth - 1, Y: 5})), style.Color)
-	}
-}
-
-func marker(at vg.Point, style Style) vg.Path {
-	r := style.width(pointRadius)
-	corners := []int{0, 4, 3, 5}[style.Pattern%4]
-	if corners == 0 {
-		var circle vg.Path
-		circle.Move(at.Add(vg.Point{X: r}))
-		circle.Arc(at, r, 0, 2*math.Pi)
-		circle.Close()
-		return circle
-	}
-	points := make([]vg.Point, corners)
-	for i := range points {
-		sin, cos := math.Sincos(2 * math.Pi * float64(i) / float64(corners))
-		points[i] = at.Add(vg.Point{X: vg.Length(sin), Y: vg.Length(cos)}.Scale(1.3 * r))
-	}
-	return polygon(points...)
-}
-
-func segment(from, to vg.Point) vg.Path {
-	return vg.Path{{Type: vg.MoveComp, Pos: from}, {Type: vg.LineComp, Pos: to}}
-}
-
-func box(corner, opposite vg.Point) vg.Path {
-	return vg.Rectangle{Min: corner, Max: opposite}.Path()
-}
-
-func polygon(points ...vg.Point) vg.Path {
-	path := make(vg.Path, 0, len(points)+1)
-	path.Move(points[0])
-	for _, point := range points[1:] {
-		path.Line(point)
-	}
-	path.Close()
-	return path
-}
-
-func stroke(c vg.Canvas, path vg.Path, style Style, usual vg.Length) {
-	if len(path) > 0 {
-		c.SetColor(style.Color)
-		c.SetLineWidth(style.width(usual))
-		c.SetLineDash(style.dashes(), 0)
-		c.Stroke(path)
-	}
-}
-
-func fill(c vg.Canvas, path vg.Path, ink color.Color) {
-	if len(path) > 0 {
-		c.SetColor(ink)
-		c.Fill(path)
+		corner := at.Add(vg.Point{X: swatchWidth - 11, Y: -5})
+		opposite := at.Add(vg.Point{X: swatchWidth - 1, Y: 5})
+		fill(c, box(corner, opposite), style.Color)
 	}
 }

@@ -53,8 +53,11 @@ func (c outlinedText) FillString(face font.Face, at vg.Point, text string) {
 				path.Move(p[0])
 			case sfnt.SegmentOpLineTo:
 				path.Line(p[0])
-			case sfnt.SegmentOpQuadTo: // PDF has only cubic curves
-				path.CubeTo(pen.Add(p[0].Scale(2)).Scale(1.0/3), p[1].Add(p[0].Scale(2)).Scale(1.0/3), p[1])
+			case sfnt.SegmentOpQuadTo:
+				// PDF has only cubic curves. Their controls lie two thirds of the way from each end to p[0].
+				first := pen.Add(p[0].Scale(2)).Scale(1.0 / 3)
+				second := p[1].Add(p[0].Scale(2)).Scale(1.0 / 3)
+				path.CubeTo(first, second, p[1])
 			case sfnt.SegmentOpCubeTo:
 				path.CubeTo(p[0], p[1], p[2])
 			}

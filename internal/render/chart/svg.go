@@ -54,7 +54,8 @@ func (c *svgCanvas) DrawImage(vg.Rectangle, image.Image) {
 
 func (c *svgCanvas) Pop() {
 	last := len(c.saved) - 1
-	c.svgState, c.saved = c.saved[last], c.saved[:last]
+	c.svgState = c.saved[last]
+	c.saved = c.saved[:last]
 }
 
 func (c *svgCanvas) SetColor(ink color.Color) {
@@ -78,13 +79,16 @@ func (c *svgCanvas) Fill(path vg.Path) {
 	c.path(path)
 }
 
+// path ends a path element with its data, in the fewest characters.
 func (c *svgCanvas) path(path vg.Path) {
 	c.out = append(c.out, ` d="`...)
 	var x, y int
 	var last byte
 	command := func(letter byte, tenths ...int) {
+		// A run of lines needs its letter once, and a minus sign parts two numbers as a space does.
+		continuesLine := letter == 'l' && last == 'l'
 		for i, n := range tenths {
-			if i == 0 && (letter != last || letter != 'l') {
+			if i == 0 && !continuesLine {
 				c.out = append(c.out, letter)
 			} else if n >= 0 {
 				c.out = append(c.out, ' ')
@@ -101,6 +105,7 @@ func (c *svgCanvas) path(path vg.Path) {
 			last = 'z'
 			continue
 		case part.Type == vg.ArcComp:
+			// A circle is two half arcs. The large-arc flag, 1, is 10 tenths.
 			r := tenths(part.Radius)
 			command('a', r, r, 0, 10, 0, -2*r, 0)
 			command('a', r, r, 0, 10, 0, 2*r, 0)
@@ -187,7 +192,8 @@ func (c *svgCanvas) closeGroup() {
 // element wraps what was drawn in an svg element with further attributes.
 func (c *svgCanvas) element(width vg.Length, attributes string) string {
 	return fmt.Sprintf(`<svg %s viewBox="0 0 %g %g" fill="none" stroke-linejoin="round" font-size="%d" `+
-		`font-family="Helvetica,Arial,'Liberation Sans',sans-serif">`+"\n%s</svg>\n", attributes, width, c.height, fontSize, c.out)
+		`font-family="Helvetica,Arial,'Liberation Sans',sans-serif">`+"\n%s</svg>\n",
+		attributes, width, c.height, fontSize, c.out)
 }
 
 // anchoredText passes a text's alignment on to the canvas, so that it holds in whichever font the

@@ -43,6 +43,7 @@ func roundStep(x float64) float64 {
 	return 10 * power
 }
 
+// logTicks marks powers of ten, and round multiples of them where there is room.
 func (a Axis) logTicks(low, high float64, most int) []plot.Tick {
 	decades := math.Log10(high) - math.Log10(low)
 	factors := []float64{1}
@@ -55,7 +56,8 @@ func (a Axis) logTicks(low, high float64, most int) []plot.Tick {
 	var ticks []plot.Tick
 	for exponent := int(math.Floor(math.Log10(low))); float64(exponent) <= math.Log10(high); exponent++ {
 		for _, factor := range factors {
-			if value := factor * math.Pow10(exponent); exponent%stride == 0 && value >= low && value <= high {
+			value := factor * math.Pow10(exponent)
+			if exponent%stride == 0 && value >= low && value <= high {
 				step := math.Pow10(exponent)
 				if factor == 1.5 {
 					step /= 10
@@ -102,21 +104,25 @@ var timeSteps = []struct {
 
 const day = 24 * 60 // minutes
 
+// timeTicks marks the shortest of timeSteps that needs about most ticks. Low and high are Unix seconds.
 func timeTicks(low, high float64, most int) []plot.Tick {
 	step := timeSteps[0]
 	for _, step = range timeSteps {
-		if (high-low)/60 <= float64(most)*(float64(step.minutes)+30.5*day*float64(step.months)) {
+		stepMinutes := float64(step.minutes) + 30.5*day*float64(step.months)
+		if (high-low)/60 <= float64(most)*stepMinutes {
 			break
 		}
 	}
 	start := timeOf(low)
-	at := start.Truncate(time.Duration(step.minutes) * time.Minute)
+	interval := time.Duration(step.minutes) * time.Minute
+	at := start.Truncate(interval)
 	if step.months > 0 {
-		month := (12*start.Year() + int(start.Month()) - 1) / step.months * step.months
+		month := 12*start.Year() + int(start.Month()) - 1
+		month -= month % step.months
 		at = time.Date(0, time.Month(month+1), 1, 0, 0, 0, 0, time.UTC)
 	}
 	var ticks []plot.Tick
-	for ; float64(at.Unix()) <= high; at = at.AddDate(0, step.months, 0).Add(time.Duration(step.minutes) * time.Minute) {
+	for ; float64(at.Unix()) <= high; at = at.AddDate(0, step.months, 0).Add(interval) {
 		if !at.Before(start) {
 			ticks = append(ticks, plot.Tick{Value: float64(at.Unix()), Label: at.Format(step.layout)})
 		}

@@ -68,7 +68,8 @@ func WriteParquet(w io.Writer, columns ...Column) error {
 	fields := make([]arrow.Field, len(columns))
 	arrays := make([]arrow.Array, len(columns))
 	properties := []parquet.WriterProperty{
-		parquet.WithCompression(compress.Codecs.Snappy), parquet.WithDictionaryDefault(false),
+		parquet.WithCompression(compress.Codecs.Snappy),
+		parquet.WithDictionaryDefault(false),
 		parquet.WithRootRepetition(parquet.Repetitions.Required), // the default, repeated, stops some readers
 	}
 	rows := 0
@@ -93,7 +94,8 @@ func WriteParquet(w io.Writer, columns ...Column) error {
 	}
 	schema := arrow.NewSchema(fields, metadata)
 	unclosable := struct{ io.Writer }{w}
-	writer, err := pqarrow.NewFileWriter(schema, unclosable, parquet.NewWriterProperties(properties...), pqarrow.DefaultWriterProps())
+	settings := parquet.NewWriterProperties(properties...)
+	writer, err := pqarrow.NewFileWriter(schema, unclosable, settings, pqarrow.DefaultWriterProps())
 	if err != nil {
 		return err
 	}
@@ -120,7 +122,8 @@ func zoneMetadata(fields []arrow.Field) (*arrow.Metadata, error) {
 	if err != nil {
 		return nil, err
 	}
-	metadata := arrow.NewMetadata([]string{"ARROW:schema"}, []string{base64.StdEncoding.EncodeToString(message.Bytes())})
+	encoded := base64.StdEncoding.EncodeToString(message.Bytes())
+	metadata := arrow.NewMetadata([]string{"ARROW:schema"}, []string{encoded})
 	return &metadata, nil
 }
 

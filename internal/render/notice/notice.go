@@ -68,6 +68,7 @@ var kinds = []kind{
 	matching(` ends early: `, "Series that end early", "assets"),
 }
 
+// rankOf returns the place of a warning's kind in kinds.
 func rankOf(text string) int {
 	rank := slices.IndexFunc(kinds, func(k kind) bool { return k.pattern != nil && k.pattern.MatchString(text) })
 	if rank < 0 {
@@ -144,7 +145,8 @@ func (g Group) Summary() string {
 	}
 	count := len(g.Texts)
 	for _, text := range g.Texts {
-		if match := unlisted.FindStringSubmatch(text); match != nil {
+		match := unlisted.FindStringSubmatch(text)
+		if match != nil {
 			more, _ := strconv.Atoi(match[1]) // the pattern takes only digits
 			count += more
 		}

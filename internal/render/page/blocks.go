@@ -63,7 +63,9 @@ type Findings []Finding
 // HTML implements Block.
 func (findings Findings) HTML() string {
 	return join(`<dl class="findings">`, "</dl>", findings, func(f Finding) string {
-		return fmt.Sprintf(`<div><dt class="%s">%s</dt><dd>%s</dd></div>`, f.Tone, html.EscapeString(f.Topic), namesInBold.Replace(html.EscapeString(f.Text)))
+		topic := html.EscapeString(f.Topic)
+		text := namesInBold.Replace(html.EscapeString(f.Text))
+		return fmt.Sprintf(`<div><dt class="%s">%s</dt><dd>%s</dd></div>`, f.Tone, topic, text)
 	})
 }
 
@@ -80,7 +82,8 @@ func (notices Notices) HTML() string {
 	shown := min(len(groups), notice.Few)
 	text := `<aside class="notices"><h3>Read with care</h3>` + join("<ul>", "</ul>", groups[:shown], groupItem)
 	if rest := groups[shown:]; len(rest) > 0 {
-		text += fmt.Sprintf("<details><summary>%d more</summary>%s</details>", len(rest), join("<ul>", "</ul>", rest, groupItem))
+		list := join("<ul>", "</ul>", rest, groupItem)
+		text += fmt.Sprintf("<details><summary>%d more</summary>%s</details>", len(rest), list)
 	}
 	return text + "</aside>\n"
 }
@@ -153,9 +156,11 @@ func (f Fold) HTML() string {
 	if f.Open {
 		open = " open"
 	}
-	return join(fmt.Sprintf(`<details class="fold"%s><summary>%s</summary>`, open, html.EscapeString(f.Title)), "</details>", f.Blocks, Block.HTML)
+	head := fmt.Sprintf(`<details class="fold"%s><summary>%s</summary>`, open, html.EscapeString(f.Title))
+	return join(head, "</details>", f.Blocks, Block.HTML)
 }
 
+// join returns the items' markup between before and after, or nothing if there are no items.
 func join[T any](before, after string, items []T, markup func(T) string) string {
 	if len(items) == 0 {
 		return ""

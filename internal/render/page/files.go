@@ -38,7 +38,8 @@ func Formats(extra []string) ([]string, error) {
 		case slices.Contains(allFormats, name):
 			formats = append(formats, name)
 		default:
-			return nil, fmt.Errorf("unknown format %q; %s", name, suggest.Remedy(name, append([]string{"all"}, allFormats...)))
+			choices := append([]string{"all"}, allFormats...)
+			return nil, fmt.Errorf("unknown format %q; %s", name, suggest.Remedy(name, choices))
 		}
 	}
 	slices.Sort(formats)
@@ -77,12 +78,20 @@ func appendFiles(files []folder.File, blocks []Block, heading string, formats []
 	return files
 }
 
-func inFormats[T Block](block T, stem string, writers map[string]func(T, io.Writer) error, formats []string) []folder.File {
+// inFormats returns a file of the block for each of the formats that has a writer.
+func inFormats[T Block](
+	block T, stem string, writers map[string]func(T, io.Writer) error, formats []string,
+) []folder.File {
 	var files []folder.File
 	for _, format := range formats {
-		if write := writers[format]; write != nil {
-			files = append(files, folder.File{Path: stem + "." + format, Write: func(w io.Writer) error { return write(block, w) }})
+		write := writers[format]
+		if write == nil {
+			continue
 		}
+		files = append(files, folder.File{
+			Path:  stem + "." + format,
+			Write: func(w io.Writer) error { return write(block, w) },
+		})
 	}
 	return files
 }
@@ -91,7 +100,8 @@ func inFormats[T Block](block T, stem string, writers map[string]func(T, io.Writ
 // "3-risk-parity". The number, from 1, keeps like names apart.
 func Slug(i int, name string) string {
 	const longest = 40
-	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return (r < 'a' || r > 'z') && (r < '0' || r > '9') })
+	isSeparator := func(r rune) bool { return (r < 'a' || r > 'z') && (r < '0' || r > '9') }
+	words := strings.FieldsFunc(strings.ToLower(name), isSeparator)
 	slug := strings.Join(append([]string{fmt.Sprint(i + 1)}, words...), "-")
 	return strings.TrimSuffix(slug[:min(len(slug), longest)], "-")
 }

@@ -60,12 +60,13 @@ func (p *Page) WriteHTML(w io.Writer) error {
 	// A browser hashes the script with plain line ends, whatever the checkout made of them.
 	code := strings.ReplaceAll(script, "\r\n", "\n")
 	sum := sha256.Sum256([]byte(code))
+	hash := base64.StdEncoding.EncodeToString(sum[:])
 	return frame.Execute(w, struct {
 		Page
 		Style      template.CSS
 		Script     template.JS
 		ScriptHash string
-	}{shown, template.CSS(style), template.JS(code), base64.StdEncoding.EncodeToString(sum[:])})
+	}{shown, template.CSS(style), template.JS(code), hash})
 }
 
 func render(block Block) template.HTML { return template.HTML(block.HTML()) }

@@ -24,7 +24,8 @@ func (t *Table) WriteCSV(w io.Writer) error {
 		record := make([]string, len(header))
 		var notes []string
 		for j, c := range row {
-			switch _, reason := t.show(c, j); {
+			_, reason := t.show(c, j)
+			switch {
 			case reason != "":
 				notes = append(notes, t.Columns[j].Title+": "+reason)
 			case c.isFigure:

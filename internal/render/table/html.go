@@ -92,6 +92,7 @@ func (t *Table) htmlCell(b *strings.Builder, c Cell, column int, numeric bool) {
 	fmt.Fprintf(b, ">%s%s</%s>", c.Swatch, html.EscapeString(text), tag)
 }
 
+// tint returns the CSS of a cell's Shade: blue above zero and orange below, at an opacity of up to 100/255.
 func tint(shade float64) string {
 	opacity := int(100 * min(math.Abs(shade), 1))
 	switch {

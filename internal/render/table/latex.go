@@ -26,11 +26,12 @@ func (t *Table) WriteLaTeX(w io.Writer) error {
 	lines := t.lines()
 	numeric := t.numeric()
 	layout := latexLayout(lines, numeric)
+	header := latexRow(lines[0], make([]Cell, len(numeric)))
 	for first := 0; first == 0 || first < len(t.Rows); first += latexRowsAPage {
 		if first > 0 {
 			b.WriteString("\\par\\medskip\n")
 		}
-		fmt.Fprintf(&b, "\\begin{tabular}{%s}\n\\toprule\n%s\\midrule\n", layout, latexRow(lines[0], make([]Cell, len(numeric))))
+		fmt.Fprintf(&b, "\\begin{tabular}{%s}\n\\toprule\n%s\\midrule\n", layout, header)
 		for i := first; i < min(first+latexRowsAPage, len(t.Rows)); i++ {
 			b.WriteString(latexRow(lines[i+1], t.Rows[i]))
 		}
@@ -46,10 +47,11 @@ func (t *Table) WriteLaTeX(w io.Writer) error {
 func latexLayout(lines [][]string, numeric []bool) string {
 	var layout strings.Builder
 	for j, right := range numeric {
+		isLong := func(line []string) bool { return j < len(line) && len(line[j]) > latexWrapsAt }
 		switch {
 		case right:
 			layout.WriteString("r")
-		case slices.ContainsFunc(lines, func(line []string) bool { return j < len(line) && len(line[j]) > latexWrapsAt }):
+		case slices.ContainsFunc(lines, isLong):
 			layout.WriteString(`p{0.5\linewidth}`)
 		default:
 			layout.WriteString("l")
@@ -61,7 +63,8 @@ func latexLayout(lines [][]string, numeric []bool) string {
 func latexRow(texts []string, cells []Cell) string {
 	escaped := make([]string, len(texts))
 	for j, text := range texts {
-		if digits, negative := strings.CutPrefix(text, "-"); negative && cells[j].isFigure {
+		digits, negative := strings.CutPrefix(text, "-")
+		if negative && cells[j].isFigure {
 			escaped[j] = "$-$" + escapeLaTeX(digits)
 		} else {
 			escaped[j] = escapeLaTeX(text)
@@ -81,7 +84,8 @@ var latexSymbols = map[rune]string{
 	'–': "--", '—': "---", '−': "$-$", '‘': "`", '’': "'", '“': "``", '”': "''", '…': `\dots{}`, '\u00a0': "~",
 	'×': `$\times$`, '±': `$\pm$`, '≤': `$\le$`, '≥': `$\ge$`, '·': `$\cdot$`, '²': "$^2$", '°': `$^\circ$`,
 	'£': `\pounds{}`, '€': `\texteuro{}`, '¥': `\textyen{}`, '®': `\textregistered{}`, '™': `\texttrademark{}`,
-	'ß': `\ss{}`, 'æ': `\ae{}`, 'Æ': `\AE{}`, 'ø': `\o{}`, 'Ø': `\O{}`, 'œ': `\oe{}`, 'ł': `\l{}`, 'Ł': `\L{}`, 'ı': `\i{}`,
+	'ß': `\ss{}`, 'æ': `\ae{}`, 'Æ': `\AE{}`, 'ø': `\o{}`, 'Ø': `\O{}`, 'œ': `\oe{}`,
+	'ł': `\l{}`, 'Ł': `\L{}`, 'ı': `\i{}`,
 	'α': `$\alpha$`, 'β': `$\beta$`, 'γ': `$\gamma$`, 'δ': `$\delta$`, 'Δ': `$\Delta$`, 'λ': `$\lambda$`,
 	'μ': `$\mu$`, 'ν': `$\nu$`, 'ρ': `$\rho$`, 'σ': `$\sigma$`, 'τ': `$\tau$`, 'ω': `$\omega$`,
 }
@@ -95,16 +99,26 @@ var latexAccents = map[rune]string{
 func escapeLaTeX(text string) string {
 	var b strings.Builder
 	for _, r := range norm.NFC.String(OneLine(text)) {
-		if symbol, ok := latexSymbols[r]; ok {
-			b.WriteString(symbol)
-		} else if r <= unicode.MaxASCII {
-			b.WriteRune(r)
-		} else if parts := []rune(norm.NFD.String(string(r))); len(parts) == 2 && parts[0] <= unicode.MaxASCII &&
-			unicode.IsLetter(parts[0]) && latexAccents[parts[1]] != "" {
-			fmt.Fprintf(&b, "%s{%c}", latexAccents[parts[1]], parts[0])
-		} else {
-			fmt.Fprintf(&b, "{[}U+%04X{]}", r)
-		}
+		b.WriteString(latexCharacter(r))
 	}
 	return b.String()
+}
+
+func latexCharacter(r rune) string {
+	if symbol, ok := latexSymbols[r]; ok {
+		return symbol
+	}
+	if r <= unicode.MaxASCII {
+		return string(r)
+	}
+	// An accented letter decomposes into the letter and its accent.
+	parts := []rune(norm.NFD.String(string(r)))
+	if len(parts) == 2 {
+		letter := parts[0]
+		accent := latexAccents[parts[1]]
+		if letter <= unicode.MaxASCII && unicode.IsLetter(letter) && accent != "" {
+			return fmt.Sprintf("%s{%c}", accent, letter)
+		}
+	}
+	return fmt.Sprintf("{[}U+%04X{]}", r)
 }

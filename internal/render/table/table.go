@@ -132,17 +132,20 @@ func (t *Table) footnotes() []string {
 	columns, rows := map[string][]string{}, map[string][]string{}
 	for _, row := range t.Rows {
 		for j, c := range row {
-			if _, reason := t.show(c, j); reason != "" {
-				name, _ := t.show(row[0], 0)
-				reasons = lists.AppendNew(reasons, reason)
-				columns[reason] = lists.AppendNew(columns[reason], OneLine(t.Columns[j].Title))
-				rows[reason] = lists.AppendNew(rows[reason], name)
+			_, reason := t.show(c, j)
+			if reason == "" {
+				continue
 			}
+			name, _ := t.show(row[0], 0)
+			reasons = lists.AppendNew(reasons, reason)
+			columns[reason] = lists.AppendNew(columns[reason], OneLine(t.Columns[j].Title))
+			rows[reason] = lists.AppendNew(rows[reason], name)
 		}
 	}
 	notes := make([]string, len(reasons))
 	for i, reason := range reasons {
-		notes[i] = fmt.Sprintf("%s %s (%s): %s.", Dash, few(columns[reason]), few(rows[reason]), strings.TrimSuffix(reason, "."))
+		why := strings.TrimSuffix(reason, ".")
+		notes[i] = fmt.Sprintf("%s %s (%s): %s.", Dash, few(columns[reason]), few(rows[reason]), why)
 	}
 	return notes
 }
