@@ -21,6 +21,7 @@ func newCommons(fits *fitcache.Cache) *commons {
 	return &commons{hub: new(forecast.Hub), fits: fits, rolled: map[string]*forecast.Roller{}}
 }
 
+// sharedRoller returns the roller of a model, which serves every lineup that has the same model on the same data.
 func (l *lineup) sharedRoller(m *modelPlan) *forecast.Roller {
 	key := fmt.Sprintf("%q %q %q %d %d", l.study.inputs.key, m.key(), m.whole, m.spec.Seed, l.source.Rules.StaleBars)
 	var parts []*forecast.Roller
@@ -42,15 +43,7 @@ func (l *lineup) sharedRoller(m *modelPlan) *forecast.Roller {
 
 // rollingKeys are the keys that choose a model's data and forecasts, and that it does not read itself.
 func (t modelType) rollingKeys() []string {
-	return slices.DeleteFunc(settings.Keys(modelKeys{}), func(key string) bool { return key == "type" || slices.Contains(t.keys, key) })
-}
-
-// spell writes a value, without the given keys, so that different settings give different text.
-func spell(v *settings.Value, without ...string) string {
-	v = v.Clone()
-	for _, key := range without {
-		v.Delete(key)
-	}
-	text, _ := v.MarshalJSON() // text, numbers and lists of them always have a JSON form
-	return string(text)
+	return slices.DeleteFunc(settings.Keys(modelKeys{}), func(key string) bool {
+		return key == "type" || slices.Contains(t.keys, key)
+	})
 }

@@ -94,12 +94,20 @@ func readInputsWith(read datasetReader, table *settings.Value, dir string, reser
 		reserved = append(reserved, in.table.RiskFree.column)
 	}
 	in.rateColumns = reserved
-	for _, step := range []func() error{
+	steps := []func() error{
 		func() error { return in.readDataset(read) },
-		func() error { return in.placeDates(table) }, func() error { return in.selectMarket(reserved) },
-		in.convertCurrencies, in.inferPeriods, in.readFactorReturns, in.readRiskFree, in.readMembership,
-		in.readExternal, in.readRealized, in.readSectors,
-	} {
+		func() error { return in.placeDates(table) },
+		func() error { return in.selectMarket(reserved) },
+		in.convertCurrencies,
+		in.inferPeriods,
+		in.readFactorReturns,
+		in.readRiskFree,
+		in.readMembership,
+		in.readExternal,
+		in.readRealized,
+		in.readSectors,
+	}
+	for _, step := range steps {
 		if err := step(); err != nil {
 			return nil, table.Locate(err)
 		}
@@ -109,11 +117,14 @@ func readInputsWith(read datasetReader, table *settings.Value, dir string, reser
 	return in, nil
 }
 
-func (in *inputs) path(name string) string {
+func (in *inputs) path(name string) string { return pathFrom(in.dir, name) }
+
+// pathFrom returns the path of a file that a study in the folder names.
+func pathFrom(dir, name string) string {
 	if filepath.IsAbs(name) {
 		return name
 	}
-	return filepath.Join(in.dir, filepath.FromSlash(name))
+	return filepath.Join(dir, filepath.FromSlash(name))
 }
 
 func (in *inputs) readDataset(read datasetReader) (err error) {
@@ -159,7 +170,8 @@ func (in *inputs) placeDates(table *settings.Value) error {
 }
 
 func (in *inputs) selectMarket(reserved []string) error {
-	t, all := in.table, in.dataset.Panel.Assets
+	t := in.table
+	all := in.dataset.Panel.Assets
 	if err := checkNames(t.Assets, all); err != nil {
 		return settings.Blame("assets", err)
 	}
@@ -196,11 +208,12 @@ func (in *inputs) inferPeriods() (err error) {
 // readTable reads a further file of dated numbers, and records it among the sources.
 func (in *inputs) readTable(name string) (*files.Dataset, error) {
 	dataset, err := files.ReadTable(in.path(name), in.sideOptions())
-	if err == nil {
-		dataset.Beside(in.market.Close.Dates)
-		in.others = append(in.others, &dataset.Provenance)
+	if err != nil {
+		return nil, err
 	}
-	return dataset, err
+	dataset.Beside(in.market.Close.Dates)
+	in.others = append(in.others, &dataset.Provenance)
+	return dataset, nil
 }
 
 // sideOptions are the overrides that hold for all of a study's files, not just its prices.
@@ -216,7 +229,8 @@ func (in *inputs) readMembership() error {
 	if err != nil {
 		return settings.Blame("membership", err)
 	}
-	in.market.Member, in.others = dataset.Panel, append(in.others, &dataset.Provenance)
+	in.market.Member = dataset.Panel
+	in.others = append(in.others, &dataset.Provenance)
 	return nil
 }
 
@@ -250,7 +264,8 @@ func (in *inputs) provenance() files.Provenance {
 	var all files.Provenance
 	for _, p := range append([]*files.Provenance{&in.dataset.Provenance}, in.others...) {
 		for _, source := range p.Sources {
-			if relative, err := filepath.Rel(in.dir, source.Path); err == nil && filepath.IsLocal(relative) {
+			relative, err := filepath.Rel(in.dir, source.Path)
+			if err == nil && filepath.IsLocal(relative) {
 				source.Path = filepath.ToSlash(relative)
 			}
 			all.Sources = lists.AppendNew(all.Sources, source)

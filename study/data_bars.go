@@ -16,7 +16,8 @@ import (
 // but only the remarks on what was selected.
 func (in *inputs) keep(s files.Selection) error {
 	calendars := append([]string{string(data.AnyAsset), string(data.Shared)}, s.Assets...)
-	if name := string(s.Calendar); name != "" && !slices.Contains(calendars, name) {
+	name := string(s.Calendar)
+	if name != "" && !slices.Contains(calendars, name) {
 		return settings.Blamef("calendar", "%q is none of the study's assets; %s",
 			name, suggest.Remedy(name, calendars))
 	}
@@ -75,7 +76,10 @@ func mayHold(entries []backtest.Entry, asset string) bool {
 // another rate than all of them, as when a seven-day asset lists after the warm-up. The yearly figures
 // are of those bars. It reports whether it did.
 func (s *Study) setTradedRate(root *settings.Value, start time.Time) bool {
-	const fewestBars, tolerance = 60, 0.02
+	const (
+		fewestBars = 60
+		tolerance  = 0.02
+	)
 	in := s.inputs
 	traded := in.market.Close.Between(start, time.Time{}).Dates
 	if in.table.PeriodsPerYear != 0 || len(traded) < fewestBars {

@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/files"
 	"github.com/ballast/ballast/internal/config/settings"
 	"github.com/ballast/ballast/internal/config/suggest"
+	"github.com/ballast/ballast/internal/render/lists"
 )
 
 // currencyKeys are the keys of [data] that convert its prices.
@@ -37,8 +37,11 @@ func (k currencyKeys) check(columns []string) error {
 // convertCurrencies puts the market into the currency of the books.
 func (in *inputs) convertCurrencies() error {
 	keys := in.table.currencyKeys
-	if err := keys.check(in.dataset.Panel.Assets); err != nil || keys.Currency == "" {
+	if err := keys.check(in.dataset.Panel.Assets); err != nil {
 		return err
+	}
+	if keys.Currency == "" {
+		return nil
 	}
 	rates, err := in.readExchangeRates()
 	if err != nil {
@@ -50,9 +53,7 @@ func (in *inputs) convertCurrencies() error {
 		return settings.Blame("currency", err)
 	}
 	currencies.Assets = map[string]string{}
-	for asset, code := range keys.Currencies {
-		currencies.Assets[asset] = code
-	}
+	maps.Copy(currencies.Assets, keys.Currencies)
 	if err := currencies.Validate(); err != nil {
 		return settings.Blame("currencies", err)
 	}
@@ -97,10 +98,12 @@ func (in *inputs) readExchangeRates() ([]data.ExchangeRate, error) {
 
 // currencyDoubts warns of realized measures, which are not converted.
 func (in *inputs) currencyDoubts() []string {
-	t, foreign := in.table, in.foreignAssets()
+	t := in.table
+	foreign := in.foreignAssets()
 	if len(foreign) > 0 && (t.Realized != "" || t.Intraday != "") {
 		return []string{fmt.Sprintf("the returns of %s are converted to %s, but the realized measures are not; "+
-			"unless they were taken from prices in %[2]s, they lack the currency's risk", nameSome(foreign), t.Currency)}
+			"unless they were taken from prices in %[2]s, they lack the currency's risk",
+			lists.Some(foreign), t.Currency)}
 	}
 	return nil
 }
@@ -129,13 +132,5 @@ func (in *inputs) holdingsDoubts(holdings *files.Holdings) []string {
 		return nil
 	}
 	return []string{fmt.Sprintf("the holdings' values of %s were taken to be in %s; "+
-		"if they are not, list shares instead", nameSome(held), in.table.Currency)}
-}
-
-func nameSome(names []string) string {
-	const most = 5
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return strings.Join(names, ", ")
+		"if they are not, list shares instead", lists.Some(held), in.table.Currency)}
 }

@@ -29,7 +29,7 @@ func (in *inputs) indices() []string {
 	})
 }
 
-// readIndex lays one of the indices on the bars. It adds none.
+// readIndex lays one of the indices on the study's bars. Its own dates add no bar.
 func (in *inputs) readIndex(name string) (*index, error) {
 	kept, err := in.dataset.Keep(files.Selection{Assets: []string{name}, From: in.table.From, To: in.table.To})
 	if err != nil {
@@ -55,7 +55,8 @@ func (in *inputs) readIndex(name string) (*index, error) {
 	}
 	x.levels = laid.Values
 	x.provenance.Warnings = append(x.provenance.Warnings, observed.LabelDoubts("the assets", bars, name, own.Dates)...)
-	return x, in.convertIndex(x, laid)
+	err = in.convertIndex(x, laid)
+	return x, err
 }
 
 // convertIndex puts the levels into the currency of the books, at the rates that an asset would get.
@@ -64,7 +65,8 @@ func (in *inputs) convertIndex(x *index, levels *data.Panel) error {
 	if !named {
 		return nil
 	}
-	conversion, err := (&data.Market{Close: levels}).Convert(data.Currencies{
+	market := &data.Market{Close: levels}
+	conversion, err := market.Convert(data.Currencies{
 		Books: in.table.Currency, Rates: in.exchangeRates, Assets: map[string]string{x.name: code},
 	})
 	if err != nil {

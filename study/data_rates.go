@@ -20,7 +20,8 @@ type rate struct {
 func (r *rate) UnmarshalSetting(v *settings.Value) error {
 	if v.Kind == settings.Text {
 		number, inPercent := strings.CutSuffix(v.String(), "%")
-		if value, err := strconv.ParseFloat(number, 64); err == nil && inPercent {
+		value, err := strconv.ParseFloat(number, 64)
+		if err == nil && inPercent {
 			return v.Errorf("write a yearly rate as a fraction without quotes, here %.6g", value/100)
 		}
 		return v.Decode(&r.column)
@@ -43,8 +44,9 @@ func (in *inputs) readRiskFree() (err error) {
 	return err
 }
 
-// interest returns what the rate of a key earns from each bar's predecessor to that bar. A column is
-// looked for in the given file, or without one in the study's data and then among its factors.
+// interest returns what the rate of a key earns from each bar's predecessor to that bar. A constant yearly
+// rate r earns (1 + r)^(1/n) − 1, with n bars a year. A column is looked for in the given file, or without
+// one in the study's data and then among its factors.
 func (in *inputs) interest(key string, r rate, file string, quote files.Quote) (files.Interest, error) {
 	dates := in.market.Close.Dates
 	if host.Lends(r.column) && file == "" { // a Series in place of the column's name

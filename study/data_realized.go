@@ -9,19 +9,22 @@ import (
 
 // readRealized gives each bar after the first the realized matrix of its own day.
 func (in *inputs) readRealized() error {
-	source, key := in.table.Source, "realized"
+	source := in.table.Source
+	key := "realized"
 	if source.Intraday != "" {
 		key = "intraday"
 	}
-	switch err := source.Validate(); {
-	case err != nil:
+	if err := source.Validate(); err != nil {
 		return settings.Blame(key, err)
+	}
+	switch {
 	case source.Intraday != "":
 		source.Intraday = in.path(source.Intraday)
 	case source.Realized == "":
 		return nil
 	case source.RealizedUnit == "":
-		return settings.Blamef(key, `say what it is measured in, as realized_unit = "percent" (squared percent) or "fraction"`)
+		return settings.Blamef(key,
+			`say what it is measured in, as realized_unit = "percent" (squared percent) or "fraction"`)
 	default:
 		source.Realized = in.path(source.Realized)
 	}
@@ -34,7 +37,8 @@ func (in *inputs) readRealized() error {
 		return settings.Blame(key, err)
 	}
 	provenance.Warnings = append(provenance.Warnings, warnings...)
-	in.realized, in.others = append([][]float64{nil}, matrices...), append(in.others, provenance)
+	in.realized = append([][]float64{nil}, matrices...)
+	in.others = append(in.others, provenance)
 	return nil
 }
 
@@ -43,7 +47,7 @@ func (in *inputs) logReturns() models.History {
 	prices := in.market.TotalReturn()
 	h := models.History{Dates: prices.Dates[1:], Assets: prices.Assets}
 	for asset := range prices.Assets {
-		returns := prices.Column(asset)
+		returns := prices.Column(asset) // each price is overwritten with its return
 		last := math.NaN()
 		for bar, price := range returns {
 			returns[bar] = math.NaN()

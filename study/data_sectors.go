@@ -39,7 +39,7 @@ func (in *inputs) readSectors() error {
 	}
 	if without != nil {
 		read.Warnings = append(read.Warnings, fmt.Sprintf("no sector is given for %s; such an asset counts as %q",
-			nameSome(without), otherSector))
+			lists.Some(without), otherSector))
 	}
 	in.others = append(in.others, &read.Provenance)
 	return nil
@@ -65,13 +65,15 @@ func (in *inputs) decodeSectors(v *settings.Value) (*files.Sectors, error) {
 			return nil, item.Locate(err)
 		}
 		for _, asset := range assets {
-			if earlier := of[asset]; earlier != "" && earlier != sector {
+			earlier := of[asset]
+			if earlier != "" && earlier != sector {
 				return nil, item.Errorf("%s is in both %q and %q; give it one sector", asset, earlier, sector)
 			}
 			of[asset] = sector
 		}
 	}
-	return &files.Sectors{Of: of, Names: lists.AppendNew(nil, slices.Sorted(maps.Values(of))...)}, nil
+	names := slices.Compact(slices.Sorted(maps.Values(of)))
+	return &files.Sectors{Of: of, Names: names}, nil
 }
 
 func decodeSectorEntry(item *settings.Value) (sector string, assets []string, err error) {

@@ -16,7 +16,8 @@ import (
 	"github.com/ballast/ballast/strategy"
 )
 
-// exposure is what a strategy's table tells of its weights at every decision. Nil stands for nothing.
+// exposure is what a strategy's table alone tells of its weights at every decision. It is nil if the table
+// tells nothing.
 type exposure struct {
 	// named holds the weights of known assets, and rest the sum of those that may fall on any.
 	named map[string]float64
@@ -26,11 +27,16 @@ type exposure struct {
 // neverEmpty matches the selections that always leave an asset.
 var neverEmpty = regexp.MustCompile(`^\s*(top|bottom)\([^()]*\)\s*$`)
 
-// exposureOf takes in the parts of a piece, which must be complete.
+// exposureOf returns the exposure of a piece whose parts have all been built.
 func exposureOf(p *piece, keys *wrapperKeys) *exposure {
 	factor := 1.0
-	if keys.Scale != nil && (keys.Scale.Kind != settings.Number || keys.Scale.Decode(&factor) != nil) {
-		return nil
+	if keys.Scale != nil {
+		if keys.Scale.Kind != settings.Number {
+			return nil
+		}
+		if err := keys.Scale.Decode(&factor); err != nil {
+			return nil
+		}
 	}
 	if keys.Trend != nil || keys.TargetVolatility != nil || keys.Derisk != nil {
 		return nil
@@ -44,7 +50,8 @@ func exposureOf(p *piece, keys *wrapperKeys) *exposure {
 	if keys.Select != nil && (own.Budget == 0 || !neverEmpty.MatchString(keys.Select.String())) {
 		return nil
 	}
-	if !blends && own.Mix == nil && own.Budget == 0 || slices.Contains(terms, nil) {
+	declaresNothing := !blends && own.Mix == nil && own.Budget == 0
+	if declaresNothing || slices.Contains(terms, nil) {
 		return nil
 	}
 	sum := &exposure{named: map[string]float64{}}
@@ -61,13 +68,14 @@ func exposureOf(p *piece, keys *wrapperKeys) *exposure {
 func checkGross(p *piece, keys *wrapperKeys, config backtest.Config) error {
 	const roundingShare = 0.02 // of weights that are not known, which the ledger may forgive
 	_, blends := p.core.(*strategy.Blend)
-	if p.exposure == nil || !blends && keys.Scale == nil {
+	if p.exposure == nil || (!blends && keys.Scale == nil) {
 		return nil
 	}
 	var named []float64
 	for _, asset := range slices.Sorted(maps.Keys(p.exposure.named)) {
 		named = append(named, p.exposure.named[asset])
 	}
+	// The gross weight is Σ|w| if all weights are known, and otherwise at least |Σw|.
 	least := floats.Norm(named, 1)
 	if p.exposure.rest != 0 {
 		least = math.Abs(floats.Sum(named) + p.exposure.rest)

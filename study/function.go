@@ -10,9 +10,8 @@ import (
 // stopsOnFailure reports whether a strategy holds a host's function, and the study leaves on_failure open. A mistake
 // in the caller's own code is then an error, as it is anywhere else in that program.
 func (s *Study) stopsOnFailure(strategy *settings.Value) bool {
-	return !s.onFailureGiven && slices.ContainsFunc(withParts([]*settings.Value{strategy}), func(t *settings.Value) bool {
-		return host.Lends(textOf(t, "function"))
-	})
+	callsHost := func(t *settings.Value) bool { return host.Lends(textOf(t, "function")) }
+	return !s.onFailureGiven && slices.ContainsFunc(withParts([]*settings.Value{strategy}), callsHost)
 }
 
 // StopsOnFailure is as backtest.Config.StopOnFailure, for this strategy alone.

@@ -39,7 +39,9 @@ type backtestTable struct {
 }
 
 func (t *backtestTable) SetDefaults() {
-	t.Capital, t.Lag, t.OnShut = 1_000_000, 1, "wait"
+	t.Capital = 1_000_000
+	t.Lag = 1
+	t.OnShut = "wait"
 	t.Fill = "close"
 	t.Enter = "on-schedule"
 	t.Dividends = "reinvest"
@@ -48,9 +50,12 @@ func (t *backtestTable) SetDefaults() {
 
 // readConfig reads [backtest] and [costs].
 func readConfig(root *settings.Value, in *inputs) (backtest.Config, error) {
-	c := backtest.Config{PeriodsPerYear: in.periodsPerYear, RiskFree: in.riskFree.Earned}
-	c.KnownRiskFree = in.riskFree.Known
-	c.AccruedRiskFree = in.riskFree.Accrued
+	c := backtest.Config{
+		PeriodsPerYear:  in.periodsPerYear,
+		RiskFree:        in.riskFree.Earned,
+		KnownRiskFree:   in.riskFree.Known,
+		AccruedRiskFree: in.riskFree.Accrued,
+	}
 	table := root.Table("backtest")
 	var t backtestTable
 	if err := table.Decode(&t); err != nil {
@@ -96,7 +101,11 @@ func (t *backtestTable) apply(c *backtest.Config, in *inputs) (err error) {
 		return err
 	}
 	if t.CashRate != nil || t.CashRateFile != "" {
-		interest, err := in.interest("cash_rate", *cmp.Or(t.CashRate, &rate{}), t.CashRateFile, t.CashRateQuote)
+		var cashRate rate
+		if t.CashRate != nil {
+			cashRate = *t.CashRate
+		}
+		interest, err := in.interest("cash_rate", cashRate, t.CashRateFile, t.CashRateQuote)
 		if err != nil {
 			return err
 		}
@@ -127,7 +136,8 @@ func (t *backtestTable) checkValues(m *data.Market) error {
 	case t.Fill == "open" && m.Open == nil:
 		return settings.Blamef("fill", `the data has no opening prices; give files that have them, or write "close"`)
 	case t.Dividends == "cash" && m.Dividend == nil:
-		return settings.Blamef("dividends", "the data has no dividends apart from its prices; give files that have them, with raw = true in [data]")
+		return settings.Blamef("dividends",
+			"the data has no dividends apart from its prices; give files that have them, with raw = true in [data]")
 	case t.MaxGross != nil && *t.MaxGross <= 0:
 		return settings.Blamef("max_gross", "it must be positive, such as 1.6 for a 130/30 book")
 	case t.DelistingReturn < -1:
@@ -142,7 +152,8 @@ func (t *backtestTable) checkValues(m *data.Market) error {
 
 // cashRateColumn returns the column of the study's data that is a rate for cash and so no asset, or "".
 func cashRateColumn(table *settings.Value) string {
-	if column := table.Get("cash_rate"); column != nil && column.Kind == settings.Text && table.Get("cash_rate_file") == nil {
+	column := table.Get("cash_rate")
+	if column != nil && column.Kind == settings.Text && table.Get("cash_rate_file") == nil {
 		return column.String()
 	}
 	return ""

@@ -3,8 +3,6 @@ package study
 import (
 	"cmp"
 	"errors"
-	"maps"
-	"slices"
 
 	"github.com/ballast/ballast/accounting"
 	"github.com/ballast/ballast/backtest"
@@ -71,11 +69,13 @@ func readCosts(table *settings.Value, m *data.Market, c *backtest.Config) error 
 	}
 	c.ManagementFee = float64(t.ManagementFee)
 	c.Terms.BorrowSpread = float64(t.BorrowSpread)
-	c.Terms.Cost, c.Terms.ShortFee.All = common, float64(t.ShortFee)
+	c.Terms.Cost = common
+	c.Terms.ShortFee.All = float64(t.ShortFee)
 	if len(t.Asset) == 0 {
 		return nil
 	}
-	costs, shortFees := map[string]accounting.Cost{}, map[string]float64{}
+	costs := map[string]accounting.Cost{}
+	shortFees := map[string]float64{}
 	for _, own := range table.Get("asset").Items {
 		keys := t.assetCosts
 		if err := own.Decode(&keys); err != nil {
@@ -95,7 +95,8 @@ func readCosts(table *settings.Value, m *data.Market, c *backtest.Config) error 
 // cost leaves out what is zero, which keeps a purely proportional cost on the ledger's fast path.
 func (k assetCosts) cost(m *data.Market) (accounting.Costs, error) {
 	if k.Impact > 0 && m.Volume == nil {
-		return nil, settings.Blamef("impact", "the data has no volumes; give files that have them, or use half_spread_bps")
+		return nil, settings.Blamef("impact",
+			"the data has no volumes; give files that have them, or use half_spread_bps")
 	}
 	var costs accounting.Costs
 	add := func(size amount, cost accounting.Cost) {
@@ -105,7 +106,8 @@ func (k assetCosts) cost(m *data.Market) (accounting.Costs, error) {
 	}
 	add(k.BPS, accounting.Proportional{Rate: float64(k.BPS) * basisPoint})
 	add(k.PerTrade, accounting.PerTrade{Fee: float64(k.PerTrade)})
-	add(k.PerShare+k.PerShareMinimum, accounting.PerShare{Fee: float64(k.PerShare), Minimum: float64(k.PerShareMinimum)})
+	perShare := accounting.PerShare{Fee: float64(k.PerShare), Minimum: float64(k.PerShareMinimum)}
+	add(k.PerShare+k.PerShareMinimum, perShare)
 	add(k.HalfSpreadBPS, accounting.HalfSpread{Rate: float64(k.HalfSpreadBPS) * basisPoint})
 	add(k.Impact, accounting.Impact{Coefficient: float64(k.Impact), Volatility: float64(k.ImpactVolatility)})
 	for _, table := range k.Custom {
@@ -132,34 +134,4 @@ func customCost(table *settings.Value) (accounting.Cost, error) {
 		return nil, cmp.Or(err, errors.New("the plug-in built no cost"))
 	}
 	return cost, err
-}
-
-// checkKeys reports the first key that is not an asset.
-func checkKeys[V any](named map[string]V, assets []string) error {
-	for _, name := range slices.Sorted(maps.Keys(named)) {
-		if err := checkNames([]string{name}, assets); err != nil {
-			return settings.Blame(name, err)
-		}
-	}
-	return nil
-}
-
-// amount is a number that is not negative.
-type amount float64
-
-func (a *amount) UnmarshalSetting(v *settings.Value) error {
-	if err := v.Decode((*float64)(a)); err != nil || *a >= 0 {
-		return err
-	}
-	return v.Errorf("%s is negative; write zero or more", v)
-}
-
-// fraction is an amount below 1. A larger one was most likely meant in percent.
-type fraction float64
-
-func (f *fraction) UnmarshalSetting(v *settings.Value) error {
-	if err := v.Decode((*amount)(f)); err != nil || *f < 1 {
-		return err
-	}
-	return v.Errorf("%s would be %g%%; write a fraction, such as %g for %s%%", v, 100**f, *f/100, v)
 }

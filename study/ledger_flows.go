@@ -1,7 +1,6 @@
 package study
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -31,8 +30,14 @@ func (t *flowTable) UnmarshalSetting(v *settings.Value) (err error) {
 		return err
 	}
 	single := !keys.Date.IsZero() && keys.Every == "" && keys.From.IsZero() && keys.To.IsZero()
-	t.flow.Amount = *cmp.Or(keys.Amount, new(0.0))
-	t.flow.Share = *cmp.Or(keys.Share, new(0.0))
+	repeated := keys.Date.IsZero() && keys.Every != ""
+	hasSize := keys.Amount != nil || keys.Share != nil
+	if keys.Amount != nil {
+		t.flow.Amount = *keys.Amount
+	}
+	if keys.Share != nil {
+		t.flow.Share = *keys.Share
+	}
 	t.flow.Growth = keys.Growth
 	switch {
 	case keys.Amount != nil && keys.Share != nil:
@@ -44,8 +49,9 @@ func (t *flowTable) UnmarshalSetting(v *settings.Value) (err error) {
 	case keys.Growth != 0 && (single || t.flow.Amount == 0):
 		return settings.Blamef("growth",
 			`it needs an amount that is repeated, as { every = "yearly", amount = -100, growth = 0.02 }`)
-	case keys.Amount == nil && keys.Share == nil || !single && (keys.Every == "" || !keys.Date.IsZero()):
-		return errors.New(`write { date = 2010-01-04, amount = 5000 }, or { every = "monthly", amount = -100 } with from and to if needed`)
+	case !hasSize || (!single && !repeated):
+		return errors.New(`write { date = 2010-01-04, amount = 5000 }, ` +
+			`or { every = "monthly", amount = -100 } with from and to if needed`)
 	case single:
 		t.flow.Date = keys.Date
 		return nil
@@ -81,7 +87,8 @@ func readFlows(in *inputs, name string) ([]backtest.Flow, error) {
 	in.others = append(in.others, &dataset.Provenance)
 	p := dataset.Panel
 	if len(p.Assets) != 1 {
-		return nil, fmt.Errorf("%s has the columns %s; keep the dates and one column of amounts", name, strings.Join(p.Assets, ", "))
+		return nil, fmt.Errorf("%s has the columns %s; keep the dates and one column of amounts",
+			name, strings.Join(p.Assets, ", "))
 	}
 	intraday := zone.HasClock(in.market.Close.Dates...)
 	var flows []backtest.Flow

@@ -60,7 +60,8 @@ func (k scheduleKeys) schedule(base backtest.Schedule) (backtest.Schedule, error
 }
 
 func readRebalance(v *settings.Value) (s backtest.Schedule, err error) {
-	switch word := strings.ToLower(v.String()); {
+	word := strings.ToLower(v.String())
+	switch {
 	case v.Kind == settings.Number:
 		var bars positive
 		err = v.Decode(&bars)

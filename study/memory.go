@@ -18,7 +18,7 @@ type footprint struct {
 	prices, weights memory.Need
 	// peaks come on top of those, one at a time.
 	peaks []peak
-	// worker is ample for what each worker computes ahead.
+	// worker is a generous bound on what each worker holds of the forecasts that it computes ahead.
 	worker memory.Need
 }
 
@@ -74,10 +74,11 @@ func (s *Sweep) fit(o Options, cells []int) (_ Options, err error) {
 	return o, nil
 }
 
-// footprint takes each entry's decision bars.
+// footprint counts the memory of a run with these decision bars for each entry.
 func (l *lineup) footprint(decisions [][]int) *footprint {
 	bars, assets := len(l.market.Close.Dates), len(l.market.Close.Assets)
-	advice := fmt.Sprintf("most is for %d bars of %d assets: use fewer, with assets, from or to in [data]", bars, assets)
+	advice := fmt.Sprintf("most is for %d bars of %d assets: use fewer, with assets, from or to in [data]",
+		bars, assets)
 	recorded := float64(len(l.entries)) * float64(bars-decisions[0][0])
 	f := &footprint{
 		// A backtest copies the prices into its views, and records each strategy's weights on every bar.
@@ -102,7 +103,7 @@ func (l *lineup) footprint(decisions [][]int) *footprint {
 	return f
 }
 
-// forecastsPerWorker is those that wait for their decisions, and the one being made.
+// forecastsPerWorker counts those that wait for their decisions, and the one being made.
 const forecastsPerWorker = 4
 
 // leaves returns the model, or the parts of a combination.
@@ -115,8 +116,11 @@ func (m *modelPlan) leaves() []*modelPlan {
 
 func (m *modelPlan) forecastOf(assets, horizon int) memory.Forecast {
 	return memory.Forecast{
-		Type: textOf(m.table, "type"), Factored: textOf(m.table, "shrinkage") == "clipping",
-		Assets: assets, Horizon: horizon, Scenarios: m.spec.Scenarios,
+		Type:      textOf(m.table, "type"),
+		Factored:  textOf(m.table, "shrinkage") == "clipping",
+		Assets:    assets,
+		Horizon:   horizon,
+		Scenarios: m.spec.Scenarios,
 	}
 }
 
@@ -182,9 +186,10 @@ func (l *lineup) addReportPeaks(f *footprint, decisions [][]int) {
 			continue
 		}
 		last := decisions[entry][len(decisions[entry])-1:]
-		kept := l.readsCovariance(forecasters[0]) && !slices.ContainsFunc(decisions, func(bars []int) bool {
+		anotherDecidesLater := slices.ContainsFunc(decisions, func(bars []int) bool {
 			return len(bars) > 0 && bars[len(bars)-1] > last[0]
 		})
+		kept := l.readsCovariance(forecasters[0]) && !anotherDecidesLater
 		for _, m := range forecasters[0].model.leaves() {
 			add(outlookPeak(m, l.largestForecast(m, forecasters[0], last), kept))
 		}
@@ -215,12 +220,16 @@ func outlookPeak(m *modelPlan, f memory.Forecast, kept bool) peak {
 	return newPeak(m, f, matrices, columns)
 }
 
-// newPeak takes the entries of matrices, and the number of columns of scenarios.
+// newPeak counts that many entries of matrices, and that many columns of scenarios.
 func newPeak(m *modelPlan, f memory.Forecast, matrices float64, columns int) peak {
-	return peak{table: m.table, needs: []memory.Need{
-		{Squares: matrices, Advice: fmt.Sprintf("most is for the covariances of %d assets: "+
-			"name fewer with assets, here or in [data]", f.Assets)},
-		{Numbers: f.Draws() * float64(columns), Advice: fmt.Sprintf("most is for %.0f scenarios of %d assets: "+
-			"lower scenarios", f.Draws(), f.Assets)},
-	}}
+	covariances := memory.Need{
+		Squares: matrices,
+		Advice: fmt.Sprintf("most is for the covariances of %d assets: name fewer with assets, here or in [data]",
+			f.Assets),
+	}
+	scenarios := memory.Need{
+		Numbers: f.Draws() * float64(columns),
+		Advice:  fmt.Sprintf("most is for %.0f scenarios of %d assets: lower scenarios", f.Draws(), f.Assets),
+	}
+	return peak{table: m.table, needs: []memory.Need{covariances, scenarios}}
 }

@@ -2,14 +2,15 @@ package study
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"time"
 
-	"github.com/ballast/ballast/backtest"
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/config/settings"
+	"github.com/ballast/ballast/internal/config/suggest"
 	"github.com/ballast/ballast/internal/config/traits"
 	"github.com/ballast/ballast/internal/run/forecast"
 	"github.com/ballast/ballast/models/realized"
@@ -26,19 +27,6 @@ type modelKeys struct {
 	Scenarios  positive
 	Frequency  string
 	Assets     []string
-}
-
-// positive is a count whose zero means that the key was left out.
-type positive int
-
-func (p *positive) UnmarshalSetting(v *settings.Value) error {
-	if err := v.Decode((*int)(p)); err != nil {
-		return err
-	}
-	if *p < 1 {
-		return v.Errorf("it must be at least 1; leave the key out for the default")
-	}
-	return nil
 }
 
 // window is a number of returns, or zero for "expanding".
@@ -80,10 +68,13 @@ func readModel(table *settings.Value, in *inputs, seed uint64) (*modelPlan, erro
 	if table.Kind != settings.Table {
 		return nil, table.Errorf("a model needs a name; write its keys under [model.NAME]")
 	}
-	kind, err := modelTypes.Find(textOf(table, "type"))
+	typeName := textOf(table, "type")
+	kind, err := modelTypes.Find(typeName)
 	if err != nil {
-		if _, notUnivariate := univariate.Parse(textOf(table, "type")); notUnivariate == nil {
-			err = fmt.Errorf(`%q is a model of one series; write it as margins = %[1]q, with a type such as "copula", "dcc" or "filtered-historical"`, textOf(table, "type"))
+		_, notUnivariate := univariate.Parse(typeName)
+		if notUnivariate == nil {
+			err = fmt.Errorf(`%q is a model of one series; write it as margins = %[1]q, `+
+				`with a type such as "copula", "dcc" or "filtered-historical"`, typeName)
 		}
 		return nil, table.At("type").Locate(err)
 	}
@@ -96,12 +87,19 @@ func readModel(table *settings.Value, in *inputs, seed uint64) (*modelPlan, erro
 		return newCombination(table, c)
 	}
 	if traits.Models.Of(model).Matrices && in.realized == nil {
-		return nil, table.At("type").Errorf(`this model needs realized covariances; add realized = "FILE" or intraday = "FILE" to [data]`)
+		return nil, table.At("type").Errorf(
+			`this model needs realized covariances; add realized = "FILE" or intraday = "FILE" to [data]`)
 	}
 	m := &modelPlan{table: table, horizon: int(keys.Horizon), spec: forecast.Spec{
-		Name: table.Key, Model: model, BuiltIn: traits.BuiltIn(model), Window: int(keys.Window), Refit: int(keys.Refit),
-		Scenarios: int(keys.Scenarios), Seed: seed,
-		RowsPerYear: in.periodsPerYear, RowsStated: in.table.PeriodsPerYear != 0,
+		Name:        table.Key,
+		Model:       model,
+		BuiltIn:     traits.BuiltIn(model),
+		Window:      int(keys.Window),
+		Refit:       int(keys.Refit),
+		Scenarios:   int(keys.Scenarios),
+		Seed:        seed,
+		RowsPerYear: in.periodsPerYear,
+		RowsStated:  in.table.PeriodsPerYear != 0,
 	}}
 	if err := m.setData(keys, in); err != nil {
 		return nil, table.Locate(err)
@@ -141,15 +139,18 @@ func (m *modelPlan) setData(keys modelKeys, in *inputs) error {
 		if err != nil {
 			return settings.Blame("frequency", err)
 		}
-		if periods := prices.Resample(frequency).Dates; len(periods) < len(prices.Dates) {
+		periods := prices.Resample(frequency).Dates
+		if len(periods) < len(prices.Dates) {
 			m.spec.RowsPerYear, err = data.PeriodsPerYear(periods)
 			if err != nil {
 				return settings.Blame("frequency", err)
 			}
-			m.spec.Frequency, returns = frequency, len(periods)-1
+			m.spec.Frequency = frequency
+			returns = len(periods) - 1
 		}
 	}
-	m.spec.MinHistory = cmp.Or(int(keys.MinHistory), m.spec.Window, max(leastDefaultHistory, int(m.yearOfObservations(prices))))
+	defaultHistory := max(leastDefaultHistory, int(m.yearOfObservations(prices)))
+	m.spec.MinHistory = cmp.Or(int(keys.MinHistory), m.spec.Window, defaultHistory)
 	const tooLong = "the model needs %d returns before its first forecast, but the data has only %d in all; " +
 		"lower it or use more data"
 	switch {
@@ -181,61 +182,29 @@ func (m *modelPlan) yearOfObservations(prices *data.Panel) float64 {
 				own = append(own, date)
 			}
 		}
-		if perYear, err := data.PeriodsPerYear(own); err == nil && perYear == weekdays {
+		perYear, err := data.PeriodsPerYear(own)
+		if err == nil && perYear == weekdays {
 			return weekdays
 		}
 	}
 	return year
 }
 
-// rebalancesPerYear goes by the schedule alone, so that no horizon depends on where the data ends.
-// A single decision looks a year ahead.
-func rebalancesPerYear(schedule backtest.Schedule, in *inputs) float64 {
+// model finds a model by name. The empty name stands for a study's only one.
+func (s *Study) model(name string) (*modelPlan, error) {
+	var names []string
+	for _, m := range s.models {
+		if m.spec.Name == name || (name == "" && len(s.models) == 1) {
+			return m, nil
+		}
+		names = append(names, m.spec.Name)
+	}
 	switch {
-	case schedule.Bars > 0:
-		return in.periodsPerYear / float64(schedule.Bars)
-	case len(schedule.Dates) > 0:
-		return listedPerYear(schedule.Dates)
+	case len(names) == 0:
+		return nil, errors.New(`the study has no model; add a table such as [model.recent] with type = "historical" ` +
+			`and window = 250, and name it as model = "recent"`)
+	case name == "":
+		return nil, fmt.Errorf("name one of the study's models; %s", suggest.Remedy(name, names))
 	}
-	switch schedule.Every {
-	case data.Daily:
-		return daysPerYear(in)
-	case data.Weekly:
-		return 52
-	case data.Monthly:
-		return 12
-	case data.Quarterly:
-		return 4
-	}
-	return 1
-}
-
-func listedPerYear(dates []time.Time) float64 {
-	const year = 365.25 * 24 * float64(time.Hour)
-	dates = slices.CompactFunc(slices.SortedFunc(slices.Values(dates), time.Time.Compare), time.Time.Equal)
-	if len(dates) < 2 {
-		return 1
-	}
-	return float64(len(dates)-1) * year / float64(dates[len(dates)-1].Sub(dates[0]))
-}
-
-// daysPerYear is the number of days with bars in a year.
-func daysPerYear(in *inputs) float64 {
-	dates := in.market.Close.Dates
-	var days []time.Time
-	for _, bar := range append(data.PeriodEnds(dates, data.Daily), len(dates)-1) {
-		days = append(days, dates[bar])
-	}
-	if perYear, err := data.PeriodsPerYear(days); err == nil && len(days) < len(dates) {
-		return perYear
-	}
-	return in.periodsPerYear
-}
-
-// textOf returns a table's entry as text, or "" if there is none.
-func textOf(table *settings.Value, key string) string {
-	if entry := table.Get(key); entry != nil {
-		return entry.String()
-	}
-	return ""
+	return nil, fmt.Errorf("unknown model %q; %s", name, suggest.Remedy(name, names))
 }

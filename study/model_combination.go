@@ -88,6 +88,8 @@ func (s *Study) linkCombinations() error {
 	return nil
 }
 
+// addPart adds a model to a combination, which covers the assets common to its parts and needs the longest
+// of their histories. A part without weight is left out.
 func (m *modelPlan) addPart(part *modelPlan, weight float64) error {
 	if _, nested := part.spec.Model.(combination); nested {
 		return fmt.Errorf("%q is a combination itself; name its models here", part.spec.Name)
@@ -96,7 +98,8 @@ func (m *modelPlan) addPart(part *modelPlan, weight float64) error {
 		return nil
 	}
 	if m.parts == nil {
-		m.spec.Frequency, m.spec.Seed = part.spec.Frequency, part.spec.Seed
+		m.spec.Frequency = part.spec.Frequency
+		m.spec.Seed = part.spec.Seed
 	}
 	if part.spec.Frequency != m.spec.Frequency {
 		return fmt.Errorf("%q and %q see returns of different frequencies; give both the same",

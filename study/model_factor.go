@@ -28,11 +28,17 @@ type factorOptions struct {
 	Iterations int
 }
 
-func (o *factorOptions) SetDefaults() { o.Margins, o.Remainder = "zero-garch(1,1)-norm", true }
+func (o *factorOptions) SetDefaults() {
+	o.Margins = "zero-garch(1,1)-norm"
+	o.Remainder = true
+}
 
 type chicagoOptions factorOptions
 
-func (o *chicagoOptions) SetDefaults() { o.Margins, o.Remainder = "zero-garch(1,1)-nig", true }
+func (o *chicagoOptions) SetDefaults() {
+	o.Margins = "zero-garch(1,1)-nig"
+	o.Remainder = true
+}
 
 func (o factorOptions) build() (factor.Model, error) {
 	model := factor.Model{NoRemainder: !o.Remainder}
@@ -68,7 +74,8 @@ func newIFACD(o ifacdOptions) (models.Model, error) {
 	}
 	constant, ok := model.Margins.(garch.Model)
 	if !ok {
-		return nil, settings.Blame("margins", errors.New(`ifacd adds its dynamics to a GARCH model: for other margins use type = "factor"`))
+		return nil, settings.Blame("margins",
+			errors.New(`ifacd adds its dynamics to a GARCH model: for other margins use type = "factor"`))
 	}
 	margins := acd.Model{GARCH: constant, Skew: acd.DefaultSkew(), Shape: acd.DefaultShape()}
 	switch o.Moving {
@@ -81,7 +88,8 @@ func newIFACD(o ifacdOptions) (models.Model, error) {
 		return nil, checkWord("moving", o.Moving, "both", "skew", "shape")
 	}
 	if constant.Distribution == "" || constant.Distribution == dist.Normal {
-		return nil, settings.Blame("margins", errors.New("normal shocks have no skew or shape to move: end the name in -nig or -ghyp"))
+		return nil, settings.Blame("margins",
+			errors.New("normal shocks have no skew or shape to move: end the name in -nig or -ghyp"))
 	}
 	model.Margins = margins
 	return model, settings.Blame("margins", margins.Validate())

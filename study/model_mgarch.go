@@ -20,8 +20,11 @@ func init() {
 		}
 		margins, err := parseMargins(o.Margins)
 		return mgarch.DCC{
-			Margins: margins, Student: o.Distribution.student(), Asymmetric: o.Asymmetric, Likelihood: mgarch.Likelihood(o.Likelihood),
-			Nonlinear: o.Shrinkage.nonlinear(),
+			Margins:    margins,
+			Student:    o.Distribution.student(),
+			Asymmetric: o.Asymmetric,
+			Likelihood: mgarch.Likelihood(o.Likelihood),
+			Nonlinear:  o.Shrinkage.nonlinear(),
 		}, err
 	})
 	RegisterModel("bekk", func(o formOptions) (models.Model, error) {
@@ -70,7 +73,10 @@ type formOptions struct {
 	Distribution errorLaw
 }
 
-func (o *formOptions) SetDefaults() { o.Form, o.Distribution = "diagonal", "normal" }
+func (o *formOptions) SetDefaults() {
+	o.Form = "diagonal"
+	o.Distribution = "normal"
+}
 
 type spilloverOptions struct {
 	DiagonalB    bool `toml:"diagonal_b"`

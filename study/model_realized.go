@@ -14,7 +14,12 @@ func init() {
 	})
 	RegisterModel("realized-gas", func(o realizedGASOptions) (models.Model, error) {
 		return realized.GAS{
-			Distribution: o.Distribution, SearchOrder: o.SearchOrder, NoHAR: !o.HAR, NoTrace: !o.Trace, Moving: o.Moving, Link: o.link(),
+			Distribution: o.Distribution,
+			SearchOrder:  o.SearchOrder,
+			NoHAR:        !o.HAR,
+			NoTrace:      !o.Trace,
+			Moving:       o.Moving,
+			Link:         o.link(),
 		}, nil
 	})
 	RegisterModel("realized-ewma", func(o realizedEWMAOptions) (models.Model, error) {
@@ -32,9 +37,13 @@ func init() {
 		}
 		return realized.FactorCAW{Factors: int(o.Factors), Link: o.link()}, nil
 	})
-	for name, model := range map[string]realized.DPC{"dpc-caw": {}, "dpc-caw-0f": {Pooled: true}, "o-caw": {Constant: true}} {
+	eigenModels := map[string]realized.DPC{"dpc-caw": {}, "dpc-caw-0f": {Pooled: true}, "o-caw": {Constant: true}}
+	for name, variant := range eigenModels {
 		RegisterModel(name, func(o stepwiseOptions) (models.Model, error) {
-			return realized.DPC{Lags: o.lags(), Pooled: model.Pooled, Constant: model.Constant, Link: o.link()}, o.check()
+			model := variant
+			model.Lags = o.lags()
+			model.Link = o.link()
+			return model, o.check()
 		})
 	}
 	for name, constant := range map[string]bool{"re-dcc": false, "ccc-caw": true} {
@@ -51,7 +60,10 @@ type linkOptions struct {
 	Mean      bool
 }
 
-func (o *linkOptions) SetDefaults() { o.Overnight, o.Shocks = realized.PerAsset, "student" }
+func (o *linkOptions) SetDefaults() {
+	o.Overnight = realized.PerAsset
+	o.Shocks = "student"
+}
 
 func (o linkOptions) link() realized.Link {
 	return realized.Link{Overnight: o.Overnight, Normal: !o.Shocks.student(), Mean: o.Mean}
@@ -127,7 +139,8 @@ func checkFactorAsset(factor string, assets []string, in *inputs) error {
 		assets = in.market.Close.Assets
 	}
 	if err := checkNames([]string{factor}, assets); err != nil {
-		return fmt.Errorf("the factor is modelled like any asset, so keep it out of a strategy and not of the data: %w", err)
+		return fmt.Errorf("the factor is modelled like any asset, "+
+			"so keep it out of a strategy and not of the data: %w", err)
 	}
 	return nil
 }

@@ -44,7 +44,10 @@ type pcaOptions struct {
 	MeanShrinkage sample.MeanShrinkage
 }
 
-func (o *pcaOptions) SetDefaults() { o.Standardize, o.MeanShrinkage = true, "none" }
+func (o *pcaOptions) SetDefaults() {
+	o.Standardize = true
+	o.MeanShrinkage = "none"
+}
 
 func newPCA(o pcaOptions) (models.Model, error) {
 	model := sample.PCA{
@@ -86,7 +89,8 @@ func newIEWMA(o iewmaOptions) (models.Model, error) {
 type clipLimit float64
 
 func (c *clipLimit) UnmarshalSetting(v *settings.Value) error {
-	if number, err := strconv.ParseFloat(v.String(), 64); err == nil && math.IsInf(number, 1) {
+	number, err := strconv.ParseFloat(v.String(), 64)
+	if err == nil && math.IsInf(number, 1) {
 		*c = clipLimit(number)
 		return nil
 	}

@@ -2,6 +2,7 @@ package study
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/ballast/ballast/internal/config/settings"
@@ -24,4 +25,14 @@ func checkNames(names, assets []string) error {
 // checkWord blames the key unless its word is one of the choices.
 func checkWord(key, word string, choices ...string) error {
 	return settings.Blame(key, suggest.Check("choice", word, choices...))
+}
+
+// checkKeys reports the first key that is not an asset.
+func checkKeys[V any](named map[string]V, assets []string) error {
+	for _, name := range slices.Sorted(maps.Keys(named)) {
+		if err := checkNames([]string{name}, assets); err != nil {
+			return settings.Blame(name, err)
+		}
+	}
+	return nil
 }

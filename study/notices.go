@@ -22,9 +22,10 @@ func (s *Study) lagNotice() []string {
 	if s.lagGiven || s.config.AtOpen {
 		return nil
 	}
-	period := map[data.Frequency]string{
+	nouns := map[data.Frequency]string{
 		data.Monthly: "month", data.Quarterly: "quarter", "half-yearly": "half-year", data.Yearly: "year",
-	}[data.FrequencyOf(s.inputs.market.Close.Dates)]
+	}
+	period := nouns[data.FrequencyOf(s.inputs.market.Close.Dates)]
 	if period == "" {
 		return nil
 	}
@@ -36,27 +37,38 @@ func (s *Study) lagNotice() []string {
 // yearNotice gives both readings when the calendars of several exchanges make a year longer or shorter
 // than the 252 bars by which it is counted.
 func (s *Study) yearNotice() []string {
-	const usual, tolerance, leastYears = 252, 0.02, 2
+	const (
+		usual      = 252
+		tolerance  = 0.02
+		leastYears = 2
+	)
 	in := s.inputs
 	prices := in.market.Close
 	years := prices.Dates[len(prices.Dates)-1].Sub(prices.Dates[0]).Hours() / 24 / 365.25
 	actual := float64(len(prices.Dates)-1) / years
-	if in.table.PeriodsPerYear != 0 || in.periodsPerYear != usual || years < leastYears || math.Abs(actual/usual-1) <= tolerance {
+	isInferredAsUsual := in.table.PeriodsPerYear == 0 && in.periodsPerYear == usual
+	if !isInferredAsUsual || years < leastYears || math.Abs(actual/usual-1) <= tolerance {
 		return nil
 	}
 	if in.table.Calendar != data.Shared && !calendarsDiffer(prices) {
 		return nil
 	}
-	return []string{fmt.Sprintf("a year counts as %d bars, but the assets' calendars together have %.1f: growth a year is "+
-		"%.3f times that in calendar time, and volatility %.3f times. Set periods_per_year = %.1f in [data] to count "+
-		"calendar time, or calendar to one asset's name", usual, actual, usual/actual, math.Sqrt(usual/actual), actual)}
+	ratio := usual / actual
+	return []string{fmt.Sprintf("a year counts as %d bars, but the assets' calendars together have %.1f: "+
+		"growth a year is %.3f times that in calendar time, and volatility %.3f times. "+
+		"Set periods_per_year = %.1f in [data] to count calendar time, or calendar to one asset's name",
+		usual, actual, ratio, math.Sqrt(ratio), actual)}
 }
 
 // calendarsDiffer reports whether some asset is shut on at least one bar in a hundred of its life.
 func calendarsDiffer(prices *data.Panel) bool {
 	for asset := range prices.Assets {
 		own := prices.DatesOf(asset)
-		if len(own) > 0 && 100*len(own) <= 99*len(prices.Between(own[0], own[len(own)-1]).Dates) {
+		if len(own) == 0 {
+			continue
+		}
+		life := prices.Between(own[0], own[len(own)-1]).Dates
+		if 100*len(own) <= 99*len(life) {
 			return true
 		}
 	}
@@ -79,7 +91,9 @@ func lateOpenings(prices *data.Panel, result *backtest.Result) []string {
 		for bar := first.Bar + 1; bar < len(prices.Dates) && !(gaps.Rules{}).Stale(prices.Dates, 0, bar); bar++ {
 			if prices.At(bar, asset) > 0 {
 				missed = append(missed, name)
-				opened = slices.MaxFunc([]time.Time{opened, prices.Dates[bar]}, time.Time.Compare)
+				if prices.Dates[bar].After(opened) {
+					opened = prices.Dates[bar]
+				}
 				break
 			}
 		}
@@ -87,7 +101,8 @@ func lateOpenings(prices *data.Panel, result *backtest.Result) []string {
 	if missed == nil {
 		return nil
 	}
-	return []string{fmt.Sprintf("%s had no price yet at the first decision, on %s, and cannot be bought before a later one; "+
+	return []string{fmt.Sprintf("%s had no price yet at the first decision, on %s, "+
+		"and cannot be bought before a later one; "+
 		"rebalance = \"once\" never buys them. Set start = %s in [backtest] to begin with them",
 		lists.Some(missed), data.FormatDate(first.Date), data.FormatDate(opened))}
 }
@@ -100,4 +115,19 @@ func (in *inputs) wholeDayNotice(file string, table *data.Panel) []string {
 	}
 	return []string{file + " has dates without times, so the intraday bars see each value from the start of its day; " +
 		"if it was known only at the close, write that time beside the date"}
+}
+
+// unusedModels warns of tables that nothing names, since that is usually a slip.
+func (l *lineup) unusedModels() (warnings []string) {
+	used := map[string]bool{}
+	for key := range l.rollers {
+		used[key.model] = true
+	}
+	for _, m := range l.study.models {
+		if !used[m.spec.Name] {
+			warning := fmt.Sprintf("model %q is used by no strategy and is not the VaR model", m.spec.Name)
+			warnings = append(warnings, warning)
+		}
+	}
+	return warnings
 }

@@ -53,7 +53,8 @@ func (l *lineup) selectWarnings(result *backtest.Result) (warnings []string) {
 			warnings = append(warnings, fmt.Sprintf("%s: select = %q was never true at a decision, so it held only "+
 				"cash; signals.csv has the values", p.name, p.selection))
 		}
-		if name := strings.TrimSpace(p.selection.String()); l.isGraded(strings.Trim(name, `'"`), p) {
+		name := strings.TrimSpace(p.selection.String())
+		if l.isGraded(strings.Trim(name, `'"`), p) {
 			warnings = append(warnings, fmt.Sprintf("%s: select = %q keeps every asset whose value is not zero, "+
 				"negative ones too; write a condition, such as \"%[2]s > 0\" or \"top(%[2]s, 3)\"", p.name, name))
 		}

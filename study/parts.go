@@ -87,7 +87,8 @@ func checkLookback(lookback int, parts []*piece, returns int) error {
 		"shorten it or give more data", lookback, returns-warmUp)
 }
 
-// join adds a part to its whole. A paper book is run on its own, and so needs the filters around it.
+// join adds a part to its whole. A best-of backtests each part on its own, and so gives it the filters of the
+// strategies around it.
 func (l *lineup) join(whole, part *piece, within scope) {
 	whole.parts = append(whole.parts, part.universe)
 	whole.partExposures = append(whole.partExposures, part.exposure)
@@ -123,8 +124,12 @@ func (p *piece) takeLoosestLimits(parts []*piece) {
 func withParts(tables []*settings.Value) (all []*settings.Value) {
 	for _, table := range tables {
 		all = append(all, table)
+		listed := table.Get("parts")
+		if listed == nil {
+			continue
+		}
 		var parts []*settings.Value
-		if listed := table.Get("parts"); listed != nil && listed.Decode(&parts) == nil {
+		if err := listed.Decode(&parts); err == nil {
 			all = append(all, withParts(parts)...)
 		}
 	}

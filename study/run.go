@@ -2,7 +2,6 @@ package study
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/ballast/ballast/backtest"
@@ -56,8 +55,9 @@ func (s *Study) ReportOptions() reports.Options { return s.report.Options }
 func (l *lineup) backtest(ctx context.Context, config backtest.Config) (*backtest.Result, error) {
 	decisions, err := backtest.Plan(l.market, config, l.entries...)
 	if err != nil {
-		return nil, errors.Join(err, l.close())
+		return nil, l.closeAfter(err)
 	}
-	defer l.prefetch(ctx, decisions, config.Workers)()
+	stop := l.prefetch(ctx, decisions, config.Workers)
+	defer stop()
 	return backtest.Run(ctx, l.market, config, l.entries...)
 }

@@ -62,8 +62,10 @@ func (s *Study) readSignals(tables *settings.Value) (err error) {
 }
 
 func (s *Study) baseSignals() (*signals.Set, error) {
-	bases, key := &s.inputs.signals.bases, s.config.StaleBars
-	defer bases.Lock(key)()
+	bases := &s.inputs.signals.bases
+	key := s.config.StaleBars
+	unlock := bases.Lock(key)
+	defer unlock()
 	if base, found := bases.Get(key); found {
 		return base, nil
 	}
@@ -109,7 +111,8 @@ func (in *inputs) readSignal(table *settings.Value) (signals.Definition, error) 
 
 func (in *inputs) readSignalFile(t signalTable, key string) (*files.Dataset, error) {
 	read := &in.signals.files
-	defer read.Lock(key)()
+	unlock := read.Lock(key)
+	defer unlock()
 	if dataset, found := read.Get(key); found {
 		return dataset, nil
 	}

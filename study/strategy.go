@@ -96,7 +96,8 @@ func (l *lineup) build(ctx context.Context, table *settings.Value, within scope)
 		return nil, blameType(keys.Type, err)
 	}
 	if err := l.complete(ctx, p, table, &keys, setup, within); err != nil {
-		return nil, errors.Join(err, wrapped.Close(p.core))
+		closeErr := wrapped.Close(p.core)
+		return nil, errors.Join(err, closeErr)
 	}
 	table.Default("name", p.name)
 	l.pieces = append(l.pieces, p)
@@ -122,24 +123,26 @@ func (l *lineup) complete(
 	if err := checkFeasible(p.strategy, p.core, p.modelled(), limits); err != nil {
 		return err
 	}
-	if t := keys.Trend; t != nil && *t.Few >= len(p.modelled()) {
+	t := keys.Trend
+	if t != nil && *t.Few >= len(p.modelled()) {
 		l.notices = append(l.notices, fmt.Sprintf("%s: its trend filter never asks the strategy, since no more than "+
 			"few = %d assets can pass; each that does gets at most %.4g%%. Set few = 0 in trend to let the strategy "+
 			"choose", p.name, *t.Few, 100*t.FewWeight))
 	}
-	if notice := traits.Strategies.Of(p.core).Notice; notice != "" {
-		l.notices = append(l.notices, p.name+": "+notice)
+	declared := traits.Strategies.Of(p.core)
+	if declared.Notice != "" {
+		l.notices = append(l.notices, p.name+": "+declared.Notice)
 	}
 	p.allForecasters = slices.Clone(p.forecasters)
-	p.declaresLeverage = traits.Strategies.Of(p.core).DeclaresLeverage
-	p.turnover = traits.Strategies.Of(p.core).Turnover
+	p.declaresLeverage = declared.DeclaresLeverage
+	p.turnover = declared.Turnover
 	if hasParts {
 		err = l.addParts(ctx, p, composite, within.inside(p, &keys.wrapperKeys))
 	}
 	if file, ok := p.core.(weightsFile); ok {
 		err = l.addWeightsFile(p, file, within)
 	}
-	p.declaresLeverage = p.declaresLeverage && keys.Scale == nil || keys.TargetVolatility != nil
+	p.declaresLeverage = (p.declaresLeverage && keys.Scale == nil) || keys.TargetVolatility != nil
 	p.selection = keys.selection
 	p.exposure = exposureOf(p, &keys.wrapperKeys)
 	if err != nil || within.reweighted {
@@ -166,14 +169,15 @@ func (l *lineup) addWeightsFile(p *piece, file weightsFile, within scope) error 
 }
 
 // checkFeasible refuses a built-in strategy whose every decision would fail.
-func checkFeasible(wrapped, inner backtest.Strategy, assets []string, config backtest.Config) error {
-	if check := traits.Strategies.Of(inner).CheckAssets; check != nil {
+func checkFeasible(whole, core backtest.Strategy, assets []string, config backtest.Config) error {
+	check := traits.Strategies.Of(core).CheckAssets
+	if check != nil {
 		if len(assets) == 0 {
 			return settings.Blamef("assets", "its model covers none of them; change the assets of either")
 		}
 		return check(assets)
 	}
-	mix := traits.Strategies.Of(wrapped).Mix // a filter or an overlay may bring it within the limits
+	mix := traits.Strategies.Of(whole).Mix // a filter or an overlay may bring it within the limits
 	gross := 0.0
 	for _, asset := range slices.Sorted(maps.Keys(mix)) {
 		gross += math.Abs(mix[asset])
@@ -181,8 +185,11 @@ func checkFeasible(wrapped, inner backtest.Strategy, assets []string, config bac
 			return settings.Blamef("weights", "%s is short, but [backtest] has long_only = true; change either", asset)
 		}
 	}
-	if config.MaxGross > 0 && gross > config.MaxGross*(1+1e-6)+rounding.OfSum(slices.Collect(maps.Values(mix))) {
-		return settings.Blamef("weights", "their absolute values total %.6g, but [backtest] has max_gross = %g; change either", gross, config.MaxGross)
+	limit := config.MaxGross*(1+1e-6) + rounding.OfSum(slices.Collect(maps.Values(mix)))
+	if config.MaxGross > 0 && gross > limit {
+		return settings.Blamef("weights",
+			"their absolute values total %.6g, but [backtest] has max_gross = %g; change either",
+			gross, config.MaxGross)
 	}
 	return nil
 }

@@ -59,7 +59,8 @@ func (l *lineup) forecaster(ctx context.Context, model string, within scope) (*s
 
 func (l *lineup) forecasterOf(ctx context.Context, m *modelPlan, within scope) (*sharedForecaster, error) {
 	f := &sharedForecaster{ctx: ctx, model: m, hub: l.hub, roller: l.roller(m), assets: len(l.market.Close.Assets)}
-	if returns := f.roller.Returns(); returns < m.spec.MinHistory {
+	returns := f.roller.Returns()
+	if returns < m.spec.MinHistory {
 		return nil, fmt.Errorf("model %q needs %d returns, but its assets are open together on only %d bars; "+
 			"lower its window or min_history, or give it a slower frequency", m.spec.Name, m.spec.MinHistory, returns+1)
 	}
@@ -73,6 +74,7 @@ func (l *lineup) forecasterOf(ctx context.Context, m *modelPlan, within scope) (
 	return f, nil
 }
 
+// seedFor derives a strategy's seed from its name, so that adding another strategy does not change it.
 func seedFor(seed uint64, name string) uint64 {
 	hash := fnv.New64a()
 	hash.Write([]byte(name))

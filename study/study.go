@@ -66,7 +66,8 @@ func (s *Study) Strategies() []string { return slices.Clone(s.names) }
 func parse(path string) (*settings.Value, error) {
 	text, err := settings.ReadText(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s: no such study file; check the path, or write one with \"ballast init PRICES\"", path)
+		return nil, fmt.Errorf(
+			`%s: no such study file; check the path, or write one with "ballast init PRICES"`, path)
 	}
 	if _, unreadable := errors.AsType[*fs.PathError](err); unreadable {
 		return nil, fmt.Errorf("%w; name a study file such as study.toml", err)
@@ -132,8 +133,10 @@ func assemble(root *settings.Value, dir string, read inputReader) (_ *Study, err
 	if err != nil {
 		return nil, err
 	}
-	if assets := len(s.inputs.market.Close.Assets); assets > mostAssets {
-		return nil, top.Data.Errorf("%d assets pass the limit of %d; choose some with assets or exclude", assets, mostAssets)
+	assets := len(s.inputs.market.Close.Assets)
+	if assets > mostAssets {
+		return nil, top.Data.Errorf("%d assets pass the limit of %d; choose some with assets or exclude",
+			assets, mostAssets)
 	}
 	s.lagGiven = top.Backtest.Get("lag") != nil
 	s.staleGiven = top.Backtest.Get("stale_bars") != nil
@@ -152,7 +155,10 @@ func assemble(root *settings.Value, dir string, read inputReader) (_ *Study, err
 	if err := s.readRisk(root.Table("risk")); err != nil {
 		return nil, err
 	}
-	return s, s.readReport(top.Report)
+	if err := s.readReport(top.Report); err != nil {
+		return nil, err
+	}
+	return s, nil
 }
 
 func (s *Study) readModels(tables *settings.Value) error {
@@ -178,7 +184,7 @@ func (s *Study) checkStrategies() (start int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	defer func() { err = errors.Join(err, l.close()) }()
+	defer func() { err = l.closeAfter(err) }()
 	s.inputs.others = append(s.inputs.others, l.provenance...)
 	for _, entry := range l.entries {
 		s.names = append(s.names, entry.Name)

@@ -49,10 +49,11 @@ func (s *Sweep) Cells() int { return s.grid.Cells() }
 // Reset discards the cells and the report in a sweep's folder, so that it can take this sweep.
 func (s *Sweep) Reset(dir string) error {
 	held, err := store.Open(dir, s.plan, store.Claim{Restart: true})
-	if err == nil {
-		held.Close()
+	if err != nil {
+		return err
 	}
-	return err
+	held.Close()
+	return nil
 }
 
 // Unfinished makes the folder if need be, and returns the shards, from 1, that have cells to run.
@@ -79,7 +80,8 @@ var ErrCellsFailed = grid.ErrCellsFailed
 // Run computes the cells that the folder lacks, and tries again those that failed. It refuses a
 // folder that is in use, or that was begun with another study, data file, build or kernel path.
 func (s *Sweep) Run(ctx context.Context, dir string, o SweepOptions) error {
-	if o.Shards < 0 || o.Shard < min(o.Shards, 1) || o.Shard > o.Shards {
+	isWhole := o.Shard == 0 && o.Shards == 0
+	if !isWhole && (o.Shard < 1 || o.Shard > o.Shards) {
 		return fmt.Errorf("there is no shard %d of %d; they count from 1", o.Shard, o.Shards)
 	}
 	held, err := store.Open(dir, s.plan, store.Claim{Shard: o.Shard, Shards: o.Shards})

@@ -102,7 +102,8 @@ func (s *Sweep) limitPool(ctx context.Context, p *pool, variants []int, o Option
 	return nil
 }
 
-// tryPilots returns the needs of each setting on the first pilot that suits any, and that pilot's since.
+// tryPilots returns the needs of each setting on the first pilot that suits any, and the bar from which all of
+// that pilot's assets are on offer.
 func (s *Sweep) tryPilots(ctx context.Context, pilots []pilot, variants []int, o Options) ([]needs, int, error) {
 	var firstErr error
 	for _, sample := range pilots {
@@ -121,6 +122,7 @@ func (s *Sweep) tryPilots(ctx context.Context, pilots []pilot, variants []int, o
 	return nil, 0, firstErr
 }
 
+// needsOf checks one setting of the grid on a sample of assets.
 func (s *Sweep) needsOf(root *settings.Value) needs {
 	var ofData []string
 	study, err := assemble(root, s.dir, func(table *settings.Value, dir string, reserved ...string) (*inputs, error) {
@@ -140,7 +142,9 @@ func (s *Sweep) needsOf(root *settings.Value) needs {
 		return needs{err: c.err}
 	}
 	n.ready = c.start
-	n.warnings = slices.DeleteFunc(c.provenance.Warnings, func(text string) bool { return slices.Contains(ofData, text) })
+	n.warnings = slices.DeleteFunc(c.provenance.Warnings, func(text string) bool {
+		return slices.Contains(ofData, text)
+	})
 	n.least, n.err = study.leastHistory()
 	if study.index != nil {
 		n.limitTo(study.index, c.dates)
@@ -150,7 +154,8 @@ func (s *Sweep) needsOf(root *settings.Value) needs {
 
 // limitTo keeps the draws within the values of the index that they are compared with.
 func (n *needs) limitTo(x *index, dates []time.Time) {
-	if first := dates[slices.IndexFunc(x.levels, finite.Is)]; first.After(n.from) {
+	first := dates[slices.IndexFunc(x.levels, finite.Is)]
+	if first.After(n.from) {
 		n.from = first
 	}
 	last := len(x.levels) - 1
@@ -171,12 +176,14 @@ func (s *Study) leastHistory() (least int, err error) {
 	for _, p := range l.pieces {
 		least = max(least, p.MinHistory())
 	}
-	return least, l.close()
+	err = l.close()
+	return least, err
 }
 
 // settleDraws gives each draw the common period of its own cells, and the plan the ends of them all.
 func (s *Sweep) settleDraws(surveys []survey) error {
-	p, variants := s.plan, s.grid.Stride(0)
+	p := s.plan
+	variants := s.grid.Stride(0)
 	s.periods = make([]store.Period, p.Resampling.Draws)
 	var ends []time.Time
 	var firstErr error

@@ -19,7 +19,8 @@ const bookingTime = 100 * time.Nanosecond
 func (r *sweepRun) outline(ctx context.Context, cells []int, o SweepOptions) string {
 	p := r.plan
 	text := fmt.Sprintf("%s of %s, compared from %s to %s", report.Count(r.Cells(), "cell", "cells"),
-		report.Count(len(p.Strategies), "strategy", "strategies"), data.FormatDate(p.Dates[0]), data.FormatDate(p.Dates[len(p.Dates)-1]))
+		report.Count(len(p.Strategies), "strategy", "strategies"),
+		data.FormatDate(p.Dates[0]), data.FormatDate(p.Dates[len(p.Dates)-1]))
 	if p.Resampling != nil {
 		text += " in " + report.Count(p.Resampling.Draws, "draw", "draws")
 	}
@@ -32,8 +33,10 @@ func (r *sweepRun) outline(ctx context.Context, cells []int, o SweepOptions) str
 	if len(cells) == 0 {
 		return text + "; none left to run"
 	}
-	estimate := max(r.estimate(ctx, cells)/time.Duration(o.workers()), time.Second).Round(time.Second)
-	return fmt.Sprintf("%s; %d to run, estimated at roughly %v on %s", text, len(cells), estimate, report.Count(o.workers(), "worker", "workers"))
+	perWorker := r.estimate(ctx, cells) / time.Duration(o.workers())
+	estimate := max(perWorker, time.Second).Round(time.Second)
+	workers := report.Count(o.workers(), "worker", "workers")
+	return fmt.Sprintf("%s; %d to run, estimated at roughly %v on %s", text, len(cells), estimate, workers)
 }
 
 // estimate scales the time of one decision, halfway through the middle cell, up to all the cells.
@@ -57,7 +60,8 @@ func (r *sweepRun) estimate(ctx context.Context, cells []int) (total time.Durati
 		l.entries[i].Strategy = watches[i]
 	}
 	config := s.config
-	config.Start = l.market.Close.Dates[decisions[0][(len(decisions[0])-1)/2]]
+	halfway := decisions[0][(len(decisions[0])-1)/2]
+	config.Start = l.market.Close.Dates[halfway]
 	config.AtOnce = false
 	config.Light = true
 	result, err := backtest.Run(ctx, l.market, config, l.entries...)
@@ -70,9 +74,12 @@ func (r *sweepRun) estimate(ctx context.Context, cells []int) (total time.Durati
 		}
 		fresh := time.Duration(w.fresh.Load())
 		repeated := time.Duration(w.repeated.Load())
-		total += (max(fresh-repeated, 0)*time.Duration(forecasts) + repeated*time.Duration(asked)) * time.Duration(len(decisions[i]))
+		forecasting := max(fresh-repeated, 0) * time.Duration(forecasts)
+		deciding := repeated * time.Duration(asked)
+		total += (forecasting + deciding) * time.Duration(len(decisions[i]))
 	}
-	return total + bookingTime*time.Duration(len(cells))*time.Duration(len(watches)*len(l.market.Close.Values))
+	pricesPerCell := len(watches) * len(l.market.Close.Values)
+	return total + bookingTime*time.Duration(len(cells))*time.Duration(pricesPerCell)
 }
 
 // stopwatch times a strategy's second decision, since the first warms it up, and the same once more
@@ -83,7 +90,8 @@ type stopwatch struct {
 }
 
 func (w *stopwatch) Weights(ctx context.Context, v backtest.View) (backtest.Weights, error) {
-	if w.calls.Add(1) > 2 {
+	call := w.calls.Add(1)
+	if call > 2 {
 		return nil, backtest.ErrHold
 	}
 	began := time.Now()

@@ -35,12 +35,14 @@ func (a *answers) book(ctx context.Context, s *Study, period store.Period) (stor
 	}
 	track := &result.Tracks[0]
 	last := track.Decisions[len(track.Decisions)-1].Date // early, if these costs ruin it
-	track.Events = slices.DeleteFunc(slices.Clone(a.decisions.Tracks[0].Events), func(e backtest.Event) bool { return e.Date.After(last) })
+	isAfterLast := func(e backtest.Event) bool { return e.Date.After(last) }
+	track.Events = slices.DeleteFunc(slices.Clone(a.decisions.Tracks[0].Events), isAfterLast)
 	return a.measure(result, s, period)
 }
 
 func (a *answers) measure(result *backtest.Result, s *Study, period store.Period) (store.Outcome, error) {
-	prices, track := s.inputs.market.Close, &result.Tracks[0]
+	prices := s.inputs.market.Close
+	track := &result.Tracks[0]
 	shut := observed.ShutBars(prices, result, track, s.config.AtOpen)
 	outcome, err := period.Measure(result, prices.Dates, s.config.RiskFree, shut)
 	outcome.Warnings = slices.Clone(a.warnings)
@@ -68,9 +70,12 @@ type job struct {
 	begun bool
 }
 
+// newJob returns the job of a lineup's i-th strategy.
 func newJob(all *lineup, i int) *job {
-	l, s := *all, all.study
-	l.entries, l.forecasters = all.entries[i:i+1], all.forecasters[i:i+1]
+	s := all.study
+	l := *all
+	l.entries = all.entries[i : i+1]
+	l.forecasters = all.forecasters[i : i+1]
 	seen := []string{s.inputs.key, fmt.Sprint(s.seed), spell(s.root.Table("backtest"), "lag"), spell(s.strategies[i])}
 	if tables := s.root.Get("signal"); tables != nil { // a plug-in may read any of them
 		seen = append(seen, spell(tables))
@@ -78,7 +83,12 @@ func newJob(all *lineup, i int) *job {
 	for _, f := range l.forecasters[0] {
 		seen = append(seen, f.model.whole)
 	}
-	return &job{lineup: &l, key: fmt.Sprintf("%q", seen), rules: fmt.Sprint(*s.config.Lag, spell(s.root.Table("costs"))), answers: new(answers)}
+	return &job{
+		lineup:  &l,
+		key:     fmt.Sprintf("%q", seen),
+		rules:   fmt.Sprint(*s.config.Lag, spell(s.root.Table("costs"))),
+		answers: new(answers),
+	}
 }
 
 // inTurn is a strategy whose decisions the engine holds until their turn.
@@ -102,8 +112,10 @@ func (j *job) run(ctx context.Context, turn parallel.Turn, period store.Period) 
 	}
 }
 
+// keep stores the decisions for replays or, if other costs could change them, just their outcome.
 func (j *job) keep(result *backtest.Result, period store.Period) {
-	a, t := j.answers, result.Tracks[0]
+	a := j.answers
+	t := result.Tracks[0]
 	for _, f := range j.lineup.forecasters[0] {
 		a.warnings = lists.AppendNew(a.warnings, f.roller.Treatments()...)
 	}
@@ -117,7 +129,9 @@ func (j *job) keep(result *backtest.Result, period store.Period) {
 	t.Returns = nil
 	t.Weights = nil
 	t.Turnover = nil
-	t.Statements, t.PnL, t.Fills = nil, nil, nil
+	t.Statements = nil
+	t.PnL = nil
+	t.Fills = nil
 	a.decisions = &backtest.Result{Assets: result.Assets, Tracks: []backtest.Track{t}}
 }
 
@@ -135,8 +149,10 @@ func newField(fits *fitcache.Cache, period store.Period) *field {
 
 // add takes a job, unless it has the same already, and returns where the answers will be.
 func (f *field) add(j *job) *answers {
-	if i := slices.IndexFunc(f.jobs, func(other *job) bool { return other.key == j.key && other.rules == j.rules }); i >= 0 {
-		return f.jobs[i].answers
+	for _, other := range f.jobs {
+		if other.key == j.key && other.rules == j.rules {
+			return other.answers
+		}
 	}
 	f.jobs = append(f.jobs, j)
 	return j.answers
@@ -144,7 +160,8 @@ func (f *field) add(j *job) *answers {
 
 func (f *field) run(ctx context.Context, workers int) error {
 	if workers > 1 {
-		defer f.hub.Prefetch(ctx, f.needs(), workers)()
+		stop := f.hub.Prefetch(ctx, f.needs(), workers)
+		defer stop()
 	}
 	return parallel.Lockstep(ctx, workers, len(f.jobs), func(i int, turn parallel.Turn) {
 		f.jobs[i].run(ctx, turn, f.period)
@@ -153,11 +170,15 @@ func (f *field) run(ctx context.Context, workers int) error {
 
 func (f *field) needs() (needs []forecast.Need) {
 	for _, j := range f.jobs {
-		if l := j.lineup; len(l.forecasters[0]) > 0 {
-			if decisions, err := backtest.Plan(l.market, l.study.config, l.entries...); err == nil { // else its backtest says why
-				needs = append(needs, l.needs(decisions)...)
-			}
+		l := j.lineup
+		if len(l.forecasters[0]) == 0 {
+			continue
 		}
+		decisions, err := backtest.Plan(l.market, l.study.config, l.entries...)
+		if err != nil {
+			continue // its backtest reports the same error
+		}
+		needs = append(needs, l.needs(decisions)...)
 	}
 	return needs
 }

@@ -26,10 +26,12 @@ func (m mentions) addStudy(root *settings.Value, in *inputs) {
 		}
 	}
 	var strategies []*settings.Value
-	if tables := root.Get("strategy"); tables != nil && tables.Decode(&strategies) == nil {
-		for _, table := range withParts(strategies) {
-			m.addOptions(table)
-			m.addWeightsFile(table, in)
+	if tables := root.Get("strategy"); tables != nil {
+		if err := tables.Decode(&strategies); err == nil {
+			for _, table := range withParts(strategies) {
+				m.addOptions(table)
+				m.addWeightsFile(table, in)
+			}
 		}
 	}
 	m.addValue(root.Get("data").Get("calendar"))
@@ -71,8 +73,11 @@ func (m mentions) addValue(v *settings.Value) {
 
 // addWeightsFile leaves any fault of the file to the check of the cells.
 func (m mentions) addWeightsFile(table *settings.Value, in *inputs) {
+	if textOf(table, "type") != "weights-file" {
+		return
+	}
 	var o weightsFileOptions
-	if textOf(table, "type") != "weights-file" || table.DecodeKnown(&o) != nil {
+	if err := table.DecodeKnown(&o); err != nil {
 		return
 	}
 	dataset, err := files.ReadTable(in.path(o.File), o.Options)

@@ -72,12 +72,22 @@ func (s *Sweep) newPlan(root *settings.Value, path string) (*store.Plan, error) 
 		return nil, err
 	}
 	build, err := version.Build()
+	if err != nil {
+		return nil, err
+	}
 	return &store.Plan{
-		Version: version.String(), Axes: s.grid.Axes, Strategies: s.grid.Strategies, Study: string(text), Refused: map[int]string{},
+		Version:    version.String(),
+		Axes:       s.grid.Axes,
+		Strategies: s.grid.Strategies,
+		Study:      string(text),
+		Refused:    map[int]string{},
 		Identity: store.Identity{
-			Study: fmt.Sprintf("%x", sha256.Sum256([]byte(spell(root)))), Files: map[string]string{}, Build: build, Kernel: kernel.Path(),
+			Study:  fmt.Sprintf("%x", sha256.Sum256([]byte(spell(root)))),
+			Files:  map[string]string{},
+			Build:  build,
+			Kernel: kernel.Path(),
 		},
-	}, err
+	}, nil
 }
 
 // survey is what the plan needs to know of one cell.
@@ -92,15 +102,12 @@ type survey struct {
 
 // surveyAll checks the strategies once for all cells that differ only in costs.
 func (s *Sweep) surveyAll(ctx context.Context, o Options) ([]survey, error) {
-	cells := make([]int, s.Cells())
-	for i := range cells {
-		cells[i] = i
-	}
+	cells := lists.Indices(s.Cells())
 	s.grid.Order(cells)
 	surveys := make([]survey, len(cells))
 	groups := s.grid.Split(cells, grid.Lag)
 	advance := o.counter("checking cells", len(cells))
-	return surveys, parallel.For(ctx, o.workers(), len(groups), func(i int) error {
+	err := parallel.For(ctx, o.workers(), len(groups), func(i int) error {
 		var checked *survey
 		for _, cell := range groups[i] {
 			study, err := s.assemble(cell)
@@ -108,7 +115,8 @@ func (s *Sweep) surveyAll(ctx context.Context, o Options) ([]survey, error) {
 			case err != nil:
 				surveys[cell].err = err
 			case checked == nil:
-				surveys[cell], checked = study.survey(), &surveys[cell]
+				surveys[cell] = study.survey()
+				checked = &surveys[cell]
 			default:
 				surveys[cell] = *checked
 			}
@@ -119,6 +127,7 @@ func (s *Sweep) surveyAll(ctx context.Context, o Options) ([]survey, error) {
 		}
 		return ctx.Err()
 	})
+	return surveys, err
 }
 
 func (s *Study) survey() survey {
@@ -127,16 +136,23 @@ func (s *Study) survey() survey {
 		return survey{err: err}
 	}
 	s.inputs.others = append(s.inputs.others, s.scripts())
-	c := survey{dates: s.inputs.market.Close.Dates, delay: *s.config.Lag, lag: *s.config.Lag, provenance: s.inputs.provenance()}
-	c.footprint = s.footprint
-	c.start = c.dates[start]
+	dates := s.inputs.market.Close.Dates
+	c := survey{
+		dates:      dates,
+		start:      dates[start],
+		delay:      *s.config.Lag,
+		lag:        *s.config.Lag,
+		provenance: s.inputs.provenance(),
+		footprint:  s.footprint,
+	}
 	if s.config.AtOpen {
 		c.delay--
 	}
 	c.provenance.Warnings = append(c.provenance.Warnings, s.calendarNotices()...)
 	c.provenance.Readings = nil
 	if c.lag == 0 {
-		c.provenance.Warnings = append(c.provenance.Warnings, "with a lag of 0, orders fill at the very close that the strategy saw")
+		c.provenance.Warnings = append(c.provenance.Warnings,
+			"with a lag of 0, orders fill at the very close that the strategy saw")
 	}
 	return c
 }
@@ -145,16 +161,21 @@ func (s *Study) survey() survey {
 func (s *Study) scripts() *files.Provenance {
 	var sources []data.Source
 	for _, table := range withParts(s.strategies) {
+		if textOf(table, "type") != "exec" {
+			continue
+		}
 		var command []string
-		if textOf(table, "type") != "exec" || table.At("command").Decode(&command) != nil {
+		if err := table.At("command").Decode(&command); err != nil {
 			continue
 		}
 		for _, word := range command {
 			path := s.inputs.path(word)
-			if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() { // most words name no file
+			info, err := os.Stat(path)
+			if err != nil || !info.Mode().IsRegular() { // most words name no file
 				continue
 			}
-			if sum, err := folder.Checksum(path); err == nil {
+			sum, err := folder.Checksum(path)
+			if err == nil {
 				sources = append(sources, data.Source{Path: word, SHA256: sum})
 			}
 		}
@@ -164,7 +185,8 @@ func (s *Study) scripts() *files.Provenance {
 
 // settle completes the plan from the whole grid, so that no shard or resumption sees another.
 func (s *Sweep) settle(surveys []survey, path string) (err error) {
-	p, valid := s.plan, -1
+	p := s.plan
+	valid := -1 // the first valid cell
 	for cell, c := range surveys {
 		s.footprints = append(s.footprints, c.footprint)
 		if c.err != nil {
@@ -191,7 +213,8 @@ func (s *Sweep) settle(surveys []survey, path string) (err error) {
 	p.Title = first.title
 	p.Credit = first.inputs.table.Credit
 	p.Seed = first.seed
-	p.Trials, p.Formats = int(first.report.Trials), first.report.Formats
+	p.Trials = int(first.report.Trials)
+	p.Formats = first.report.Formats
 	p.Benchmark = cmp.Or(first.benchmark, p.Strategies[0])
 	p.Aversion = cmp.Or(first.report.Aversion, observed.DefaultAversion)
 	if p.Resampling != nil {
@@ -214,7 +237,8 @@ func (s *Sweep) assemble(cell int) (*Study, error) {
 // readInputs reads each [data] table once, and gives every cell its own copy.
 func (s *Sweep) readInputs(table *settings.Value, dir string, reserved ...string) (*inputs, error) {
 	key := fmt.Sprintf("%s %q", spell(table), reserved)
-	defer s.data.Lock(key)()
+	unlock := s.data.Lock(key)
+	defer unlock()
 	in, found := s.data.Get(key)
 	if !found {
 		var err error
@@ -234,7 +258,8 @@ func (s *Sweep) readInputs(table *settings.Value, dir string, reserved ...string
 func (s *Sweep) datasetReader(table *settings.Value) datasetReader {
 	key := spell(table, "assets", "exclude", "from", "to")
 	return func(paths []string, o files.Options) (*files.Dataset, error) {
-		defer s.dataset.Lock(key)()
+		unlock := s.dataset.Lock(key)
+		defer unlock()
 		if dataset, found := s.dataset.Get(key); found {
 			return dataset, nil
 		}

@@ -45,7 +45,8 @@ func newPool(r grid.Resample, market *data.Market, named mentions) (*pool, error
 		}
 		p.listed = append(p.listed, bar)
 	}
-	switch all := len(prices.Assets); {
+	all := len(prices.Assets)
+	switch {
 	case r.Assets > all:
 		return nil, settings.Blamef("assets", "the study has only %d; draw fewer, or remove the key to take all", all)
 	case r.Assets == all && r.Years == 0:
@@ -71,7 +72,8 @@ func (p *pool) namesWith(chosen []int) []string {
 // isOnOffer reports whether an asset could be bought on a bar, by what was known then.
 func (p *pool) isOnOffer(bar, asset int) bool {
 	m := p.market
-	if m.Member != nil && !(m.Member.At(bar, asset) > 0) || gaps.Delisted(m, bar, asset) {
+	isMember := m.Member == nil || m.Member.At(bar, asset) > 0
+	if !isMember || gaps.Delisted(m, bar, asset) {
 		return false
 	}
 	return m.Close.At(bar, asset) > 0 || gaps.Rules{}.Shut(m, bar, asset)
@@ -110,7 +112,8 @@ func (p *pool) pilots() []pilot {
 	pilots := make([]pilot, tries)
 	for i := range pilots {
 		chosen := ranked[:size]
-		pilots[i] = pilot{p.namesWith(chosen), slices.Max(lists.Pick(firsts, slices.Concat(chosen, p.always)))}
+		since := slices.Max(lists.Pick(firsts, slices.Concat(chosen, p.always)))
+		pilots[i] = pilot{p.namesWith(chosen), since}
 		ranked = lists.Pick(ranked, random.Perm(len(ranked)))
 	}
 	return pilots
@@ -130,7 +133,8 @@ func (p *pool) end(start int) (bar int, reached bool) {
 	}
 	dates := p.market.Close.Dates[:p.last+1]
 	years, part := math.Modf(p.Years)
-	target := dates[start].AddDate(int(years), 0, 0).Add(time.Duration(part * 365.25 * 24 * float64(time.Hour)))
+	rest := time.Duration(part * 365.25 * 24 * float64(time.Hour))
+	target := dates[start].AddDate(int(years), 0, 0).Add(rest)
 	bar, _ = slices.BinarySearchFunc(dates, target, time.Time.Compare)
 	if bar > p.last {
 		step := dates[p.last].Sub(dates[p.last-1])
@@ -148,7 +152,8 @@ func (p *pool) starts() ([]int, error) {
 	var starts []int
 	spans, most := 0, 0
 	for bar := p.first; bar < p.last; bar++ {
-		if _, reached := p.end(bar); !reached {
+		_, reached := p.end(bar)
+		if !reached {
 			continue
 		}
 		spans++

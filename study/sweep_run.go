@@ -3,7 +3,6 @@ package study
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -51,7 +50,8 @@ func (r *sweepRun) runAll(ctx context.Context, cells []int, o Options) error {
 	if err != nil {
 		return err
 	}
-	abreast := min(max(abreastLimit/(len(first.inputs.market.Close.Values)*len(first.strategies)), 1), mostAbreast)
+	pricesPerCell := len(first.inputs.market.Close.Values) * len(first.strategies)
+	abreast := min(max(abreastLimit/pricesPerCell, 1), mostAbreast)
 	var batches []*batch
 	for _, alike := range r.grid.Split(cells, grid.Forecasts) {
 		for variants := range slices.Chunk(r.grid.Split(alike, grid.Decisions), abreast) {
@@ -60,16 +60,21 @@ func (r *sweepRun) runAll(ctx context.Context, cells []int, o Options) error {
 	}
 	// Each batch gets twice its share of the workers, so that none idles while the last ones finish.
 	atOnce := min(o.workers(), len(batches))
+	share := (o.workers() + atOnce - 1) / atOnce
 	running, inner := errgroup.WithContext(ctx) // batches are long, so a failure interrupts the others
 	running.SetLimit(atOnce)
 	for i := 0; i < len(batches) && inner.Err() == nil; i++ {
 		running.Go(func() error {
 			b := batches[i]
-			batches[i], b.workers = nil, min(o.workers(), 2*((o.workers()+atOnce-1)/atOnce))
+			batches[i] = nil // so that its memory is freed when it ends
+			b.workers = min(o.workers(), 2*share)
 			return b.run(inner)
 		})
 	}
-	return cmp.Or(running.Wait(), ctx.Err())
+	if err := running.Wait(); err != nil {
+		return err
+	}
+	return ctx.Err()
 }
 
 // batch is cells that share their forecasts.
@@ -87,6 +92,7 @@ type pending struct {
 	answers []*answers
 }
 
+// run first completes the leader of each variant, its first cell. The followers replay its decisions where they can.
 func (b *batch) run(ctx context.Context) error {
 	leaders := make([]*pending, len(b.variants))
 	for i, cells := range b.variants {
@@ -137,7 +143,8 @@ func (b *batch) complete(ctx context.Context, cells []*pending) error {
 	}
 	for _, j := range field.jobs {
 		if d := j.answers.decisions; d != nil {
-			b.answers.Put(j.key, j.answers, (len(d.Tracks[0].Decisions)+1)*(len(d.Assets)+8))
+			size := (len(d.Tracks[0].Decisions) + 1) * (len(d.Assets) + 8) // in numbers, with room for the bookkeeping
+			b.answers.Put(j.key, j.answers, size)
 		}
 	}
 	return parallel.For(ctx, b.workers, len(cells), func(i int) error { return b.finish(ctx, cells[i]) })
@@ -198,11 +205,12 @@ func (b *batch) enter(ctx context.Context, f *field, p *pending) (err error) {
 			p.answers[i] = f.add(j)
 		}
 		if p.answers[i] != j.answers {
-			err = errors.Join(err, j.lineup.close())
+			err = j.lineup.closeAfter(err)
 		}
 	}
 	in := p.study.inputs
-	in.others = append(append(in.others, l.provenance...), p.study.scripts())
+	in.others = append(in.others, l.provenance...)
+	in.others = append(in.others, p.study.scripts())
 	return cmp.Or(err, b.checkUnchanged(in))
 }
 
@@ -238,7 +246,8 @@ func (b *batch) book(ctx context.Context, p *pending) (result store.Cell, err er
 		result.Outcomes = append(result.Outcomes, outcome)
 	}
 	var benchmark store.Benchmark
-	if strategy := slices.Index(b.plan.Strategies, b.plan.Benchmark); strategy >= 0 {
+	strategy := slices.Index(b.plan.Strategies, b.plan.Benchmark)
+	if strategy >= 0 {
 		benchmark = result.StrategyBenchmark(strategy)
 	} else {
 		x, err := p.study.inputs.readIndex(b.plan.Benchmark)

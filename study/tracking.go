@@ -37,7 +37,8 @@ func (l *lineup) trackingForecaster(
 }
 
 func (l *lineup) trackedIndex(name string) (*index, error) {
-	if k := slices.IndexFunc(l.tracked, func(x *index) bool { return x.name == name }); k >= 0 {
+	k := slices.IndexFunc(l.tracked, func(x *index) bool { return x.name == name })
+	if k >= 0 {
 		return l.tracked[k], nil
 	}
 	in := l.study.inputs

@@ -19,8 +19,8 @@ func (l *lineup) turnoverWarnings(result *backtest.Result) (warnings []string) {
 		}
 		track := &result.Tracks[i]
 		if track.DriftBand >= limit/2 {
-			warnings = append(warnings, fmt.Sprintf("%s: a turnover of %.4g shifts a weight by at most %.4g within a fully "+
-				"invested book, which drift_band = %.4g does not trade; lower the band or remove it",
+			warnings = append(warnings, fmt.Sprintf("%s: a turnover of %.4g shifts a weight by at most %.4g within a "+
+				"fully invested book, which drift_band = %.4g does not trade; lower the band or remove it",
 				track.Name, limit, limit/2, track.DriftBand))
 		}
 		var traded, passed, worst int
@@ -40,10 +40,12 @@ func (l *lineup) turnoverWarnings(result *backtest.Result) (warnings []string) {
 		if passed == 0 {
 			continue
 		}
-		warnings = append(warnings, fmt.Sprintf("%s: turnover passed its limit of %.4g on %d of the %d bars with trades; "+
-			"it was %.3g on average and %.3g on %s. The limit binds the optimiser's targets at the decision: the drift "+
-			"during the lag, filters, overlays, lots, flows and assets that leave all trade on top of it",
-			track.Name, limit, passed, traded, total/float64(traded), track.Turnover[worst], data.FormatDate(result.Dates[worst])))
+		mean := total / float64(traded)
+		warning := fmt.Sprintf("%s: turnover passed its limit of %.4g on %d of the %d bars with trades; "+
+			"it was %.3g on average and %.3g on %s. The limit binds the optimiser's targets at the decision: "+
+			"the drift during the lag, filters, overlays, lots, flows and assets that leave all trade on top of it",
+			track.Name, limit, passed, traded, mean, track.Turnover[worst], data.FormatDate(result.Dates[worst]))
+		warnings = append(warnings, warning)
 	}
 	return warnings
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ballast/ballast/backtest"
 	"github.com/ballast/ballast/internal/config/settings"
+	"github.com/ballast/ballast/internal/render/lists"
 	"github.com/ballast/ballast/internal/run/wrapped"
 	"github.com/ballast/ballast/signals"
 	"github.com/ballast/ballast/strategy"
@@ -104,10 +105,7 @@ func (u *universe) Weights(ctx context.Context, v backtest.View) (backtest.Weigh
 	if err != nil {
 		return nil, err
 	}
-	for i, asset := range having {
-		eligible[i] = eligible[asset]
-	}
-	eligible = eligible[:len(having)]
+	eligible = lists.Pick(eligible, having)
 	if len(eligible) == 0 {
 		v.Fallback("none of " + u.subject + " is eligible, so it holds cash")
 		return make(backtest.Weights, v.Len()), nil
@@ -138,7 +136,8 @@ func (u *universe) Close() error { return wrapped.Close(u.strategy) }
 
 // eligible returns the indices in the view of the assets that it names and that its models forecast.
 func (s *screen) eligible(v backtest.View) []int {
-	passed, conditions := map[string]int{}, len(s.forecasters)
+	passed := map[string]int{} // the number of conditions that each asset meets
+	conditions := len(s.forecasters)
 	if s.allowed != nil {
 		conditions++
 	}

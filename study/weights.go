@@ -2,7 +2,6 @@ package study
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -44,9 +43,10 @@ func (s *Study) Weights(ctx context.Context, holdings *files.Holdings, o Options
 	config := o.configure(s, "backtest")
 	decisions, err := backtest.Plan(l.market, config, l.entries...)
 	if err != nil {
-		return nil, errors.Join(err, l.close())
+		return nil, l.closeAfter(err)
 	}
-	defer l.prefetch(ctx, decisions, config.Workers)()
+	stop := l.prefetch(ctx, decisions, config.Workers)
+	defer stop()
 	advice, err := backtest.Latest(ctx, l.market, config, account, l.entries...)
 	if err != nil {
 		return nil, err
@@ -85,7 +85,8 @@ func (s *Study) account(holdings *files.Holdings) (*backtest.Account, error) {
 		if holdings.Unit != files.Shares {
 			known := slices.DeleteFunc(prices.Column(column), math.IsNaN)
 			if len(known) == 0 || known[len(known)-1] == 0 {
-				return nil, fmt.Errorf("the holdings: %s has no price at which to count its shares; remove its row", name)
+				return nil, fmt.Errorf(
+					"the holdings: %s has no price at which to count its shares; remove its row", name)
 			}
 			amount /= known[len(known)-1]
 		}

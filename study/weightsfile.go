@@ -33,7 +33,7 @@ func newWeightsFile(o weightsFileOptions, setup strategy.Setup) (backtest.Strate
 	if o.File == "" {
 		return nil, settings.Blame("file", errors.New(`none is given; write file = "weights.csv"`))
 	}
-	dataset, err := files.ReadTable((&inputs{dir: setup.Dir}).path(o.File), o.Options)
+	dataset, err := files.ReadTable(pathFrom(setup.Dir, o.File), o.Options)
 	if err != nil {
 		return nil, settings.Blame("file", err)
 	}
@@ -83,10 +83,12 @@ func (w weightsFile) warnOfUnusedRows(name string, in *inputs, decisions []int) 
 		taking = append(taking, bars[bar])
 	}
 	first, last := taking[0], taking[len(taking)-1]
-	if final := bars[len(bars)-1]; slices.ContainsFunc(w.Schedule().Dates, final.Equal) {
+	final := bars[len(bars)-1]
+	if slices.ContainsFunc(w.Schedule().Dates, final.Equal) {
 		taking = append(taking, final)
 	}
-	unused := (&data.Panel{Dates: w.Unused(taking)}).Between(in.table.From, in.table.To).Dates
+	passedOver := &data.Panel{Dates: w.Unused(taking)}
+	unused := passedOver.Between(in.table.From, in.table.To).Dates
 	if len(unused) == 0 {
 		return
 	}
@@ -95,7 +97,8 @@ func (w weightsFile) warnOfUnusedRows(name string, in *inputs, decisions []int) 
 		named = append(named, data.FormatDate(date))
 	}
 	dates := strings.Join(named, ", ")
-	if more := len(unused) - mostNamed; more > 0 {
+	more := len(unused) - mostNamed
+	if more > 0 {
 		dates += fmt.Sprintf(" and %d more, the last %s", more, data.FormatDate(unused[len(unused)-1]))
 	}
 	warning := fmt.Sprintf("%s: %s leaves rows unused: those of %s. Each decision, from %s to %s, takes only the "+

@@ -134,6 +134,12 @@ func (t *deriskTable) wrap(s backtest.Strategy, setup strategy.Setup) (backtest.
 	if err != nil {
 		return nil, settings.Blame("risk", err)
 	}
-	overlay := strategy.Derisk{Strategy: s, Forecaster: forecaster, Measure: measure, Below: *t.Below, MaxGross: *t.MaxGross}
+	overlay := strategy.Derisk{
+		Strategy:   s,
+		Forecaster: forecaster,
+		Measure:    measure,
+		Below:      *t.Below,
+		MaxGross:   *t.MaxGross,
+	}
 	return overlay, overlay.Validate()
 }

@@ -1,8 +1,8 @@
 package grid
 
 import (
-	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/ballast/ballast/internal/config/settings"
 )
@@ -63,8 +63,9 @@ func (g *Grid) checkBesideDraws() error {
 		return nil
 	}
 	for _, k := range g.keys {
-		setsStart := slices.Equal(k.path, []string{"backtest", "start"}) || slices.Equal(k.path, []string{"backtest", "enter"})
-		if k.path[0] == "data" || setsStart || slices.Equal(k.path, []string{"backtest"}) {
+		dotted := strings.Join(k.path, ".")
+		setsStart := dotted == "backtest" || dotted == "backtest.start" || dotted == "backtest.enter"
+		if k.path[0] == "data" || setsStart {
 			return k.values.Errorf("resample chooses the data and the start of every cell; remove one of the two")
 		}
 	}

@@ -5,6 +5,19 @@ import (
 	"slices"
 )
 
+// Stage is the earliest part of the work that a key changes. Stages only guide the grouping of
+// cells, except that Lag and Costs promise that the strategies' answers do not depend on the key.
+type Stage int
+
+// The stages, in the order of the work.
+const (
+	Fits Stage = iota
+	Forecasts
+	Decisions
+	Lag
+	Costs
+)
+
 func (k key) stage() Stage {
 	last := k.path[len(k.path)-1]
 	switch k.path[0] {
@@ -76,7 +89,10 @@ func (g *Grid) Shard(cell, shards int) int {
 	if groups >= shards {
 		return group%shards + 1
 	}
+	// A group takes the shards group, group + groups, and so on, and gives each an equal run of its cells.
 	size := int64(g.Cells() / groups)
-	own := int64((shards - group + groups - 1) / groups)
-	return group + groups*int(int64(g.Group(cell, Costs))%size*own/size) + 1
+	ownShards := int64((shards - group + groups - 1) / groups)
+	place := int64(g.Group(cell, Costs)) % size
+	run := int(place * ownShards / size)
+	return group + groups*run + 1
 }

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -34,8 +33,10 @@ func eachCell(ctx context.Context, s *store.Store, visit func(cell int, c *store
 	for cell := range axes.Cells() {
 		c, err := s.Get(cell)
 		switch {
-		case err != nil || ctx.Err() != nil:
-			return cmp.Or(err, ctx.Err())
+		case err != nil:
+			return err
+		case ctx.Err() != nil:
+			return ctx.Err()
 		case c == nil:
 			missing = append(missing, cell)
 		default:

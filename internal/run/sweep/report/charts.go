@@ -8,6 +8,7 @@ import (
 	"github.com/ballast/ballast/internal/render/chart"
 	"github.com/ballast/ballast/internal/render/page"
 	"github.com/ballast/ballast/internal/render/table"
+	"github.com/ballast/ballast/risk/compare"
 	"github.com/ballast/ballast/risk/performance"
 )
 
@@ -24,30 +25,62 @@ func (r *Report) spreadCharts() []page.Block {
 	if !ratios.Best.Defined() {
 		return nil
 	}
+	pair := page.Grid{Blocks: []page.Block{r.sharpeHistogram(ratios), r.sharpeRanges()}}
+	return []page.Block{pair, r.riskAndGrowth()}
+}
+
+func (r *Report) sharpeHistogram(ratios spread) *chart.Chart {
 	var values []float64
 	for _, t := range r.trials {
 		values = append(values, t.sharpe.Value)
 	}
-	histogram := &chart.Chart{
-		Name: "sharpe-ratios", Title: "Sharpe ratios", Small: true, Note: "The line marks the median.",
-		X: chart.Axis{Label: "Sharpe ratio", Rules: []float64{ratios.Median.Value}}, Y: chart.Axis{Label: "Trials", Format: table.Whole},
-		Series: []chart.Series{chart.Histogram(values, ratios.Worst.Value, ratios.Best.Value, min(max(len(values)/3, 5), 40))},
+	bins := min(max(len(values)/3, 5), 40)
+	return &chart.Chart{
+		Name:   "sharpe-ratios",
+		Title:  "Sharpe ratios",
+		Note:   "The line marks the median.",
+		Small:  true,
+		X:      chart.Axis{Label: "Sharpe ratio", Rules: []float64{ratios.Median.Value}},
+		Y:      chart.Axis{Label: "Trials", Format: table.Whole},
+		Series: []chart.Series{chart.Histogram(values, ratios.Worst.Value, ratios.Best.Value, bins)},
 	}
+}
+
+func (r *Report) sharpeRanges() *chart.Chart {
 	ranges := chart.Series{Kind: chart.Ranges, Style: chart.Nth(0)}
-	cloud := &chart.Chart{
-		Name: "risk-and-growth", Title: "Growth and volatility of the trials",
-		X: chart.Axis{Label: "Volatility", Format: table.Percent}, Y: chart.Axis{Label: "Growth a year", Format: table.Percent},
-	}
 	var names []string
 	for i, j := range r.byStrategy {
 		names = append(names, r.plan.Strategies[j.strategy])
 		own := j.sharpe()
-		ranges.X, ranges.Y = append(ranges.X, own.Median.Value), append(ranges.Y, float64(i))
-		ranges.Low, ranges.High = append(ranges.Low, own.Worst.Value), append(ranges.High, own.Best.Value)
-		points := chart.Series{Name: names[i], Kind: chart.Points, Style: chart.Nth(i)}
+		ranges.X = append(ranges.X, own.Median.Value)
+		ranges.Y = append(ranges.Y, float64(i))
+		ranges.Low = append(ranges.Low, own.Worst.Value)
+		ranges.High = append(ranges.High, own.Best.Value)
+	}
+	return &chart.Chart{
+		Name:   "sharpe-by-strategy",
+		Title:  "By strategy",
+		Note:   "The worst, the median and the best trial.",
+		Small:  true,
+		X:      chart.Axis{Label: "Sharpe ratio"},
+		Y:      chart.Axis{Categories: names},
+		Series: []chart.Series{ranges},
+	}
+}
+
+func (r *Report) riskAndGrowth() *chart.Chart {
+	cloud := &chart.Chart{
+		Name:  "risk-and-growth",
+		Title: "Growth and volatility of the trials",
+		X:     chart.Axis{Label: "Volatility", Format: table.Percent},
+		Y:     chart.Axis{Label: "Growth a year", Format: table.Percent},
+	}
+	for i, j := range r.byStrategy {
+		points := chart.Series{Name: r.plan.Strategies[j.strategy], Kind: chart.Points, Style: chart.Nth(i)}
 		for _, t := range evenly(j.trials, max(mostPoints/len(r.byStrategy), 2)) {
 			of := r.rows[t.first]
-			points.X, points.Y = append(points.X, of.Volatility.Value), append(points.Y, of.CAGR.Value)
+			points.X = append(points.X, of.Volatility.Value)
+			points.Y = append(points.Y, of.CAGR.Value)
 			points.Labels = append(points.Labels, r.plan.Axes.Label(of.cell))
 		}
 		cloud.Series = append(cloud.Series, points)
@@ -55,10 +88,7 @@ func (r *Report) spreadCharts() []page.Block {
 	if len(r.trials) > mostPoints {
 		cloud.Note = "Of a strategy with many trials, a sample evenly spaced in rank."
 	}
-	return []page.Block{page.Grid{Blocks: []page.Block{histogram, &chart.Chart{
-		Name: "sharpe-by-strategy", Title: "By strategy", Note: "The worst, the median and the best trial.", Small: true,
-		X: chart.Axis{Label: "Sharpe ratio"}, Y: chart.Axis{Categories: names}, Series: []chart.Series{ranges},
-	}}}, cloud}
+	return cloud
 }
 
 // heatMaps shows, for each strategy, every pair of the keys that change it, or its only key.
@@ -80,7 +110,8 @@ func (r *Report) heatMaps() (blocks []page.Block) {
 				if len(grid.Blocks) < mostMaps {
 					grid.Blocks = append(grid.Blocks, r.heatMap(strategy, x, y))
 				} else {
-					grid.Note = fmt.Sprintf("The first %d pairs. Each square is the median over the other keys.", mostMaps)
+					grid.Note = fmt.Sprintf("The first %d pairs. Each square is the median over the other keys.",
+						mostMaps)
 				}
 			}
 		}
@@ -143,7 +174,8 @@ func (r *Report) heatMap(strategy, x, y int) *chart.Chart {
 		c.Heat.Values = append(c.Heat.Values, values)
 	}
 	scale := spreadOf(shown)
-	c.Note = fmt.Sprintf("From %s (lightest) to %s.", table.Number.Text(scale.Worst.Value), table.Number.Text(scale.Best.Value))
+	c.Note = fmt.Sprintf("From %s (lightest) to %s.",
+		table.Number.Text(scale.Worst.Value), table.Number.Text(scale.Best.Value))
 	if max(len(r.plan.Axes[x].Values), len(r.plan.Axes[y].Values)) > mostValues {
 		c.Note += fmt.Sprintf(" At most %d evenly spaced values of a key are shown.", mostValues)
 	}
@@ -152,45 +184,68 @@ func (r *Report) heatMap(strategy, x, y int) *chart.Chart {
 
 // profile draws the Sharpe ratio along the only key that changes a strategy.
 func (r *Report) profile(strategy, axis int) *chart.Chart {
-	values, median := r.plan.Axes[axis].Values, r.medians(strategy, axis, axis)
+	name := r.plan.Strategies[strategy]
+	values := r.plan.Axes[axis].Values
+	median := r.medians(strategy, axis, axis)
 	points := chart.Series{Kind: chart.Points, Style: chart.Nth(0), Labels: values}
 	for i := range values {
-		points.X, points.Y = append(points.X, float64(i)), append(points.Y, median(i, i))
+		points.X = append(points.X, float64(i))
+		points.Y = append(points.Y, median(i, i))
 	}
 	return &chart.Chart{
-		Name: "profile-" + page.Slug(strategy, r.plan.Strategies[strategy]), Title: r.plan.Strategies[strategy], Small: true,
-		X: chart.Axis{Label: r.plan.Axes[axis].Key, Categories: values}, Y: chart.Axis{Label: "Sharpe ratio"}, Series: []chart.Series{points},
+		Name:   "profile-" + page.Slug(strategy, name),
+		Title:  name,
+		Small:  true,
+		X:      chart.Axis{Label: r.plan.Axes[axis].Key, Categories: values},
+		Y:      chart.Axis{Label: "Sharpe ratio"},
+		Series: []chart.Series{points},
 	}
 }
 
 func (r *Report) overfitCharts() []page.Block {
-	splits, yearly := r.overall.overfit.Splits, math.Sqrt(r.trials[0].periodsPerYear)
+	splits := r.overall.overfit.Splits
 	if len(splits) == 0 {
 		return nil
 	}
+	toYearly := math.Sqrt(r.trials[0].periodsPerYear)
+	return []page.Block{page.Grid{Blocks: []page.Block{rankChart(splits), decayChart(splits, toYearly)}}}
+}
+
+// rankChart shows the winners' relative ranks ω out of sample, from their logits ln(ω / (1 − ω)).
+func rankChart(splits []compare.Split) *chart.Chart {
 	ranks := make([]float64, len(splits))
 	for i, split := range splits {
 		ranks[i] = 1 / (1 + math.Exp(-split.Logit))
 	}
+	return &chart.Chart{
+		Name:  "overfitting-ranks",
+		Title: "Where the winner of one half ranks on the other",
+		Note: fmt.Sprintf("Over %s. The share left of the line is the probability of overfitting.",
+			Count(len(splits), "split", "splits")),
+		Small:  true,
+		X:      chart.Axis{Label: "Rank out of sample (100% is best)", Format: table.Percent1, Rules: []float64{0.5}},
+		Y:      chart.Axis{Label: "Splits", Format: table.Whole},
+		Series: []chart.Series{chart.Histogram(ranks, 0, 1, 10)},
+	}
+}
+
+func decayChart(splits []compare.Split, toYearly float64) *chart.Chart {
 	points := chart.Series{Kind: chart.Points, Style: chart.Nth(0).Tint(0.3)}
 	points.Style.Width = 1.6
 	for _, split := range evenly(splits, mostPoints) {
-		points.X, points.Y = append(points.X, yearly*split.InSample), append(points.Y, yearly*split.OutOfSample)
+		points.X = append(points.X, toYearly*split.InSample)
+		points.Y = append(points.Y, toYearly*split.OutOfSample)
 	}
-	return []page.Block{page.Grid{Blocks: []page.Block{
-		&chart.Chart{
-			Name: "overfitting-ranks", Title: "Where the winner of one half ranks on the other", Small: true,
-			Note:   fmt.Sprintf("Over %s. The share left of the line is the probability of overfitting.", Count(len(splits), "split", "splits")),
-			X:      chart.Axis{Label: "Rank out of sample (100% is best)", Format: table.Percent1, Rules: []float64{0.5}},
-			Y:      chart.Axis{Label: "Splits", Format: table.Whole},
-			Series: []chart.Series{chart.Histogram(ranks, 0, 1, 10)},
-		},
-		&chart.Chart{
-			Name: "overfitting-decay", Title: "The winner's Sharpe ratio on both halves", Small: true,
-			Note: "A sample of the splits. The halves share one history, so the cloud slopes down even without overfitting.",
-			X:    chart.Axis{Label: "In sample"}, Y: chart.Axis{Label: "Out of sample", Rules: []float64{0}}, Series: []chart.Series{points},
-		},
-	}}}
+	return &chart.Chart{
+		Name:  "overfitting-decay",
+		Title: "The winner's Sharpe ratio on both halves",
+		Note: "A sample of the splits. The halves share one history, " +
+			"so the cloud slopes down even without overfitting.",
+		Small:  true,
+		X:      chart.Axis{Label: "In sample"},
+		Y:      chart.Axis{Label: "Out of sample", Rules: []float64{0}},
+		Series: []chart.Series{points},
+	}
 }
 
 func (r *Report) walkChart(w *walk) *chart.Chart {
@@ -207,8 +262,8 @@ func (r *Report) walkChart(w *walk) *chart.Chart {
 		c.Series = append(c.Series, chart.Series{Name: name, Style: style, X: times, Y: wealth})
 	}
 	faint := chart.Grey.Tint(0.35)
-	periods := len(r.period.Dates) - 1
 	faint.Width = 0.7
+	periods := len(r.period.Dates) - 1
 	for _, t := range evenly(r.overall.trials, mostPaths) {
 		add("Other trials", faint, t.returns(w.from, periods))
 	}

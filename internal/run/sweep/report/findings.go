@@ -23,13 +23,15 @@ func (r *Report) findings() page.Findings {
 
 func (r *Report) bestFinding() page.Finding {
 	j := r.overall
-	best, ratios := j.trials[0], j.sharpe()
+	best := j.trials[0]
+	ratios := j.sharpe()
 	if !best.sharpe.Defined() {
 		text := "No trial can be ranked: " + best.sharpe.Reason + "."
 		return page.Finding{Topic: "Best", Tone: table.Caution, Text: text}
 	}
 	field := Count(len(j.trials), "trial", "distinct trials")
-	if count := slices.IndexFunc(j.trials, func(t *trial) bool { return !t.sharpe.Defined() }); count >= 0 {
+	count := slices.IndexFunc(j.trials, func(t *trial) bool { return !t.sharpe.Defined() })
+	if count >= 0 {
 		field = "the " + Count(count, "trial that has one", "trials that have one")
 	}
 	text := fmt.Sprintf("%s (%s) has a Sharpe ratio of %s. The median of %s is %s and the worst %s.",
@@ -46,11 +48,14 @@ func (j *judgement) luckFinding() page.Finding {
 	verdict := "short of 95%, so luck can explain it"
 	tone := table.Caution
 	if ratio.Value >= convincing {
-		verdict = "so its ratio is above zero by more than selection explains. That does not show that it beats the other trials"
+		verdict = "so its ratio is above zero by more than selection explains. " +
+			"That does not show that it beats the other trials"
 		tone = table.Good
 	}
-	return page.Finding{Topic: "Luck", Tone: tone, Text: fmt.Sprintf("Without skill, the best of %s would show %s. The deflated Sharpe ratio of the best is %s, %s.",
-		Count(j.deflation.Trials, "trial", "trials"), table.Number.Text(j.lucky().Value), table.Confidence.Text(ratio.Value), verdict)}
+	text := fmt.Sprintf("Without skill, the best of %s would show %s. The deflated Sharpe ratio of the best is %s, %s.",
+		Count(j.deflation.Trials, "trial", "trials"), table.Number.Text(j.lucky().Value),
+		table.Confidence.Text(ratio.Value), verdict)
+	return page.Finding{Topic: "Luck", Tone: tone, Text: text}
 }
 
 func (j *judgement) overfitFinding() page.Finding {
@@ -58,41 +63,48 @@ func (j *judgement) overfitFinding() page.Finding {
 	if !p.Defined() {
 		return page.Finding{Topic: "Overfitting", Text: "There is no probability of overfitting: " + p.Reason + "."}
 	}
-	verdict, tone := "The choice is fragile", table.Caution
+	verdict := "The choice is fragile"
+	tone := table.Caution
 	if p.Value < rare {
-		verdict, tone = "The choice mostly holds up", table.Good
+		verdict = "The choice mostly holds up"
+		tone = table.Good
 	} else if p.Value >= blind {
 		verdict = "Choosing the best is little or no better than choosing blindly"
 		tone = table.Bad
 	}
-	return page.Finding{Topic: "Overfitting", Tone: tone, Text: fmt.Sprintf(
-		"The best trial on half of the history falls below the median on the other half in %s of the splits. %s.", table.Percent1.Text(p.Value), verdict)}
+	text := fmt.Sprintf("The best trial on half of the history falls below the median on the other half "+
+		"in %s of the splits. %s.", table.Percent1.Text(p.Value), verdict)
+	return page.Finding{Topic: "Overfitting", Tone: tone, Text: text}
 }
 
 func (r *Report) setFinding() page.Finding {
-	if p := r.overall.trials[0].setPValue; !p.Defined() {
+	p := r.overall.trials[0].setPValue
+	if !p.Defined() {
 		return page.Finding{Topic: "Ties", Text: "There is no confidence set: " + p.Reason + "."}
 	}
-	return page.Finding{Topic: "Ties", Text: fmt.Sprintf("The 90%% confidence set for the highest Sharpe ratio holds %s of the %s tested.",
-		table.Whole.Text(float64(r.overall.members())), Count(r.tested, "trial", "trials"))}
+	text := fmt.Sprintf("The 90%% confidence set for the highest Sharpe ratio holds %s of the %s tested.",
+		table.Whole.Text(float64(r.overall.members())), Count(r.tested, "trial", "trials"))
+	return page.Finding{Topic: "Ties", Text: text}
 }
 
 func (r *Report) walkFinding() page.Finding {
 	w := r.overall.walk
 	if w == nil {
-		return page.Finding{Topic: "Walk-forward", Text: "Selection on the past needs two different trials and some months of history."}
+		text := "Selection on the past needs two different trials and some months of history."
+		return page.Finding{Topic: "Walk-forward", Text: text}
 	}
-	if ratio := w.summary.Sharpe; !ratio.Defined() {
-		return page.Finding{Topic: "Walk-forward", Tone: table.Caution,
-			Text: "Holding the best so far cannot be judged: " + ratio.Reason + "."}
+	ratio := w.summary.Sharpe
+	if !ratio.Defined() {
+		text := "Holding the best so far cannot be judged: " + ratio.Reason + "."
+		return page.Finding{Topic: "Walk-forward", Tone: table.Caution, Text: text}
 	}
 	tone := table.Caution
-	if w.summary.Sharpe.Value > w.fixed.Median.Value {
+	if ratio.Value > w.fixed.Median.Value {
 		tone = ""
 	}
-	return page.Finding{Topic: "Walk-forward", Tone: tone, Text: fmt.Sprintf(
-		"Holding the best so far from %s on, with %s paid for, gives a Sharpe ratio of %s. Over those dates the median trial has %s, and the best in hindsight %s.",
-		data.FormatDate(r.period.Dates[w.from]), Count(w.changes, "switch", "switches"),
-		table.Number.Text(w.summary.Sharpe.Value),
-		table.Number.Text(w.fixed.Median.Value), table.Number.Text(w.fixed.Best.Value))}
+	text := fmt.Sprintf("Holding the best so far from %s on, with %s paid for, gives a Sharpe ratio of %s. "+
+		"Over those dates the median trial has %s, and the best in hindsight %s.",
+		data.FormatDate(r.period.Dates[w.from]), Count(w.changes, "switch", "switches"), table.Number.Text(ratio.Value),
+		table.Number.Text(w.fixed.Median.Value), table.Number.Text(w.fixed.Best.Value))
+	return page.Finding{Topic: "Walk-forward", Tone: tone, Text: text}
 }

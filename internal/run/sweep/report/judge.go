@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/ballast/ballast/risk/compare"
@@ -101,7 +102,8 @@ func solvent(trials []*trial) []*trial {
 }
 
 func ranked(trials []*trial) []*trial {
-	return slices.SortedStableFunc(slices.Values(trials), func(a, b *trial) int { return cmp.Compare(b.sharpe.Value, a.sharpe.Value) })
+	bestFirst := func(a, b *trial) int { return cmp.Compare(b.sharpe.Value, a.sharpe.Value) } // and NaN last
+	return slices.SortedStableFunc(slices.Values(trials), bestFirst)
 }
 
 func excessOf(trials []*trial) [][]float64 {
@@ -112,6 +114,7 @@ func excessOf(trials []*trial) [][]float64 {
 	return excess
 }
 
+// findSet gives the trials their p-values in the model confidence set.
 func (r *Report) findSet(ctx context.Context, workers int) error {
 	tested := evenly(solvent(r.overall.trials), mostTested)
 	set, err := compare.SharpeSet(ctx, excessOf(tested), compare.SetOptions{
@@ -166,7 +169,11 @@ func spreadOf(figures []performance.Figure) spread {
 		return spread{none, none, none}
 	}
 	slices.Sort(values)
-	return spread{performance.Figure{Value: values[0]}, performance.Figure{Value: (values[(n-1)/2] + values[n/2]) / 2}, performance.Figure{Value: values[n-1]}}
+	return spread{
+		Worst:  performance.Figure{Value: values[0]},
+		Median: performance.Figure{Value: (values[(n-1)/2] + values[n/2]) / 2},
+		Best:   performance.Figure{Value: values[n-1]},
+	}
 }
 
 func (j *judgement) sharpe() spread {
@@ -175,4 +182,11 @@ func (j *judgement) sharpe() spread {
 		figures[i] = t.sharpe
 	}
 	return spreadOf(figures)
+}
+
+// lucky is the yearly Sharpe ratio that the best of the trials would show without any skill.
+func (j *judgement) lucky() performance.Figure {
+	threshold := j.deflation.Threshold
+	threshold.Value *= math.Sqrt(j.trials[0].periodsPerYear)
+	return threshold
 }

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/ballast/ballast/internal/num/moments"
+	"github.com/ballast/ballast/internal/render/lists"
 	"github.com/ballast/ballast/internal/render/notice"
 	"github.com/ballast/ballast/internal/render/table"
 	"github.com/ballast/ballast/internal/run/sweep/store"
@@ -102,7 +103,8 @@ func New(ctx context.Context, s *store.Store, workers int) (*Report, error) {
 	if err := r.judgeAll(ctx, workers); err != nil {
 		return nil, err
 	}
-	r.warnings, r.treatments = notice.Split(slices.Concat(r.cautions(), g.troubles.warnings("are not ranked"), r.warnings))
+	remarks := slices.Concat(r.cautions(), g.troubles.warnings("are not ranked"), r.warnings)
+	r.warnings, r.treatments = notice.Split(remarks)
 	return r, nil
 }
 
@@ -130,11 +132,7 @@ func (g *gatherer) add(cell, strategy int, o store.Outcome) {
 		g.trials = append(g.trials, g.known[sum])
 	}
 	g.rows = append(g.rows, row{o.Figures, cell, strategy, g.known[sum], o.Versus})
-	for _, warning := range o.Warnings {
-		if !slices.Contains(g.warnings, warning) {
-			g.warnings = append(g.warnings, warning)
-		}
-	}
+	g.warnings = lists.AppendNew(g.warnings, o.Warnings...)
 	g.troubles.add(g.name(len(g.rows)-1), o)
 }
 
@@ -153,8 +151,15 @@ func (g *gatherer) newTrial(excess []float64, o store.Outcome) *trial {
 		g.columns = columns
 	}
 	t := &trial{
-		first: len(g.rows), excess: excess, riskFree: g.riskFree, holdings: slices.Clone(o.Holdings), columns: g.columns,
-		costRate: math.NaN(), periodsPerYear: o.PeriodsPerYear, sharpe: o.Sharpe, setPValue: lacking("not tested"),
+		first:          len(g.rows),
+		excess:         excess,
+		riskFree:       g.riskFree,
+		holdings:       slices.Clone(o.Holdings),
+		columns:        g.columns,
+		costRate:       math.NaN(),
+		periodsPerYear: o.PeriodsPerYear,
+		sharpe:         o.Sharpe,
+		setPValue:      lacking("not tested"),
 	}
 	if slices.ContainsFunc(o.Returns, isRuin) {
 		t.ruined = true
@@ -169,6 +174,7 @@ func (g *gatherer) newTrial(excess []float64, o store.Outcome) *trial {
 
 const ruinedReason = "ruin leaves no Sharpe ratio to rank or test"
 
+// isRuin reports whether a return is −100%, to within rounding.
 func isRuin(earned float64) bool { return earned <= moments.Noise-1 }
 
 // cautions are the ways in which the grid itself can mislead.
@@ -195,10 +201,12 @@ func (r *Report) cautions() (warnings []string) {
 		}
 	}
 	if len(assumptions) > 0 {
-		warnings = append(warnings, "no investor can choose "+strings.Join(assumptions, " or ")+": the kindest value tends to win in and out of "+
-			"sample, which flatters the best cell, the overfitting probability and the walk-forward result; judge those on a sweep that holds it fixed")
+		warnings = append(warnings, "no investor can choose "+strings.Join(assumptions, " or ")+
+			": the kindest value tends to win in and out of sample, which flatters the best cell, "+
+			"the overfitting probability and the walk-forward result; judge those on a sweep that holds it fixed")
 	}
-	if candidates := len(solvent(r.trials)); r.tested < candidates {
+	candidates := len(solvent(r.trials))
+	if r.tested < candidates {
 		warnings = append(warnings, fmt.Sprintf("the confidence set tests %d of the %d trials, evenly spaced in "+
 			"rank from the best", r.tested, candidates))
 	}
@@ -207,7 +215,8 @@ func (r *Report) cautions() (warnings []string) {
 
 // matters reports whether a step along an axis changes a strategy's returns anywhere in the grid.
 func (r *Report) matters(axis, strategy int) bool {
-	axes, seen := r.plan.Axes, map[int]*trial{}
+	axes := r.plan.Axes
+	seen := map[int]*trial{} // by the first cell of each line along the axis
 	for _, row := range r.rowsOf(strategy) {
 		line := row.cell - axes.Position(row.cell, axis)*axes.Stride(axis)
 		if seen[line] != nil && seen[line] != row.trial {

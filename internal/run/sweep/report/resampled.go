@@ -67,7 +67,8 @@ func (r *resampled) distinctDraws() int {
 
 // cautions are the ways in which the draws themselves can mislead.
 func (r *resampled) cautions() (warnings []string) {
-	p, drawn := r.plan, r.plan.Resampling
+	p := r.plan
+	drawn := p.Resampling
 	if len(r.failures) > 0 {
 		warnings = append(warnings, fmt.Sprintf("%d of %d cells failed; the shares and spreads leave out each draw in "+
 			"which a strategy or its benchmark has no result, and those may be the hard ones",
@@ -77,16 +78,18 @@ func (r *resampled) cautions() (warnings []string) {
 		warnings = append(warnings, "the only strategy is the benchmark, so nothing is compared; add another")
 	}
 	if len(drawn.Always) > 0 {
-		warnings = append(warnings, fmt.Sprintf("every draw has the %s that the study names (%s), so only %d of its %d "+
-			"are drawn", Count(len(drawn.Always), "asset", "assets"), lists.Some(drawn.Always),
+		warnings = append(warnings, fmt.Sprintf("every draw has the %s that the study names (%s), "+
+			"so only %d of its %d are drawn", Count(len(drawn.Always), "asset", "assets"), lists.Some(drawn.Always),
 			drawn.Assets-len(drawn.Always), drawn.Assets))
 	}
-	if distinct := r.distinctDraws(); distinct < drawn.Draws {
-		warnings = append(warnings, fmt.Sprintf("only %d of the %d draws differ; the others repeat them, and count again",
-			distinct, drawn.Draws))
+	distinct := r.distinctDraws()
+	if distinct < drawn.Draws {
+		warnings = append(warnings, fmt.Sprintf("only %d of the %d draws differ; "+
+			"the others repeat them, and count again", distinct, drawn.Draws))
 	}
 	if r.settings.Cells() > 1 {
-		warnings = append(warnings, "the settings of "+strings.Join(settingNames(p.Axes)[2:], " and ")+" are all "+
+		keys := settingNames(r.settings)[1:] // without "cell"
+		warnings = append(warnings, "the settings of "+strings.Join(keys, " and ")+" are all "+
 			"judged on the same history, so the one that wins most often was still chosen with hindsight")
 	}
 	return warnings

@@ -15,7 +15,7 @@ import (
 )
 
 func (r *resampled) page() *page.Page {
-	p, drawn := r.plan, r.plan.Resampling
+	p := r.plan
 	gaps := page.Section{
 		Name: "gaps", Title: "The gaps",
 		Intro: "A gap is a strategy's figure less that of " + p.Benchmark + " in the same draw.",
@@ -35,7 +35,8 @@ func (r *resampled) page() *page.Page {
 		Kind: "Resampled sweep", Title: cmp.Or(p.Title, "Other assets and years"), Footer: footer(p),
 		Facts: []string{
 			data.FormatDate(p.Dates[0]) + " to " + data.FormatDate(p.Dates[1]),
-			Count(drawn.Draws, "draw", "draws") + " of " + r.sampleText(), Count(len(p.Strategies), "strategy", "strategies"),
+			Count(p.Resampling.Draws, "draw", "draws") + " of " + r.sampleText(),
+			Count(len(p.Strategies), "strategy", "strategies"),
 		},
 		Sections: []page.Section{verdict, failureSection(p.Axes, r.failures), gaps, r.methodSection()},
 	}
@@ -103,7 +104,8 @@ func (r *resampled) leadFinding() page.Finding {
 	if best.ruined > 0 {
 		text += " It was ruined in " + Count(best.ruined, "draw", "draws") + ", which those gaps leave out."
 	}
-	if left := r.plan.Resampling.Draws - t.Compared; left > 0 {
+	left := r.plan.Resampling.Draws - t.Compared
+	if left > 0 {
 		text += " " + Count(left, "more draw", "more draws") + " could not be compared."
 	}
 	return page.Finding{Topic: "Wins", Text: text}
@@ -113,7 +115,8 @@ func (r *resampled) overlapText() string {
 	const hoursAYear = 24 * 365.25
 	p := r.plan
 	shared := "all cover the same years"
-	if span := p.Resampling.Years; span > 0 {
+	span := p.Resampling.Years
+	if span > 0 {
 		years := p.Dates[1].Sub(p.Dates[0]).Hours() / hoursAYear
 		shared = fmt.Sprintf("together span only %s times the years of one", table.Tenths.Text(years/span))
 	}
@@ -123,7 +126,8 @@ func (r *resampled) overlapText() string {
 
 // newTable starts a table with a row for each pairing.
 func (r *resampled) newTable(name, title, note string, columns ...table.Column) *table.Table {
-	t := &table.Table{Name: name, Title: title, Note: note, Sortable: true, Columns: []table.Column{{Title: "Strategy"}}}
+	t := &table.Table{Name: name, Title: title, Note: note, Sortable: true}
+	t.Columns = []table.Column{{Title: "Strategy"}}
 	for _, axis := range r.settings {
 		t.Columns = append(t.Columns, table.Column{Title: axis.Key})
 	}
@@ -140,9 +144,9 @@ func (r *resampled) nameCells(p *pairing) []table.Cell {
 }
 
 func (r *resampled) winsTable() *table.Table {
-	t := r.newTable("wins", "How often each beat "+r.plan.Benchmark, fmt.Sprintf("Shares of the draws that could be "+
-		"compared; lower volatility and drawdown win. The certainty equivalent is for a risk aversion of %g. "+
-		"The last three columns count draws.", r.plan.Aversion))
+	note := fmt.Sprintf("Shares of the draws that could be compared; lower volatility and drawdown win. "+
+		"The certainty equivalent is for a risk aversion of %g. The last three columns count draws.", r.plan.Aversion)
+	t := r.newTable("wins", "How often each beat "+r.plan.Benchmark, note)
 	for _, m := range measures {
 		t.Columns = append(t.Columns, table.Column{Title: m.title, Format: table.Percent1})
 	}
@@ -192,8 +196,10 @@ func (r *resampled) charted(most int) []*pairing {
 
 func (r *resampled) rangeChart() *chart.Chart {
 	c := &chart.Chart{
-		Name: "sharpe-gaps", Title: "Gaps in the Sharpe ratio", X: chart.Axis{Rules: []float64{0}, Include: []float64{0}},
-		Note: "The median and the middle 90% of the draws. This is their spread, and no confidence interval.",
+		Name:  "sharpe-gaps",
+		Title: "Gaps in the Sharpe ratio",
+		X:     chart.Axis{Rules: []float64{0}, Include: []float64{0}},
+		Note:  "The median and the middle 90% of the draws. This is their spread, and no confidence interval.",
 	}
 	for i, p := range r.charted(mostRows) {
 		t := p.tallies[bySharpe]
@@ -252,13 +258,15 @@ func (r *resampled) byStart(t tally) chart.Series {
 }
 
 func (r *resampled) methodSection() page.Section {
-	p, first := r.plan, r.plan.Resampling.Samples[0]
+	p := r.plan
+	drawn := p.Resampling
+	first := drawn.Samples[0]
 	terms := []page.Term{
 		{Name: "Draw", Text: fmt.Sprintf("The study on %s, chosen with the seed %d. It starts in cash and decides at "+
 			"once. Models and signals warm up on the history before that, and figures are after costs.",
 			r.sampleText(), p.Seed)},
 	}
-	if drawn := p.Resampling; drawn.Assets > 0 && drawn.Assets < drawn.Pool {
+	if drawn.Assets > 0 && drawn.Assets < drawn.Pool {
 		terms = append(terms, page.Term{Name: "Assets", Text: fmt.Sprintf("Drawn among those that could be bought at "+
 			"the start, and had been listed for %s. One that is delisted later stays in its draw. If the data hold "+
 			"only survivors, so does every draw.", Count(drawn.History, "bar", "bars"))})

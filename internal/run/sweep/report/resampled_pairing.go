@@ -62,7 +62,7 @@ type tally struct {
 	High   performance.Figure `json:"p95"`
 	Most   performance.Figure `json:"max"`
 
-	// gaps are those of draws.
+	// gaps holds one for each of the draws, which are those that have one.
 	gaps  []float64
 	draws []int
 }
@@ -72,7 +72,8 @@ func (r *resampled) pair(setting, strategy int) *pairing {
 	benchmark := slices.Index(r.plan.Strategies, r.plan.Benchmark)
 	for draw := range r.plan.Resampling.Draws {
 		c := r.cells[draw*r.settings.Cells()+setting]
-		if c.Failure != "" || c.Outcomes[strategy].Failure != "" || benchmark >= 0 && c.Outcomes[benchmark].Failure != "" {
+		hasFailed := func(k int) bool { return c.Failure != "" || c.Outcomes[k].Failure != "" }
+		if hasFailed(strategy) || (benchmark >= 0 && hasFailed(benchmark)) {
 			p.failed++
 			continue
 		}

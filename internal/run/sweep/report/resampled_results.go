@@ -80,7 +80,8 @@ func (r *resampled) writeCSV(w io.Writer) error {
 			if c.Failure == "" {
 				o = c.Outcomes[i]
 			}
-			if cause := cmp.Or(c.Failure, o.Failure); cause != "" {
+			cause := cmp.Or(c.Failure, o.Failure)
+			if cause != "" {
 				write(name, nil, cause)
 				continue
 			}
@@ -131,9 +132,14 @@ type pairingResults struct {
 func (r *resampled) WriteJSON(w io.Writer) error {
 	p := r.plan
 	all := resampledResults{
-		resultsHead: headOf(p), Benchmark: p.Benchmark, Aversion: p.Aversion, Comparisons: []pairingResults{},
-		Resample: p.Resampling, Failures: listFailures(p.Axes, r.failures), Warnings: append([]string{}, r.warnings...),
-		Treatments: r.treatments,
+		resultsHead: headOf(p),
+		Benchmark:   p.Benchmark,
+		Aversion:    p.Aversion,
+		Comparisons: []pairingResults{},
+		Resample:    p.Resampling,
+		Failures:    listFailures(p.Axes, r.failures),
+		Warnings:    append([]string{}, r.warnings...),
+		Treatments:  r.treatments,
 	}
 	for _, finding := range r.findings() {
 		all.Verdict = append(all.Verdict, finding.Plain())
@@ -141,9 +147,16 @@ func (r *resampled) WriteJSON(w io.Writer) error {
 	for _, pair := range r.pairings {
 		t := pair.tallies
 		all.Comparisons = append(all.Comparisons, pairingResults{
-			Strategy: p.Strategies[pair.strategy], Values: r.settings.Settings(pair.setting),
-			Failed: pair.failed, Ruined: pair.ruined, FellBack: pair.fellBack, Sharpe: t[bySharpe], CAGR: t[byGrowth],
-			Volatility: t[byVolatility], MaxDrawdown: t[byDrawdown], SwitchingFee: t[byFee],
+			Strategy:     p.Strategies[pair.strategy],
+			Values:       r.settings.Settings(pair.setting),
+			Failed:       pair.failed,
+			Ruined:       pair.ruined,
+			FellBack:     pair.fellBack,
+			Sharpe:       t[bySharpe],
+			CAGR:         t[byGrowth],
+			Volatility:   t[byVolatility],
+			MaxDrawdown:  t[byDrawdown],
+			SwitchingFee: t[byFee],
 		})
 	}
 	return jsonout.Write(w, all)

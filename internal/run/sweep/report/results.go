@@ -5,20 +5,16 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
-	"maps"
-	"math"
 	"slices"
 	"strconv"
 
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/render/cell"
-	"github.com/ballast/ballast/internal/render/jsonout"
 	"github.com/ballast/ballast/internal/render/page"
 	"github.com/ballast/ballast/internal/render/table"
 	"github.com/ballast/ballast/internal/run/sweep/grid"
 	"github.com/ballast/ballast/internal/run/sweep/store"
 	"github.com/ballast/ballast/internal/store/folder"
-	"github.com/ballast/ballast/risk/performance"
 )
 
 // Write implements Analysis.
@@ -120,143 +116,6 @@ func (r row) fields(p store.Period) []string {
 		return fields
 	}
 	return append(fields, numberFields(r.versus.CertaintyEquivalent.Value, r.versus.SwitchingFee.Value)...)
-}
-
-// results is results.json.
-type results struct {
-	resultsHead
-	choiceResults
-	ConfidenceSet setResults        `json:"confidence_set"`
-	Strategies    []strategyResults `json:"strategies"`
-	Failures      []failureResults  `json:"failures"`
-	Warnings      []string          `json:"warnings"`
-	Treatments    []string          `json:"treatments,omitempty"`
-}
-
-// resultsHead opens the results of either kind of sweep.
-type resultsHead struct {
-	Format    int            `json:"format"`
-	Version   string         `json:"version"`
-	Title     string         `json:"title"`
-	Identity  store.Identity `json:"identity"`
-	Axes      grid.Axes      `json:"axes"`
-	Cells     int            `json:"cells"`
-	FirstDate string         `json:"first_date"`
-	LastDate  string         `json:"last_date"`
-}
-
-func headOf(p *store.Plan) resultsHead {
-	return resultsHead{
-		Format: p.FolderFormat(), Version: p.Version, Title: p.Title, Identity: p.Identity, Axes: p.Axes,
-		Cells: p.Axes.Cells(), FirstDate: data.FormatDate(p.Dates[0]), LastDate: data.FormatDate(p.Dates[len(p.Dates)-1]),
-	}
-}
-
-func listFailures(axes grid.Axes, causes map[int]string) []failureResults {
-	failures := []failureResults{}
-	for _, number := range slices.Sorted(maps.Keys(causes)) {
-		failures = append(failures, failureResults{number + 1, axes.Settings(number), causes[number]})
-	}
-	return failures
-}
-
-type choiceResults struct {
-	Trials      int                `json:"trials"`
-	Best        rowResults         `json:"best"`
-	Sharpe      spread             `json:"sharpe"`
-	LuckySharpe performance.Figure `json:"lucky_sharpe"`
-	Deflated    performance.Figure `json:"deflated_sharpe"`
-	Overfitting performance.Figure `json:"overfitting_probability"`
-	WalkForward *walkResults       `json:"walk_forward"`
-}
-
-type strategyResults struct {
-	Name string `json:"name"`
-	choiceResults
-}
-
-type rowResults struct {
-	Cell     int      `json:"cell"`
-	Values   []string `json:"values"`
-	Strategy string   `json:"strategy"`
-	store.Figures
-}
-
-type setResults struct {
-	Confidence float64 `json:"confidence"`
-	Tested     int     `json:"tested"`
-	Members    int     `json:"members"`
-}
-
-type walkResults struct {
-	FirstDate   string             `json:"first_date"`
-	Sharpe      performance.Figure `json:"sharpe"`
-	CAGR        performance.Figure `json:"cagr"`
-	FixedSharpe spread             `json:"fixed_sharpe"`
-	Switches    int                `json:"switches"`
-	Picks       []pickResults      `json:"picks"`
-}
-
-type pickResults struct {
-	Date     string  `json:"date"`
-	Cell     int     `json:"cell"`
-	Strategy string  `json:"strategy"`
-	Traded   float64 `json:"traded"`
-	Cost     float64 `json:"cost"`
-}
-
-type failureResults struct {
-	Cell   int      `json:"cell"`
-	Values []string `json:"values"`
-	Cause  string   `json:"cause"`
-}
-
-// WriteJSON writes results.json.
-func (r *Report) WriteJSON(w io.Writer) error {
-	p := r.plan
-	all := results{
-		resultsHead:   headOf(p),
-		choiceResults: r.choice(r.overall, r.rows), ConfidenceSet: setResults{1 - setLevel, r.tested, r.overall.members()},
-		Failures: listFailures(p.Axes, r.failures), Warnings: append([]string{}, r.warnings...),
-		Treatments: r.treatments,
-	}
-	for _, j := range r.byStrategy {
-		all.Strategies = append(all.Strategies,
-			strategyResults{p.Strategies[j.strategy], r.choice(j, r.rowsOf(j.strategy))})
-	}
-	return jsonout.Write(w, all)
-}
-
-// choice words a judgement of the trials of some rows.
-func (r *Report) choice(j *judgement, rows []row) choiceResults {
-	p := r.plan
-	best := rowOf(rows, j.trials[0])
-	c := choiceResults{
-		Trials: j.deflation.Trials, Best: rowResults{best.cell + 1, p.Axes.Settings(best.cell), p.Strategies[best.strategy], best.Figures},
-		Sharpe: j.sharpe(), LuckySharpe: j.lucky(), Deflated: j.deflation.Ratios[0], Overfitting: j.overfit.Probability,
-	}
-	if w := j.walk; w != nil {
-		c.WalkForward = &walkResults{data.FormatDate(r.period.Dates[w.from]), w.summary.Sharpe, w.summary.CAGR, w.fixed,
-			w.changes, nil}
-		for _, pick := range w.picks {
-			held := rowOf(rows, pick.trial)
-			c.WalkForward.Picks = append(c.WalkForward.Picks,
-				pickResults{data.FormatDate(r.period.Dates[pick.at]), held.cell + 1, p.Strategies[held.strategy],
-					pick.traded, pick.cost})
-		}
-	}
-	return c
-}
-
-func rowOf(rows []row, t *trial) row {
-	return rows[slices.IndexFunc(rows, func(r row) bool { return r.trial == t })]
-}
-
-// lucky is the yearly Sharpe ratio that the best of the trials would show without any skill.
-func (j *judgement) lucky() performance.Figure {
-	threshold := j.deflation.Threshold
-	threshold.Value *= math.Sqrt(j.trials[0].periodsPerYear)
-	return threshold
 }
 
 // WriteTable writes the best trials and the findings for a terminal.

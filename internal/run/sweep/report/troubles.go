@@ -27,11 +27,11 @@ func (t *troubles) add(name string, o store.Outcome) {
 	}
 }
 
-// warnings takes the words for what becomes of the ruined.
+// warnings words the counts. OfRuin says what becomes of the ruined backtests.
 func (t *troubles) warnings(ofRuin string) (warnings []string) {
 	if t.fellBack > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d of %d backtests had decisions that failed or fell back, counted in "+
-			"sweep.csv; the first is %s", t.fellBack, t.backtests, t.firstFallback))
+		warnings = append(warnings, fmt.Sprintf("%d of %d backtests had decisions that failed or fell back, "+
+			"counted in sweep.csv; the first is %s", t.fellBack, t.backtests, t.firstFallback))
 	}
 	if t.ruined > 0 {
 		warnings = append(warnings,

@@ -50,22 +50,29 @@ func walkForward(trials []*trial, p store.Period, assets int) (*walk, error) {
 	for i, at := range p.Switches {
 		next := pick{at: at, past: math.Inf(-1), trial: trials[0]}
 		for k, t := range trials {
-			if sharpe := records[k].extend(t, at-p.Lag); sharpe > next.past {
-				next.trial, next.past = t, sharpe
+			records[k].extend(t, at-p.Lag)
+			sharpe := records[k].sharpe(t.periodsPerYear)
+			if sharpe > next.past {
+				next.trial = t
+				next.past = sharpe
 			}
 		}
 		if next.trial != held {
 			next.traded, next.cost = switchCost(held, next.trial, i, assets)
-			w.changes += min(i, 1)
+			if held != nil {
+				w.changes++
+			}
 		}
-		held, w.picks = next.trial, append(w.picks, next)
+		held = next.trial
+		w.picks = append(w.picks, next)
 		w.returns = append(w.returns, held.returns(at, ends[i])...)
 		w.riskFree = append(w.riskFree, held.riskFree[at:ends[i]]...)
 		w.returns[at-w.from] = observed.Compound(-next.cost, w.returns[at-w.from])
 	}
 	w.compareWith(trials)
+	series := performance.Series{Returns: w.returns, RiskFree: w.riskFree, PeriodsPerYear: held.periodsPerYear}
 	var err error
-	w.summary, err = performance.Summarize(performance.Series{Returns: w.returns, RiskFree: w.riskFree, PeriodsPerYear: held.periodsPerYear})
+	w.summary, err = performance.Summarize(series)
 	if slices.ContainsFunc(w.returns, isRuin) {
 		w.summary.Sharpe = lacking(ruinedReason)
 	}
@@ -78,11 +85,13 @@ func (w *walk) compareWith(trials []*trial) {
 	w.hindsight = trials[0]
 	for i, t := range trials {
 		figures[i] = lacking("the returns do not vary, or end in ruin")
-		if m := moments.Describe(t.excess[w.from:]); !m.Riskless() && !t.ruined {
+		m := moments.Describe(t.excess[w.from:])
+		if !m.Riskless() && !t.ruined {
 			figures[i] = performance.Figure{Value: m.Sharpe() * math.Sqrt(t.periodsPerYear)}
 		}
 		if figures[i].Value > best {
-			w.hindsight, best = t, figures[i].Value
+			w.hindsight = t
+			best = figures[i].Value
 		}
 	}
 	w.fixed = spreadOf(figures)
@@ -103,14 +112,19 @@ type record struct {
 	ruined       bool
 }
 
-// extend takes in the returns before a date and gives their yearly Sharpe ratio: zero if they do
-// not vary, and the least possible after ruin.
-func (r *record) extend(t *trial, to int) float64 {
+// extend takes in the returns before a date.
+func (r *record) extend(t *trial, to int) {
 	for ; r.periods < to; r.periods++ {
 		excess := t.excess[r.periods]
-		r.sum, r.squares = r.sum+excess, r.squares+excess*excess
+		r.sum += excess
+		r.squares += excess * excess
 		r.ruined = r.ruined || isRuin(excess+t.riskFree[r.periods])
 	}
+}
+
+// sharpe returns the yearly Sharpe ratio so far, mean / deviation · √periodsPerYear, with n − 1 in the
+// variance. It is zero if the returns do not vary, and −∞ after ruin.
+func (r *record) sharpe(periodsPerYear float64) float64 {
 	n := float64(r.periods)
 	mean := r.sum / n
 	deviation := math.Sqrt((r.squares - n*mean*mean) / (n - 1))
@@ -118,12 +132,14 @@ func (r *record) extend(t *trial, to int) float64 {
 	case r.ruined:
 		return math.Inf(-1)
 	case deviation > moments.Rounding(mean):
-		return mean / deviation * math.Sqrt(t.periodsPerYear)
+		return mean / deviation * math.Sqrt(periodsPerYear)
 	}
 	return 0
 }
 
 // switchCost prices the trade between two trials' holdings at a switch. The first may be nil, for cash.
+// Both results are shares of equity: traded is Σ|w_to − w_from|, and cost is that times the new trial's
+// cost rate, or the old one's if the new one never traded.
 func switchCost(from, to *trial, at, assets int) (traded, cost float64) {
 	change := make([]float64, assets)
 	rate := to.costRate

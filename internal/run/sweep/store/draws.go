@@ -22,7 +22,10 @@ type Sample struct {
 }
 
 func (r *Resampling) sound(axes grid.Axes) bool {
-	return r == nil || len(axes) > 0 && len(axes[0].Values) == r.Draws && len(r.Samples) == r.Draws
+	if r == nil {
+		return true
+	}
+	return len(axes) > 0 && len(axes[0].Values) == r.Draws && len(r.Samples) == r.Draws
 }
 
 // fill gives a cell that was read its series, and reports whether it has all that the plan calls for.

@@ -27,7 +27,8 @@ func (s *Store) Publish(files []folder.File) (notices []string, err error) {
 	if err != nil {
 		return nil, resumable(err)
 	}
-	return notices, s.remove(listName)
+	err = s.remove(listName)
+	return notices, err
 }
 
 // manifest lists the files of earlier reports. The plan marks the folder as ours, so a manifest
@@ -58,12 +59,14 @@ func (s *Store) discard() error {
 }
 
 // remove deletes all in the folder that matches the patterns.
-func (s *Store) remove(patterns ...string) (err error) {
+func (s *Store) remove(patterns ...string) error {
+	var errs []error
 	for _, pattern := range patterns {
 		paths, _ := fs.Glob(os.DirFS(s.Dir), pattern) // only a malformed pattern fails
 		for _, path := range paths {
-			err = errors.Join(err, os.RemoveAll(filepath.Join(s.Dir, path)))
+			err := os.RemoveAll(filepath.Join(s.Dir, path))
+			errs = append(errs, err)
 		}
 	}
-	return err
+	return errors.Join(errs...)
 }

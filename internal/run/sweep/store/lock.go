@@ -26,7 +26,8 @@ func (s *Store) lock(claim Claim) error {
 	}
 	s.locks.release()
 	if lock.Unsupported(err) {
-		s.Warnings = append(s.Warnings, "the file system of "+s.Dir+" has no locks, so a second sweep there would not be noticed")
+		s.Warnings = append(s.Warnings,
+			"the file system of "+s.Dir+" has no locks, so a second sweep there would not be noticed")
 		return nil
 	}
 	if busy, is := errors.AsType[lock.BusyError](err); is {

@@ -75,17 +75,22 @@ func (p Period) Measure(result *backtest.Result, dates []time.Time, riskFree []f
 	last := barOf(dates, p.Dates[periods])
 	emptied := observed.Emptied(t.Equity, t.Returns) >= 0
 	o := Outcome{
-		Figures: Figures{FinalValue: result.Capital, Fallbacks: t.Fallbacks()}, Assets: result.Assets,
-		Ruined: t.Ruined && !emptied, Emptied: emptied,
+		Figures:        Figures{FinalValue: result.Capital, Fallbacks: t.Fallbacks()},
+		Assets:         result.Assets,
+		Ruined:         t.Ruined && !emptied,
+		Emptied:        emptied,
 		PeriodsPerYear: result.PeriodsPerYear * (float64(periods) / float64(last-first)),
 		Returns:        slices.Repeat([]float64{math.NaN()}, periods),
-		RiskFree:       make([]float64, periods), Holdings: make([]float64, len(p.Switches)*assets),
+		RiskFree:       make([]float64, periods),
+		Holdings:       make([]float64, len(p.Switches)*assets),
 	}
 	turnover := make([]float64, periods)
 	returns := observed.Account(t.Equity, t.Returns, shut).Returns
-	for bar, period := first+1, 0; bar <= last; bar++ {
+	period := 0
+	for bar := first + 1; bar <= last; bar++ {
 		earned := 0.0 // until its first fill, a cell's capital lies idle
-		if row := bar - result.Offset; row > 0 {
+		row := bar - result.Offset
+		if row > 0 {
 			earned = returns[row-1]
 			turnover[period] += t.Turnover[row]
 		}
@@ -101,15 +106,18 @@ func (p Period) Measure(result *backtest.Result, dates []time.Time, riskFree []f
 			period++
 		}
 	}
-	if rows := last + 1 - result.Offset; rows > 0 {
-		totals := (&backtest.Track{Statements: t.Statements[:rows]}).Totals()
+	rows := last + 1 - result.Offset
+	if rows > 0 {
+		within := backtest.Track{Statements: t.Statements[:rows]}
+		totals := within.Totals()
 		o.FinalValue = t.Equity[rows-1]
 		o.TotalCosts = totals.Costs + totals.Fees
 		o.TradingCosts = totals.Costs
 		o.Traded = totals.Traded
 	}
 	for i, at := range p.Switches {
-		if row := barOf(dates, p.Dates[at]) - result.Offset; row >= 0 {
+		row := barOf(dates, p.Dates[at]) - result.Offset
+		if row >= 0 {
 			copy(o.Holdings[i*assets:], t.Weights[row*assets:(row+1)*assets])
 		}
 	}

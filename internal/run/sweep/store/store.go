@@ -75,7 +75,8 @@ func Reopen(dir string) (*Store, error) {
 		return nil, err
 	}
 	s := &Store{Dir: dir, Plan: plan, stamp: plan.Identity.stamp()}
-	return s, s.lock(Claim{})
+	err = s.lock(Claim{})
+	return s, err
 }
 
 // Close lets go of the folder.
@@ -85,17 +86,20 @@ func checkOurs(dir string) error {
 	entries, err := os.ReadDir(dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return fmt.Errorf("cannot use the folder: %w; choose another", err)
 	}
 	if IsFolder(dir) {
 		_, err := readPlan(dir)
 		return err
 	}
-	if slices.ContainsFunc(entries, func(e fs.DirEntry) bool {
+	isForeign := func(e fs.DirEntry) bool {
 		return !strings.HasPrefix(e.Name(), lockName) && !strings.HasPrefix(e.Name(), atomicfile.PartialPrefix)
-	}) {
-		return fmt.Errorf("will not overwrite: %s is not a sweep folder that ballast made: it has no %s; choose another folder", dir, planName)
+	}
+	if slices.ContainsFunc(entries, isForeign) {
+		return fmt.Errorf("will not overwrite: %s is not a sweep folder that ballast made: "+
+			"it has no %s; choose another folder", dir, planName)
 	}
 	return nil
 }
@@ -116,7 +120,8 @@ func readPlan(dir string) (*Plan, error) {
 	case err != nil:
 		return nil, folder.Damaged(dir, planName, err)
 	case p.Kind != kind:
-		return nil, fmt.Errorf("%s is not a sweep folder that ballast made: its %s is another program's; choose another folder", dir, planName)
+		return nil, fmt.Errorf("%s is not a sweep folder that ballast made: "+
+			"its %s is another program's; choose another folder", dir, planName)
 	case !p.sound():
 		return nil, folder.Damaged(dir, planName, errors.New("its grid or its period is impossible"))
 	}
@@ -134,7 +139,10 @@ func (p *Plan) sound() bool {
 	if !p.Resampling.sound(p.Axes) {
 		return false
 	}
-	return len(p.Dates) > 1 && len(p.Strategies) > 0 && p.Lag >= 0 && slices.Equal(p.Switches, switches(p.Dates, p.Lag))
+	if len(p.Dates) < 2 || len(p.Strategies) == 0 || p.Lag < 0 {
+		return false
+	}
+	return slices.Equal(p.Switches, switches(p.Dates, p.Lag))
 }
 
 // settle writes the plan, or compares it with the one that is there.
@@ -155,7 +163,8 @@ func (s *Store) settle(claim Claim) error {
 		if err != nil {
 			return err
 		}
-		if change := s.Plan.Identity.changeFrom(old.Identity); change != "" {
+		change := s.Plan.Identity.changeFrom(old.Identity)
+		if change != "" {
 			return fmt.Errorf("%s since the sweep in %s began, and results are never mixed; "+
 				"choose another folder with --out, or discard the old cells with --restart", change, s.Dir)
 		}
@@ -164,9 +173,12 @@ func (s *Store) settle(claim Claim) error {
 	plan := *s.Plan
 	plan.Format = plan.FolderFormat()
 	plan.Kind = kind
-	return resumable(atomicfile.WriteFile(filepath.Join(s.Dir, planName), true, func(w io.Writer) error { return jsonout.Write(w, plan) }))
+	write := func(w io.Writer) error { return jsonout.Write(w, plan) }
+	err := atomicfile.WriteFile(filepath.Join(s.Dir, planName), true, write)
+	return resumable(err)
 }
 
+// resumable adds the remedy to an error in writing the folder.
 func resumable(err error) error {
 	if err == nil {
 		return nil
@@ -203,9 +215,15 @@ func (s *Store) Get(cell int) (*Cell, error) {
 	case err != nil:
 		return nil, err
 	case h.Sweep != s.stamp:
-		return nil, fmt.Errorf("%s comes from another study, data file, build or kernel path, and results are never mixed; "+
-			"delete it to have it computed again", s.cellPath(cell))
-	case h.Number != cell+1 || !s.Plan.fill(h.Cell, numbers) || h.Failure == "" && len(h.Outcomes) != len(s.Plan.Strategies):
+		return nil, fmt.Errorf("%s comes from another study, data file, build or kernel path, "+
+			"and results are never mixed; delete it to have it computed again", s.cellPath(cell))
+	}
+	hasOutcomes := len(h.Outcomes) == len(s.Plan.Strategies)
+	if h.Number != cell+1 || (h.Failure == "" && !hasOutcomes) {
+		return nil, nil
+	}
+	isComplete := s.Plan.fill(h.Cell, numbers)
+	if !isComplete {
 		return nil, nil
 	}
 	return &h.Cell, nil
@@ -215,7 +233,8 @@ func (s *Store) Get(cell int) (*Cell, error) {
 // since the cause may have passed.
 func (s *Store) Missing(wanted func(cell int) bool) (cells []int, err error) {
 	for cell := range s.Plan.Axes.Cells() {
-		if _, refused := s.Plan.Refused[cell]; refused || !wanted(cell) {
+		_, refused := s.Plan.Refused[cell]
+		if refused || !wanted(cell) {
 			continue
 		}
 		c, err := s.Get(cell)

@@ -33,20 +33,26 @@ type Benchmark struct {
 // StrategyBenchmark returns one of a cell's outcomes as its benchmark.
 func (c Cell) StrategyBenchmark(strategy int) Benchmark {
 	o := c.Outcomes[strategy]
-	return Benchmark{observed.Series{Returns: o.Returns}, strategy, o.Ruined, o.Failure != ""}
+	return Benchmark{
+		Series:   observed.Series{Returns: o.Returns},
+		Strategy: strategy,
+		Ruined:   o.Ruined,
+		Failed:   o.Failure != "",
+	}
 }
 
 // IndexBenchmark takes an index's level on each of a market's dates, or NaN where it has none.
 func (p Period) IndexBenchmark(dates []time.Time, levels []float64) Benchmark {
 	b := Benchmark{Strategy: -1}
 	b.Returns = slices.Repeat([]float64{math.NaN()}, len(p.Dates)-1)
-	latest, returns := -1, 0
+	latest := -1 // the last date so far that has a level
+	returns := 0
 	levelAt := func(at int) float64 { return levels[barOf(dates, p.Dates[at])] }
 	for at := range p.Dates {
 		if math.IsNaN(levelAt(at)) || b.Ruined {
 			continue
 		}
-		if latest > 0 && returns == 0 {
+		if latest > 0 && returns == 0 { // the index begins after the period does
 			b.Starts = map[int]time.Time{at - 1: p.Dates[latest]}
 		}
 		if latest >= 0 {
