@@ -34,13 +34,15 @@ horizon = 1
 func TestEveryAllocatorKey(t *testing.T) {
 	for keys, want := range map[string][]float64{
 		`type = "min-risk"`: {16.0 / 21, 4.0 / 21, 1.0 / 21},
-		`type = "min-risk"; risk = "minimax"; target_return = 0.004`:                                  {0, 0, 1},
-		`type = "max-ratio"; risk = "variance"`:                                                       {4.0 / 7, 2.0 / 7, 1.0 / 7},
-		`type = "risk-parity"; risk_budgets = { A = 1, B = 4, C = 16 }`:                               {1.0 / 3, 1.0 / 3, 1.0 / 3},
-		`type = "risk-parity"; risk = "lpm(4)"`:                                                       {4.0 / 7, 2.0 / 7, 1.0 / 7},
-		`type = "mean-variance"; aversion = 50; cash = true`:                                          {2.2 / 12, 1.1 / 12, 0.55 / 12}, // the model divides by T − 1
-		`type = "cara"; aversion = 0.1; moments = 3`:                                                  {0, 0, 1},
-		`type = "cara"; exact = true; cash = true; bounds = [0, 0]; asset_bounds.C = [0, 1]`:          {0, 0, math.Log(44.0/36) / (5 * 0.08)},
+		`type = "min-risk"; risk = "minimax"; target_return = 0.004`:    {0, 0, 1},
+		`type = "max-ratio"; risk = "variance"`:                         {4.0 / 7, 2.0 / 7, 1.0 / 7},
+		`type = "risk-parity"; risk_budgets = { A = 1, B = 4, C = 16 }`: {1.0 / 3, 1.0 / 3, 1.0 / 3},
+		`type = "risk-parity"; risk = "lpm(4)"`:                         {4.0 / 7, 2.0 / 7, 1.0 / 7},
+		`type = "mean-variance"; aversion = 50; cash = true`: {2.2 / 12,
+			1.1 / 12, 0.55 / 12}, // the model divides by T − 1
+		`type = "cara"; aversion = 0.1; moments = 3`: {0, 0, 1},
+		`type = "cara"; exact = true; cash = true; bounds = [0, 0]; asset_bounds.C = [0, 1]`: {0, 0,
+			math.Log(44.0/36) / (5 * 0.08)},
 		`type = "inverse-volatility"; bounds = [0, 0.4]`:                                              {0.4, 0.4, 0.2},
 		`type = "max-diversification"; budget = 1.4`:                                                  {0.8, 0.4, 0.2},
 		`type = "hrp"; budget = 0.21; asset_bounds = { A = [0, 0.07], B = [0, 0.07], C = [0, 0.07] }`: {0.07, 0.07, 0.07},
@@ -55,7 +57,8 @@ func TestEveryAllocatorKey(t *testing.T) {
 		if err != nil {
 			t.Fatalf("%s: %v", keys, err)
 		}
-		targets, err := s.Weights(t.Context(), &files.Holdings{Assets: []string{"C"}, Amounts: []float64{1}, Unit: files.Weights}, study.Options{})
+		targets, err := s.Weights(t.Context(), &files.Holdings{Assets: []string{"C"}, Amounts: []float64{1},
+			Unit: files.Weights}, study.Options{})
 		if err != nil {
 			t.Fatalf("%s: %v", keys, err)
 		}
@@ -102,7 +105,8 @@ risk = "cvar(0.05)"
 bounds = [0.02, 0.3]
 turnover = 0.01
 `), study.Options{})
-	if !result.warns("turnover limit was lifted") || !result.warns("turnover limit was raised") || result.warns("converge") || result.warns("infeasible") {
+	if !result.warns("turnover limit was lifted") || !result.warns("turnover limit was raised") ||
+		result.warns("converge") || result.warns("infeasible") {
 		t.Errorf("warnings %q", result.Warnings)
 	}
 }

@@ -133,7 +133,8 @@ func TestPnLSplitsIntoAssetAndCurrency(t *testing.T) {
 		"both move": {header + "2024-01-03,10,20,5,12\n2024-01-04,10,20,5,12\n2024-01-05,10,20,5,12\n", "lag = 0", 250, 250 + 300 - 360},
 		"a holiday": {header + "2024-01-03,10,20,5,10\n2024-01-05,10,20,5,10\n", "lag = 0", 0, 200},
 		// 125 shares are bought at €8 and the rate of the day before, and gain €2 each at 1.25.
-		"at the open": {header + "2024-01-03,8,20,5,10\n2024-01-04,10,20,5,10\n2024-01-05,10,20,5,10\n", `fill = "open"`, 312.5, 250 + 312.5 - 375},
+		"at the open": {header + "2024-01-03,8,20,5,10\n2024-01-04,10,20,5,10\n2024-01-05,10,20,5,10\n",
+			`fill = "open"`, 312.5, 250 + 312.5 - 375},
 	} {
 		run := runStudy(t, writeStudy(t, `
 			data = { prices = ["A.csv", "B.csv"], currency = "USD", currencies.A = "EUR", fx = "fx.csv" }

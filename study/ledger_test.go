@@ -112,9 +112,10 @@ func TestLedgerKeysReachTheBooks(t *testing.T) {
 		"borrow_spread":     {ledgerStudy{"", once, "borrow_spread = 0.12", holding("A = 2")}, 2000 - 1000*1.01*1.01*1.01},
 		"short_fee":         {ledgerStudy{"", once, "short_fee = 0.12\nasset.B.short_fee = 0.24", holding("A = -0.5, B = -0.5")}, 955},
 
-		"risk_free":          {ledgerStudy{"risk_free = 0.1", once, "", holding("A = 0.5")}, 500 + 500*math.Pow(1.1, 0.25)},
-		"cash_rate of zero":  {ledgerStudy{"risk_free = 0.1", "cash_rate = 0", "", holding("A = 0.5")}, 1000},
-		"cash_rate_file":     {ledgerStudy{"", once + "\ncash_rate_file = \"bills.csv\"\ncash_rate_quote = \"index\"", "", holding("A = 0.5")}, 1020},
+		"risk_free":         {ledgerStudy{"risk_free = 0.1", once, "", holding("A = 0.5")}, 500 + 500*math.Pow(1.1, 0.25)},
+		"cash_rate of zero": {ledgerStudy{"risk_free = 0.1", "cash_rate = 0", "", holding("A = 0.5")}, 1000},
+		"cash_rate_file": {ledgerStudy{"", once + "\ncash_rate_file = \"bills.csv\"\ncash_rate_quote = \"index\"",
+			"", holding("A = 0.5")}, 1020},
 		"cash_rate column":   {ledgerStudy{`prices = "rated.csv"`, once + "\ncash_rate = \"BILL\"", "", holding("A = 0.5")}, 1020},
 		"a rate is no asset": {ledgerStudy{data: `prices = "rated.csv"`, backtest: `cash_rate = "BILL"`}, 1000},
 
@@ -147,7 +148,8 @@ func TestLedgerKeysReachTheBooks(t *testing.T) {
 }
 
 func TestLotKeyRoundsPositions(t *testing.T) {
-	if fills := (ledgerStudy{backtest: "lot = 15\nlots = { B = 10 }"}).run(t).Tracks[0].Fills; fills[0].Shares != 45 || fills[1].Shares != 20 {
+	if fills := (ledgerStudy{backtest: "lot = 15\nlots = { B = 10 }"}).run(t).Tracks[0].Fills; fills[0].Shares != 45 ||
+		fills[1].Shares != 20 {
 		t.Errorf("fills %v, want 45 and 20 shares", fills)
 	}
 }

@@ -65,7 +65,8 @@ func TestLaterPricesChangeNothingBeforeThem(t *testing.T) {
 			past := func(o outcome) [][]string {
 				return slices.DeleteFunc(o.rows(t, name), func(row []string) bool { return row[0] > last })
 			}
-			if len(past(truth)) == 0 || !reflect.DeepEqual(past(truth), past(altered)) || bytes.Equal(truth.file(t, name), altered.file(t, name)) {
+			if len(past(truth)) == 0 || !reflect.DeepEqual(past(truth), past(altered)) ||
+				bytes.Equal(truth.file(t, name), altered.file(t, name)) {
 				t.Errorf("%s: only what follows %s should change", name, last)
 			}
 		}
@@ -111,7 +112,8 @@ func TestVaRIsMadeTheDayBeforeForWhatIsHeld(t *testing.T) {
 	const z = -2.3263478740408408
 	rows := slices.DeleteFunc(got.rows(t, "forecasts.csv"), func(row []string) bool { return row[4] == "" })
 	crash := slices.IndexFunc(rows, func(row []string) bool { return row[0] == "2024-03-01" })
-	if came, limit := number(t, rows[crash][2]), number(t, rows[crash][4]); !approx.Equal(came, -0.1, 1e-12) || !approx.Equal(limit, 0.5*0.01*z, 1e-12) {
+	if came, limit := number(t, rows[crash][2]), number(t, rows[crash][4]); !approx.Equal(came, -0.1, 1e-12) ||
+		!approx.Equal(limit, 0.5*0.01*z, 1e-12) {
 		t.Errorf("on the day of the fall: return %v against VaR %v", came, limit)
 	}
 	newest := 0.06 / (1 - math.Pow(0.94, 60)) // the weights of the 60 returns sum to one
@@ -149,7 +151,9 @@ func TestAFailedFitHoldsOrStops(t *testing.T) {
 
 func TestTheResolvedStudyShowsTheDefaults(t *testing.T) {
 	resolved := strings.Join(strings.Fields(string(runStudy(t, writeStudy(t, wholeJob), study.Options{}).Study)), "")
-	for _, want := range []string{`"seed":1`, `"periods_per_year":252`, `"horizon":21`, `"lag":1`, `"slow":[7,12]`, `"few_weight":0.5`, `"family":"student"`} {
+	for _, want := range []string{
+		`"seed":1`, `"periods_per_year":252`, `"horizon":21`, `"lag":1`, `"slow":[7,12]`, `"few_weight":0.5`, `"family":"student"`,
+	} {
 		if !strings.Contains(resolved, want) {
 			t.Errorf("%s is missing from %s", want, resolved)
 		}

@@ -134,7 +134,8 @@ func TestConstantPriceIsLeftOutOfTheFit(t *testing.T) {
 	for _, model := range []string{"sample", "ccc"} {
 		without := runShut(t, `assets = ["STOCK", "BOND"]`, fmt.Sprintf(rest, model, `type = "min-risk"`))
 		with := runShut(t, `assets = ["STOCK", "DEAD", "BOND"]`, fmt.Sprintf(rest, model, `type = "min-risk"`))
-		if a, b := with.Strategies[0].FinalValue, without.Strategies[0].FinalValue; !approx.Equal(a/b, 1, 1e-12) || !with.warns("DEAD was left out") {
+		if a, b := with.Strategies[0].FinalValue, without.Strategies[0].FinalValue; !approx.Equal(a/b, 1, 1e-12) ||
+			!with.warns("DEAD was left out") {
 			t.Errorf("%s: ends at %v, and without DEAD at %v; warnings %q", model, a, b, with.Warnings)
 		}
 		if rows := with.rows(t, "forecasts.csv"); rows[len(rows)-1][2] == "" {

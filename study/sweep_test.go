@@ -130,7 +130,8 @@ func TestCellsEqualRunsFromTheCommonStart(t *testing.T) {
 		run := runStudy(t, writeStudy(t, fmt.Sprintf(mixedStudy, c["backtest.lag"], "1991-10-31", c["costs.bps"], c["model.m.window"],
 			c["strategy.replayed.bounds"])), study.Options{})
 		for i, want := range run.Strategies {
-			figures := map[string]float64{"final_value": want.FinalValue, "total_costs": want.TotalCosts, "fallbacks": float64(want.Fallbacks)}
+			figures := map[string]float64{"final_value": want.FinalValue, "total_costs": want.TotalCosts,
+				"fallbacks": float64(want.Fallbacks)}
 			if c["backtest.lag"] == "1" { // with a longer lag, the common period has two more bars
 				figures["sharpe"], figures["cagr"], figures["max_drawdown"] = want.Sharpe, want.CAGR, want.MaxDrawdown
 			}
@@ -203,7 +204,8 @@ func TestShardsWorkersAndResumingChangeNoByte(t *testing.T) {
 	}
 	damaged := outcome{dir: dir}.file(t, "cells/000016.cell")
 	damaged[len(damaged)/2] ^= 1
-	if err := errors.Join(os.WriteFile(filepath.Join(dir, "cells/000016.cell"), damaged, 0o644), os.Truncate(filepath.Join(dir, "cells/000007.cell"), 999)); err != nil {
+	if err := errors.Join(os.WriteFile(filepath.Join(dir, "cells/000016.cell"), damaged, 0o644),
+		os.Truncate(filepath.Join(dir, "cells/000007.cell"), 999)); err != nil {
 		t.Fatal(err)
 	}
 	if got, _ := finishSweep(t, path, dir, study.Options{}); !bytes.Equal(got, want) {
@@ -280,7 +282,9 @@ func TestFailedCellsLeaveTheOthersToFinish(t *testing.T) {
 	if !errors.Is(err, study.ErrCellsFailed) || !strings.Contains(err.Error(), "4 of 6 cells failed") {
 		t.Error(err)
 	}
-	for i, want := range []string{"study.toml:5: costs.bps: -1 is negative", "study.toml:5:", `strategy "test-fussy" on 1991-01-31: not today`, "", "strategy", ""} {
+	for i, want := range []string{
+		"study.toml:5: costs.bps: -1 is negative", "study.toml:5:", `strategy "test-fussy" on 1991-01-31: not today`, "", "strategy", "",
+	} {
 		if got := rows[i]["error"]; !strings.HasPrefix(got, want) || (want == "") != (got == "" && rows[i]["sharpe"] != "") {
 			t.Errorf("cell %d: %v", i+1, rows[i])
 		}
@@ -293,7 +297,8 @@ func TestAFileThatChangesMidwayIsNotMixedIn(t *testing.T) {
 		strategy = [{ type = "weights-file", file = "w.csv" }]
 		sweep.costs.bps = [0, 5]`, "w.csv", "date,KO\n1995-01-31,1\n1996-01-31,0.5\n")
 	s := loadSweep(t, path)
-	if err := os.WriteFile(filepath.Join(filepath.Dir(path), "w.csv"), []byte("date,KO\n1995-01-31,1\n1996-01-31,0.6\n"), 0o644); err != nil {
+	if err := os.WriteFile(filepath.Join(filepath.Dir(path), "w.csv"),
+		[]byte("date,KO\n1995-01-31,1\n1996-01-31,0.6\n"), 0o644); err != nil {
 		t.Fatal(err)
 	}
 	if err := s.Run(t.Context(), t.TempDir(), study.SweepOptions{}); err == nil || !strings.Contains(err.Error(), "w.csv changed while") {
@@ -320,7 +325,8 @@ func TestASweepFindsThePlantedCellAmongNoise(t *testing.T) {
 		strategy = [{ type = "equal-weight" }]
 		sweep.data.assets = [`+lists+"]", "noise.csv", string(returns)))
 	for i, row := range rows {
-		if err != nil || (number(t, row["deflated_sharpe"]) > 0.95) != (i == 12) || (number(t, row["confidence_set_p_value"]) >= 0.1) != (i == 12) {
+		if err != nil || (number(t, row["deflated_sharpe"]) > 0.95) != (i == 12) ||
+			(number(t, row["confidence_set_p_value"]) >= 0.1) != (i == 12) {
 			t.Errorf("%v, %v", row, err)
 		}
 	}

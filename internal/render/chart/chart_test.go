@@ -28,7 +28,8 @@ func everyKind(values []float64) []*Chart {
 		places[i], names[i] = float64(i), markup
 	}
 	across := func(kind Kind) []Series {
-		return []Series{{Name: markup, Kind: kind, X: places, Y: values}, {Name: "σ & more", Kind: kind, Style: Nth(11), X: places, Y: values}}
+		return []Series{{Name: markup, Kind: kind, X: places, Y: values},
+			{Name: "σ & more", Kind: kind, Style: Nth(11), X: places, Y: values}}
 	}
 	return []*Chart{
 		{Title: markup, X: Axis{Time: true}, Y: Axis{Log: true, Label: markup}, Series: across(Line)},
@@ -41,7 +42,9 @@ func everyKind(values []float64) []*Chart {
 
 func TestAnyValuesGiveWellFormedSVG(t *testing.T) {
 	nan := math.NaN()
-	for _, values := range [][]float64{nil, {1}, {0, 0, 0}, {nan, nan}, {1, -2, nan, math.Inf(1), 3}, {1e-300, 1e300}, {1, 1 + 1e-15}, {1e-30, 1e30}} {
+	for _, values := range [][]float64{
+		nil, {1}, {0, 0, 0}, {nan, nan}, {1, -2, nan, math.Inf(1), 3}, {1e-300, 1e300}, {1, 1 + 1e-15}, {1e-30, 1e30},
+	} {
 		for i, c := range everyKind(values) {
 			var file strings.Builder
 			if err := c.WriteSVG(&file); err != nil {
@@ -53,7 +56,8 @@ func TestAnyValuesGiveWellFormedSVG(t *testing.T) {
 				for err == nil {
 					_, err = decoder.Token()
 				}
-				if !errors.Is(err, io.EOF) || strings.Contains(text, "<img") || strings.Contains(text, "NaN") || strings.Contains(text, "92233720") {
+				if !errors.Is(err, io.EOF) || strings.Contains(text, "<img") || strings.Contains(text, "NaN") ||
+					strings.Contains(text, "92233720") {
 					t.Errorf("chart %d of %v: %v\n%s", i, values, err, text)
 				}
 			}
@@ -90,7 +94,8 @@ func TestPDFHasNoClock(t *testing.T) {
 	if err := errors.Join(c.WritePDF(&first), c.WritePDF(&second)); err != nil {
 		t.Fatal(err)
 	}
-	if text := first.String(); !strings.HasPrefix(text, "%PDF") || text != second.String() || strings.Contains(text, time.Now().Format("D:20060102")) {
+	if text := first.String(); !strings.HasPrefix(text, "%PDF") || text != second.String() ||
+		strings.Contains(text, time.Now().Format("D:20060102")) {
 		t.Error("want the same PDF twice, without today's date")
 	}
 }
@@ -183,7 +188,8 @@ func TestStylesStayDistinctForColourBlindReaders(t *testing.T) {
 			for _, second := range styles[:i] {
 				a := seen(first.Color, vision)
 				b := seen(second.Color, vision)
-				if distance := math.Hypot(a[0]-b[0], math.Hypot(a[1]-b[1], a[2]-b[2])); !(distance >= 15) && first.Pattern == second.Pattern {
+				if distance := math.Hypot(a[0]-b[0], math.Hypot(a[1]-b[1], a[2]-b[2])); !(distance >= 15) &&
+					first.Pattern == second.Pattern {
 					t.Errorf("%s: %x and %x are %.1f apart", name, first.Color, second.Color, distance)
 				}
 			}

@@ -11,10 +11,12 @@ import (
 
 func TestEveryBlockEscapes(t *testing.T) {
 	const x = "<img src=x onerror=alert(1)>"
-	p := Page{Kind: x, Title: x, Facts: []string{x}, Footer: x, Sections: []Section{{Title: "Empty"}, {Name: x, Title: x, Intro: x, Blocks: []Block{
-		Paragraph(x), Note(x), Code(x), Findings{{Topic: x, Text: Name(x)}}, Notices(slices.Repeat([]string{x}, 10)), Terms{x, []Term{{x, x}}},
-		Grid{Title: x, Note: x, Blocks: []Block{Fold{Title: x, Blocks: []Block{Paragraph(x)}}}},
-	}}}}
+	p := Page{Kind: x, Title: x, Facts: []string{x}, Footer: x,
+		Sections: []Section{{Title: "Empty"}, {Name: x, Title: x, Intro: x, Blocks: []Block{
+			Paragraph(x), Note(x), Code(x), Findings{{Topic: x, Text: Name(x)}}, Notices(slices.Repeat([]string{x}, 10)),
+			Terms{x, []Term{{x, x}}},
+			Grid{Title: x, Note: x, Blocks: []Block{Fold{Title: x, Blocks: []Block{Paragraph(x)}}}},
+		}}}}
 	var b strings.Builder
 	if err := p.WriteHTML(&b); err != nil {
 		t.Fatal(err)

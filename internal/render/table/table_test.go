@@ -97,7 +97,9 @@ func TestLaTeXCompiles(t *testing.T) {
 		t.Skip("needs pdflatex on the PATH")
 	}
 	table := awkward()
-	for _, name := range []string{"[1cm]", "*", `\input{x} ^~#$ {`, "Société Générale ß", "日経 σ", "two\n\nlines", strings.Repeat("long ", 30)} {
+	for _, name := range []string{
+		"[1cm]", "*", `\input{x} ^~#$ {`, "Société Générale ß", "日経 σ", "two\n\nlines", strings.Repeat("long ", 30),
+	} {
 		table.Add(Text(name), Value(1), Value(2))
 	}
 	for range 2 * latexRowsAPage {

@@ -55,8 +55,10 @@ func TestNoiseIsNoFindingAndAPlantedCellIs(t *testing.T) {
 
 func TestWalkForwardPicksOnThePastAndPays(t *testing.T) {
 	period := store.Period{Lag: 1, Switches: []int{3, 6}, Dates: make([]time.Time, 9)}
-	a := &trial{excess: []float64{0.02, 0.01, -0.5, 0.01, 0.01, 0.9, 0.01, 0.01}, holdings: []float64{0.8, 0.9}, columns: []int{0}, costRate: 0.001}
-	b := &trial{excess: []float64{0.01, -0.01, 0.02, 0.02, 0.02, -0.3, 0.03, 0.04}, holdings: []float64{0, 1, 0.5, 0.5}, columns: []int{1, 0}, costRate: 0.002}
+	a := &trial{excess: []float64{0.02, 0.01, -0.5, 0.01, 0.01, 0.9, 0.01, 0.01}, holdings: []float64{0.8, 0.9},
+		columns: []int{0}, costRate: 0.001}
+	b := &trial{excess: []float64{0.01, -0.01, 0.02, 0.02, 0.02, -0.3, 0.03, 0.04},
+		holdings: []float64{0, 1, 0.5, 0.5}, columns: []int{1, 0}, costRate: 0.002}
 	for _, one := range []*trial{a, b} {
 		one.riskFree = make([]float64, 8)
 		one.periodsPerYear = 1

@@ -32,7 +32,8 @@ func TestUnevenCalendarsMeetOnTheirSharedDates(t *testing.T) {
 		Returns: []float64{0.1, 0.2, 0.5, 9}, Equity: []float64{1, 1.1, 1.32, 1.98, 19.8},
 		Turnover: make([]float64, 5), Statements: slices.Repeat([]accounting.Statement{{Costs: 1}}, 5),
 	}}}, all, nil, nil)
-	if err != nil || o.Returns[0] != 0.1 || !approx.Equal(o.Returns[1], 0.8, 1e-15) || o.FinalValue != 1.98 || o.TotalCosts != 4 || o.PeriodsPerYear != 180 {
+	if err != nil || o.Returns[0] != 0.1 || !approx.Equal(o.Returns[1], 0.8, 1e-15) || o.FinalValue != 1.98 ||
+		o.TotalCosts != 4 || o.PeriodsPerYear != 180 {
 		t.Errorf("%+v, %v", o, err)
 	}
 	c.Add(all[:3], all[0], 1, 1)
@@ -43,7 +44,8 @@ func TestUnevenCalendarsMeetOnTheirSharedDates(t *testing.T) {
 
 func TestAnotherBuildOrKernelIsNeverMixedIn(t *testing.T) {
 	planOf := func(id Identity) *Plan {
-		return &Plan{Identity: id, Axes: grid.Axes{{Key: "seed", Values: []string{"1"}}}, Strategies: []string{"a"}, Period: Period{Dates: days(3)}}
+		return &Plan{Identity: id, Axes: grid.Axes{{Key: "seed", Values: []string{"1"}}}, Strategies: []string{"a"},
+			Period: Period{Dates: days(3)}}
 	}
 	for want, other := range map[string]Identity{"build": {Build: "b"}, "kernel path": {Kernel: "portable"}} {
 		dir := t.TempDir()
