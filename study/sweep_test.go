@@ -312,7 +312,7 @@ func TestASweepFindsThePlantedCellAmongNoise(t *testing.T) {
 	lists := ""
 	for asset := range 20 {
 		returns = fmt.Appendf(returns, ",N%d", asset)
-		lists = lists + fmt.Sprintf(`["N%d"], `, asset)
+		lists += fmt.Sprintf(`["N%d"], `, asset)
 	}
 	for day := range 1200 {
 		returns = append(returns, time.Date(2010, 1, 1+day, 0, 0, 0, 0, time.UTC).Format("\n2006-01-02")...)
