@@ -12,7 +12,7 @@ import (
 	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/num/finite"
 	"github.com/ballast/ballast/internal/num/moments"
-	"github.com/ballast/ballast/signals"
+	"github.com/ballast/ballast/internal/run/signalset"
 )
 
 // history is the copy of the market from which views read. It grows one bar at a time.
@@ -34,7 +34,7 @@ type history struct {
 	// barsPerYear sets the length of each bar.
 	barsPerYear []float64
 	// signals returns those of the configuration, or else a set that has only the market's own series.
-	signals func() *signals.Set
+	signals func() *signalset.Set
 
 	mutex sync.Mutex
 	// papers holds the paper runs that accompany each entry, by its name.
@@ -54,7 +54,7 @@ func newHistory(m *data.Market, c *Config) *history {
 		cashRate:    c.knownCashRate(),
 		holidays:    gaps.HasHolidays(m.Close.Dates),
 		barsPerYear: gaps.BarsPerYear(m.Close, c.PeriodsPerYear),
-		signals:     sync.OnceValue(func() *signals.Set { return c.signalsOn(m) }),
+		signals:     sync.OnceValue(func() *signalset.Set { return c.signalsOn(m) }),
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/config/suggest"
 	"github.com/ballast/ballast/internal/render/lists"
+	"github.com/ballast/ballast/internal/run/signalset"
 	"github.com/ballast/ballast/signals"
 )
 
@@ -45,12 +46,12 @@ func (c Config) accrued() []float64 {
 	return c.RiskFree
 }
 
-func (c Config) signalsOn(m *data.Market) *signals.Set {
-	if c.Signals != nil {
-		return c.Signals
+func (c Config) signalsOn(m *data.Market) *signalset.Set {
+	set := c.Signals
+	if set == nil {
+		set, _ = signals.New(c.signalInputs(m)) // a valid configuration has valid inputs
 	}
-	set, _ := signals.New(c.signalInputs(m)) // a valid configuration has valid inputs
-	return set
+	return (*signalset.Set)(set)
 }
 
 // checkSignals refuses signals that were computed from other inputs than those of a resolved run.
@@ -58,7 +59,7 @@ func (c Config) checkSignals(m *data.Market) error {
 	if c.Signals == nil {
 		return nil
 	}
-	in := c.Signals.Inputs()
+	in := (*signalset.Set)(c.Signals).Inputs()
 	if in.RiskFree == nil {
 		in.RiskFree = make([]float64, len(m.Close.Dates))
 	}
@@ -71,7 +72,7 @@ func (c Config) checkSignals(m *data.Market) error {
 	return nil
 }
 
-func (v View) signals() *signals.Set { return v.desk.history.signals() }
+func (v View) signals() *signalset.Set { return v.desk.history.signals() }
 
 // Signals returns the names that Signal takes: those of the run's signals, and of its external series.
 func (v View) Signals() []string { return v.signals().Names() }
@@ -113,13 +114,13 @@ func (v View) series(name string, column int) []float64 {
 // Evaluate returns a formula's value for each asset at this close, with NaN where it is missing or
 // not finite. The view's assets are those that it ranks and averages.
 func (v View) Evaluate(f *signals.Formula) ([]float64, error) {
-	return v.signals().Evaluate(f, v.Bar(), v.columns)
+	return v.signals().Evaluate((*signalset.Formula)(f), v.Bar(), v.columns)
 }
 
-// Having returns the assets for which every series that a formula reads has a value, for Select. It
-// warns of those that lack one for another reason than a history that is too short.
-func (v View) Having(f *signals.Formula) ([]int, error) {
-	having, losses, err := v.signals().Having(f, v.Bar(), v.columns)
+// WithSignalsOf returns the assets for which every series that a formula reads has a value, for Select.
+// It warns of those that lack one for another reason than a history that is too short.
+func (v View) WithSignalsOf(f *signals.Formula) ([]int, error) {
+	having, losses, err := v.signals().Having((*signalset.Formula)(f), v.Bar(), v.columns)
 	var lacking []string
 	lost := map[string][]string{}
 	for _, loss := range losses {

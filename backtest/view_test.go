@@ -61,7 +61,7 @@ func TestAssetsThatLoseASignalAreNamed(t *testing.T) {
 		t.Fatal(err)
 	}
 	got := onBar(t, m, c, 1, func(v backtest.View) {
-		if having, err := v.Having(formula); err != nil || !slices.Equal(having, []int{0}) {
+		if having, err := v.WithSignalsOf(formula); err != nil || !slices.Equal(having, []int{0}) {
 			t.Errorf("got %v, %v", having, err)
 		}
 	})

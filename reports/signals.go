@@ -9,6 +9,7 @@ import (
 	"github.com/ballast/ballast/internal/render/lists"
 	"github.com/ballast/ballast/internal/render/page"
 	"github.com/ballast/ballast/internal/render/table"
+	"github.com/ballast/ballast/internal/run/signalset"
 	"github.com/ballast/ballast/signals"
 )
 
@@ -39,7 +40,7 @@ func (r *Run) addSignals(in Input) {
 	set, bars := in.Config.Signals, decisionBars(in.Result)
 	names := set.Names()
 	external := 0
-	if table := set.Inputs().External; table != nil {
+	if table := (*signalset.Set)(set).Inputs().External; table != nil {
 		external = len(table.Assets)
 	}
 	perAsset := len(names) - external

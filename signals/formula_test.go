@@ -8,8 +8,13 @@ import (
 	"testing"
 
 	"github.com/ballast/ballast/data"
+	"github.com/ballast/ballast/internal/run/signalset"
 	"github.com/ballast/ballast/signals"
 )
+
+func inner(formula string) *signalset.Formula {
+	return (*signalset.Formula)(signals.MustParse(formula))
+}
 
 // lastPrices returns a set whose assets A, B and so on have these prices on the last bar.
 func lastPrices(tb testing.TB, prices ...float64) *signals.Set {
@@ -61,8 +66,8 @@ func TestFunctionsAcrossAssets(t *testing.T) {
 	} {
 		expect(t, formula, across(t, set, signals.MustParse(formula)), want, 1e-15)
 	}
-	listed := signals.MustParse("top(price, 2)").Listed([]string{"D", "A"})
-	expect(t, "ties by a list", across(t, set, listed), []float64{0, 0, nan, 1, 1}, 0)
+	listed := inner("top(price, 2)").Listed([]string{"D", "A"})
+	expect(t, "ties by a list", across(t, set, (*signals.Formula)(listed)), []float64{0, 0, nan, 1, 1}, 0)
 
 	values, err := set.Evaluate(signals.MustParse("(price - average(price))[E]"), 1, []int{0, 1})
 	if err != nil {
@@ -106,12 +111,12 @@ func TestALossIsToldFromAShortHistory(t *testing.T) {
 	set := define(t, signals.Inputs{Market: m},
 		signals.Definition{Name: "inverse", Formula: "1 / volatility(price, 2)"},
 		signals.Definition{Name: "size", Formula: "2 * inverse"})
-	having, losses, err := set.Having(signals.MustParse("size"), 3, []int{0, 1, 2})
-	want := []signals.Loss{{Asset: 1, Signal: "size"}}
+	having, losses, err := (*signalset.Set)(set).Having(inner("size"), 3, []int{0, 1, 2})
+	want := []signalset.Loss{{Asset: 1, Signal: "size"}}
 	if err != nil || !slices.Equal(having, []int{0}) || !slices.Equal(losses, want) {
 		t.Errorf("having %v, losses %v, error %v", having, losses, err)
 	}
-	having, _, err = set.Having(signals.MustParse("size[A]"), 3, []int{1, 2})
+	having, _, err = (*signalset.Set)(set).Having(inner("size[A]"), 3, []int{1, 2})
 	if err != nil || len(having) != 2 {
 		t.Errorf("with another asset's value, having %v, error %v", having, err)
 	}
@@ -212,7 +217,8 @@ func FuzzFormula(f *testing.F) {
 		}
 		set := define(t, in)
 		formula, err := signals.Parse(text)
-		if err == nil && set.Check(formula) == nil && slices.ContainsFunc(across(t, set, formula), isInfinite) {
+		known := err == nil && (*signalset.Set)(set).Check((*signalset.Formula)(formula)) == nil
+		if known && slices.ContainsFunc(across(t, set, formula), isInfinite) {
 			t.Fatal("a formula is infinite")
 		}
 	})

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/render/lists"
+	"github.com/ballast/ballast/internal/run/signalset"
 	"github.com/ballast/ballast/internal/testkit/approx"
 	"github.com/ballast/ballast/signals"
 )
@@ -100,7 +101,7 @@ func seriesOf(tb testing.TB, in signals.Inputs, formula string, asset int) []flo
 // across evaluates a strategy's formula for all assets on the last bar.
 func across(tb testing.TB, set *signals.Set, f *signals.Formula) []float64 {
 	tb.Helper()
-	closes := set.Inputs().Market.Close
+	closes := (*signalset.Set)(set).Inputs().Market.Close
 	values, err := set.Evaluate(f, len(closes.Dates)-1, lists.Indices(len(closes.Assets)))
 	if err != nil {
 		tb.Fatal(err)

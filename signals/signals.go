@@ -7,27 +7,11 @@
 package signals
 
 import (
-	"errors"
-	"fmt"
-	"maps"
-	"math"
-	"slices"
-	"sync"
+	"context"
 
 	"github.com/ballast/ballast/data"
-	"github.com/ballast/ballast/internal/num/finite"
-	"github.com/ballast/ballast/internal/store/memo"
+	"github.com/ballast/ballast/internal/run/signalset"
 )
-
-// The series that every formula may name.
-const (
-	priceName  = "price"
-	volumeName = "volume"
-	cashName   = "cash"
-)
-
-// cacheLimit bounds the values that sets with the same inputs keep for one another.
-const cacheLimit = 32 << 20
 
 // Inputs are what formulas read. They must not change while a Set is in use.
 type Inputs struct {
@@ -43,123 +27,59 @@ type Inputs struct {
 	StaleBars      int
 }
 
-// Set holds the values of some signals on one market. It never changes, and is safe for concurrent use.
-type Set struct {
-	*source
-	// definitions and signals hold those that were defined, in that order and by name.
-	definitions []Definition
-	signals     map[string]*column
+// Definition says how a signal is made: from a Formula, or from a Table.
+type Definition struct {
+	Name string
+	// Formula may name the inputs and other signals, and look back through time.
+	Formula string
+	// Frequency, unless empty, makes the formula's lengths count such periods. Each bar stands for the
+	// period in which it lies.
+	Frequency data.Frequency
+	// Table has a column for each asset, on dates of its own. A bar gets each asset's latest value
+	// dated on or before it. It must not change afterwards.
+	Table *data.Panel
 }
 
-// source is what all sets with the same inputs share.
-type source struct {
-	inputs   Inputs
-	calendar *calendar
-	assets   map[string]int
-	// prices are copied into columns when a formula first needs them.
-	prices func() *prices
-	// given holds the built-in series, and external the columns of Inputs.External.
-	given, external map[string]*column
-	cache           memo.Map[identity, *column]
-}
+// Set holds the values of some signals on one market. It never changes, and is safe for concurrent use.
+// That of a backtest comes from backtest.Config.WithSignals.
+type Set signalset.Set
 
 // New returns the set without signals, in which formulas find the inputs alone.
 func New(in Inputs) (*Set, error) {
-	if err := in.validate(); err != nil {
-		return nil, err
-	}
-	c, err := newCalendar(in.Market.Close.Dates, in.PeriodsPerYear)
-	if err != nil {
-		return nil, err
-	}
-	return newSet(in, c), nil
+	set, err := signalset.New(signalset.Inputs(in))
+	return (*Set)(set), err
 }
 
-func (in Inputs) validate() error {
-	if in.Market == nil || in.Market.Close == nil {
-		return errors.New("the market has no closing prices")
+// Define returns a set with these signals as well, in any order. It checks all before it computes
+// any. Sets that derive from the same call of New do not compute a signal twice, as far as 256 MB allow.
+func (s *Set) Define(ctx context.Context, definitions ...Definition) (*Set, error) {
+	converted := make([]signalset.Definition, len(definitions))
+	for i, d := range definitions {
+		converted[i] = signalset.Definition(d)
 	}
-	closes := in.Market.Close
-	switch bars := len(closes.Dates); {
-	case len(closes.Values) != bars*len(closes.Assets):
-		return closes.Validate()
-	case in.RiskFree != nil && len(in.RiskFree) != bars:
-		return fmt.Errorf("there are %d risk-free returns for %d bars", len(in.RiskFree), bars)
-	case !finite.Is(in.PeriodsPerYear) || in.PeriodsPerYear < 0:
-		return fmt.Errorf("the periods a year are %v: they must be positive", in.PeriodsPerYear)
-	case in.External == nil:
-		return nil
-	}
-	if err := in.External.Validate(); err != nil {
-		return fmt.Errorf("the external series: %w", err)
-	}
-	return nil
+	set, err := (*signalset.Set)(s).Define(ctx, converted...)
+	return (*Set)(set), err
 }
-
-func newSet(in Inputs, c *calendar) *Set {
-	s := &source{inputs: in, calendar: c, assets: map[string]int{}, external: map[string]*column{}}
-	s.cache.Limit = cacheLimit
-	for asset, name := range in.Market.Close.Assets {
-		s.assets[name] = asset
-	}
-	s.prices = sync.OnceValue(func() *prices { return newPrices(in) })
-	s.given = map[string]*column{priceName: s.priceColumn(), cashName: s.cashColumn()}
-	if in.Market.Volume != nil {
-		s.given[volumeName] = s.volumeColumn()
-	}
-	if in.External != nil {
-		for i, name := range in.External.Assets {
-			s.external[name] = s.externalColumn(i)
-		}
-	}
-	return &Set{source: s}
-}
-
-// Inputs returns what the set was made from.
-func (s *Set) Inputs() Inputs { return s.inputs }
 
 // Names lists the signals in the order of their definition, and then the external series.
-func (s *Set) Names() []string {
-	var names []string
-	for _, d := range s.definitions {
-		names = append(names, d.Name)
-	}
-	if s.inputs.External != nil {
-		names = append(names, s.inputs.External.Assets...)
-	}
-	return names
-}
+func (s *Set) Names() []string { return (*signalset.Set)(s).Names() }
 
 // Series returns the values of one of Names for a column of the market, one for each bar, with NaN
 // where one is missing. It returns nil for any other name. Callers must not change the values.
 func (s *Set) Series(name string, asset int) []float64 {
-	if c := s.signals[name]; c != nil {
-		return c.of(asset)
-	}
-	if c := s.external[name]; c != nil {
-		return c.of(asset)
-	}
-	return nil
+	return (*signalset.Set)(s).Series(name, asset)
 }
 
-// find returns the series that a formula means by a name, or nil.
-func (s *Set) find(name string) *column {
-	for _, series := range []map[string]*column{s.signals, s.given, s.external} {
-		if c := series[name]; c != nil {
-			return c
-		}
-	}
-	return nil
+// Evaluate returns the formula's value on a bar for each of the given columns of the market, which
+// are the assets that it compares. A value that is missing or not finite is NaN.
+func (s *Set) Evaluate(f *Formula, bar int, columns []int) ([]float64, error) {
+	return (*signalset.Set)(s).Evaluate((*signalset.Formula)(f), bar, columns)
 }
 
-// seriesNames lists all that find finds.
-func (s *Set) seriesNames() []string { return append(s.Names(), slices.Sorted(maps.Keys(s.given))...) }
-
-func fill(dst []float64, value float64) []float64 {
-	for i := range dst {
-		dst[i] = value
-	}
-	return dst
+// Register adds the function name(x, n) to the formulas of signals. It is the statistic of the last
+// n values of x, oldest first, and so cannot look ahead. The statistic is not asked about a window
+// with a missing value, and a result that is not finite is missing. It may change the window, but not
+// keep it, and must be safe for concurrent use. Register panics if the name is taken or is not a word.
+func Register(name string, statistic func(window []float64) float64) {
+	signalset.Register(name, statistic)
 }
-
-func missing(n int) []float64 { return fill(make([]float64, n), math.NaN()) }

@@ -9,17 +9,19 @@ import (
 	"github.com/ballast/ballast/backtest"
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/render/lists"
-	"github.com/ballast/ballast/signals"
+	"github.com/ballast/ballast/internal/run/signalset"
 )
 
 // cashNotice warns of formulas that read a deposit which earns nothing.
 func (l *lineup) cashNotice() []string {
-	var formulas []*signals.Formula
+	var formulas []*signalset.Formula
 	for _, p := range l.pieces {
-		formulas = append(formulas, p.formulas...)
+		for _, formula := range p.formulas {
+			formulas = append(formulas, (*signalset.Formula)(formula))
+		}
 	}
 	config := l.study.config
-	if config.RiskFree != nil || !config.Signals.Reads("cash", formulas...) {
+	if config.RiskFree != nil || !(*signalset.Set)(config.Signals).Reads("cash", formulas...) {
 		return nil
 	}
 	return []string{"a formula reads cash, which stays at 1, since [data] has no risk_free or one of zero; " +

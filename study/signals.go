@@ -12,6 +12,7 @@ import (
 	"github.com/ballast/ballast/data/files"
 	"github.com/ballast/ballast/internal/config/settings"
 	"github.com/ballast/ballast/internal/render/lists"
+	"github.com/ballast/ballast/internal/run/signalset"
 	"github.com/ballast/ballast/internal/store/memo"
 	"github.com/ballast/ballast/models"
 	"github.com/ballast/ballast/signals"
@@ -151,7 +152,7 @@ func (in *inputs) doubtsOf(d signals.Definition, file string) (warnings []string
 
 // externalOf returns a set's external series as models take them.
 func externalOf(set *signals.Set) (series []models.Series) {
-	if table := set.Inputs().External; table != nil {
+	if table := (*signalset.Set)(set).Inputs().External; table != nil {
 		for _, name := range table.Assets {
 			series = append(series, models.Series{Name: name, Values: slices.Clone(set.Series(name, 0))})
 		}

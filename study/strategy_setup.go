@@ -7,6 +7,7 @@ import (
 
 	"github.com/ballast/ballast/internal/config/settings"
 	"github.com/ballast/ballast/internal/num/rng"
+	"github.com/ballast/ballast/internal/run/signalset"
 	"github.com/ballast/ballast/signals"
 	"github.com/ballast/ballast/strategy"
 )
@@ -33,9 +34,9 @@ func (l *lineup) setup(ctx context.Context, p *piece, within scope) strategy.Set
 		return f, nil
 	}
 	setup.Formula = func(text string) (*signals.Formula, error) {
-		formula, err := signals.Parse(text)
+		formula, err := signalset.Parse(text)
 		if err == nil {
-			err = s.config.Signals.Check(formula)
+			err = (*signalset.Set)(s.config.Signals).Check(formula)
 		}
 		if err != nil {
 			return nil, err
@@ -43,8 +44,8 @@ func (l *lineup) setup(ctx context.Context, p *piece, within scope) strategy.Set
 		if p.allowed != nil {
 			formula = formula.Listed(p.allowed)
 		}
-		p.formulas = append(p.formulas, formula)
-		return formula, nil
+		p.formulas = append(p.formulas, (*signals.Formula)(formula))
+		return (*signals.Formula)(formula), nil
 	}
 	return setup
 }

@@ -9,6 +9,8 @@ import (
 	"github.com/ballast/ballast/backtest"
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/num/rng"
+	"github.com/ballast/ballast/internal/run/signalset"
+	"github.com/ballast/ballast/signals"
 )
 
 // configFor returns the configuration for a market whose future after a bar is changed. Its signals are
@@ -31,13 +33,15 @@ func (a *audit) configFor(ctx context.Context, m *data.Market, f future, bar int
 		}
 		return rates
 	}
-	riskFree := alterRates(c.Signals.Inputs().RiskFree)
+	set := (*signalset.Set)(c.Signals)
+	riskFree := alterRates(set.Inputs().RiskFree)
 	c.AccruedRiskFree = riskFree
 	if c.KnownRiskFree == nil {
 		c.KnownRiskFree = c.RiskFree
 	}
 	c.KnownRiskFree = alterRates(c.KnownRiskFree)
-	c.Signals, err = c.Signals.Altered(ctx, m, riskFree, alter)
+	set, err = set.Altered(ctx, m, riskFree, alter)
+	c.Signals = (*signals.Set)(set)
 	return c, err
 }
 

@@ -67,7 +67,7 @@ func WeightsAmong(ctx context.Context, s backtest.Strategy, v backtest.View, ass
 func Having(v backtest.View, formulas []*signals.Formula) ([]int, error) {
 	assets := lists.Indices(v.Len())
 	for _, formula := range formulas {
-		having, err := v.Select(assets).Having(formula)
+		having, err := v.Select(assets).WithSignalsOf(formula)
 		if err != nil {
 			return nil, err
 		}

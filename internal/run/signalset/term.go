@@ -1,4 +1,4 @@
-package signals
+package signalset
 
 import (
 	"math"
@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/ballast/ballast/internal/config/suggest"
-	"github.com/ballast/ballast/signals/internal/syntax"
+	"github.com/ballast/ballast/internal/run/signalset/syntax"
 )
 
 // term is a step of a formula whose calls have been checked.

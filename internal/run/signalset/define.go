@@ -1,4 +1,4 @@
-package signals
+package signalset
 
 import (
 	"context"
@@ -10,20 +10,15 @@ import (
 
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/config/settings"
-	"github.com/ballast/ballast/signals/internal/syntax"
+	"github.com/ballast/ballast/internal/run/signalset/syntax"
 )
 
-// Definition says how a signal is made: from a Formula, or from a Table.
+// Definition is described at signals.Definition.
 type Definition struct {
-	Name string
-	// Formula may name the inputs and other signals, and look back through time.
-	Formula string
-	// Frequency, unless empty, makes the formula's lengths count such periods. Each bar stands for the
-	// period in which it lies.
+	Name      string
+	Formula   string
 	Frequency data.Frequency
-	// Table has a column for each asset, on dates of its own. A bar gets each asset's latest value
-	// dated on or before it. It must not change afterwards.
-	Table *data.Panel
+	Table     *data.Panel
 }
 
 // identity is the same for signals of one source that have the same values.
@@ -35,8 +30,7 @@ type identity struct {
 	reads string
 }
 
-// Define returns a set with these signals as well, in any order. It checks all before it computes
-// any. Sets that derive from the same call of New do not compute a signal twice, as far as 256 MB allow.
+// Define returns a set with these signals as well. It checks all before it computes any.
 func (s *Set) Define(ctx context.Context, definitions ...Definition) (*Set, error) {
 	p, err := s.newProgram(definitions)
 	if err != nil {

@@ -1,4 +1,4 @@
-package signals
+package signalset
 
 import (
 	"context"
@@ -12,8 +12,8 @@ import (
 
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/parallel"
-	"github.com/ballast/ballast/signals/internal/rolling"
-	"github.com/ballast/ballast/signals/internal/syntax"
+	"github.com/ballast/ballast/internal/run/signalset/rolling"
+	"github.com/ballast/ballast/internal/run/signalset/syntax"
 )
 
 // computation is the work on one signal's formula. It goes asset by asset, each over all bars.

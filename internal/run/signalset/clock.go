@@ -1,10 +1,10 @@
-package signals
+package signalset
 
 import (
 	"math"
 	"slices"
 
-	"github.com/ballast/ballast/signals/internal/rolling"
+	"github.com/ballast/ballast/internal/run/signalset/rolling"
 )
 
 // basis says whose prices a series depends on. Those are the prices that its lengths count.

@@ -1,4 +1,4 @@
-package signals
+package signalset
 
 import (
 	"fmt"
@@ -8,8 +8,8 @@ import (
 	"sync"
 
 	"github.com/ballast/ballast/internal/num/finite"
-	"github.com/ballast/ballast/signals/internal/rolling"
-	"github.com/ballast/ballast/signals/internal/syntax"
+	"github.com/ballast/ballast/internal/run/signalset/rolling"
+	"github.com/ballast/ballast/internal/run/signalset/syntax"
 )
 
 // function is an operator or a function of formulas. Exactly one of its three forms is set. A form
@@ -82,10 +82,7 @@ var (
 	}
 )
 
-// Register adds the function name(x, n) to the formulas of signals. It is the statistic of the last
-// n values of x, oldest first, and so cannot look ahead. The statistic is not asked about a window
-// with a missing value, and a result that is not finite is missing. It may change the window, but not
-// keep it, and must be safe for concurrent use. Register panics if the name is taken or is not a word.
+// Register adds the function name(x, n), as signals.Register describes.
 func Register(name string, statistic func(window []float64) float64) {
 	functionsMutex.Lock()
 	defer functionsMutex.Unlock()
