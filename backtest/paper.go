@@ -13,10 +13,11 @@ import (
 // flows, and it leaves long_only to the real book. It begins on the first decision bar on which all
 // its parts are ready, even before Config.Start, and never passes the bar of the view that asks. The
 // parts see their paper books, and are asked once for each decision. Use a fresh Paper for each run.
+//
+// A lone part without a schedule of its own has no rival, so it needs no book and decides from the real one.
 type Paper struct {
 	Parts []Entry
-	// Idle keeps the books shut, for an owner that needs only Has and Delegate.
-	Idle bool
+	Idle  bool
 
 	// outer is the history of the run that it accompanies.
 	outer *history
@@ -29,6 +30,8 @@ type Paper struct {
 	reported []int
 }
 
+func (p *Paper) isLone() bool { return len(p.Parts) == 1 && p.Parts[0].Schedule == nil }
+
 // attach plans the paper run, unless it accompanies the view's run already. From then on that run moves
 // it on before each decision, outside the time limit and whether or not a filter lets its owner be asked.
 func (p *Paper) attach(v View) {
@@ -36,8 +39,8 @@ func (p *Paper) attach(v View) {
 	if p.outer == d.history {
 		return
 	}
-	*p = Paper{Parts: p.Parts, Idle: p.Idle, outer: d.history, followed: -1, reported: make([]int, len(p.Parts))}
-	if !p.Idle {
+	*p = Paper{Parts: p.Parts, outer: d.history, followed: -1, reported: make([]int, len(p.Parts))}
+	if !p.isLone() {
 		d.history.accompany(d.entry.Name, p)
 	}
 	var h *history
@@ -65,7 +68,7 @@ func paperConfig(h *history, owner *Entry) Config {
 }
 
 // Has reports whether each part has that many returns by the view's bar. It asks for no weights, so
-// it may serve a Readier. It is true of parts that cannot run at all, for Returns to say why.
+// it may serve a Readier. It is true of parts that cannot run at all, for FollowBest to say why.
 func (p *Paper) Has(v View, returns int) bool {
 	p.attach(v)
 	if p.err != nil {
@@ -74,10 +77,42 @@ func (p *Paper) Has(v View, returns int) bool {
 	return v.Bar()-p.run.clock.first >= returns
 }
 
-// Returns returns the last returns of each part up to the view's close, before that bar's decision
-// trades: that many, or all if there are fewer or bars is zero. Those of a ruined part are nil. RiskFree
-// holds the riskless returns beside them. It warns of the parts' failures, and marks the track as PathDependent.
-func (p *Paper) Returns(ctx context.Context, v View, bars int) (parts [][]float64, riskFree []float64, err error) {
+// FollowBest answers the view's decision as the part with the highest score did on paper, the first on a
+// tie. Score is given a part's last returns up to the view's close, before that bar's decision trades, and
+// the riskless returns beside them: that many, or all if there are fewer or bars is zero. A ruined part
+// is passed over, and if all are ruined the answer is cash.
+//
+// It records the first choice and each switch as an event, and warns of the parts' failures. Choosing
+// among paper books marks the track as PathDependent.
+func (p *Paper) FollowBest(
+	ctx context.Context, v View, bars int, score func(returns, riskFree []float64) float64,
+) (Weights, error) {
+	if p.isLone() {
+		return p.delegate(ctx, v)
+	}
+	parts, riskFree, err := p.returns(ctx, v, bars)
+	if err != nil {
+		return nil, err
+	}
+	best, highest := -1, 0.0
+	for part, returns := range parts {
+		if returns == nil {
+			continue
+		}
+		value := score(returns, riskFree)
+		if best < 0 || value > highest {
+			best, highest = part, value
+		}
+	}
+	if best < 0 {
+		v.Fallback("every part is ruined on paper, so it holds cash")
+		return make(Weights, v.Len()), nil
+	}
+	return p.follow(v, best)
+}
+
+// returns gives what FollowBest scores. The returns of a ruined part are nil.
+func (p *Paper) returns(ctx context.Context, v View, bars int) (parts [][]float64, riskFree []float64, err error) {
 	v.desk.markPathDependent()
 	p.attach(v)
 	p.advance(ctx, v.Bar())
@@ -127,13 +162,9 @@ func (p *Paper) warnOfFailures(v View, part int) {
 	}
 }
 
-// Follow answers the view's decision as a part did on paper, after Returns. It records the first
-// choice and each switch as an event. If a part that is new to the real book holds, the answer is its
-// paper book.
-func (p *Paper) Follow(v View, part int) (Weights, error) {
-	if p.outer != v.desk.history || p.err != nil || p.bar != v.Bar() || p.run.books[part].track.Ruined {
-		return nil, errors.New("only a part that has Returns on this bar can be followed")
-	}
+// follow answers the view's decision as a part did on paper, once the books have reached its bar. If a part
+// that is new to the real book holds, the answer is its paper book.
+func (p *Paper) follow(v View, part int) (Weights, error) {
 	b, o := p.run.books[part], p.run.outcomes[part]
 	p.reported[part] = len(b.track.Events)
 	for _, e := range o.events {
@@ -163,16 +194,16 @@ func (p *Paper) Follow(v View, part int) (Weights, error) {
 	return v.pick(held), nil
 }
 
-// Delegate lets a part of an Idle paper run answer the view's decision from the real book. As on paper,
+// delegate lets a lone part answer the view's decision from the real book. As on paper,
 // it sees the assets that it would see in a run of its own.
-func (p *Paper) Delegate(ctx context.Context, v View, part int) (Weights, error) {
+func (p *Paper) delegate(ctx context.Context, v View) (Weights, error) {
 	p.attach(v)
 	if p.err != nil {
 		return nil, fmt.Errorf("on paper: %w", p.err)
 	}
-	entry := p.Parts[part]
-	if p.followed != part {
-		p.followed = part
+	entry := p.Parts[0]
+	if p.followed < 0 {
+		p.followed = 0
 		v.note(Choice, fmt.Sprintf("follows %q", entry.Name))
 	}
 	own := v

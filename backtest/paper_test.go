@@ -2,6 +2,7 @@ package backtest_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -31,6 +32,22 @@ func paperOf(parts ...backtest.Strategy) *backtest.Paper {
 	return p
 }
 
+// scored returns what FollowBest scores, and its answer if all parts tie.
+func scored(
+	t *testing.T, p *backtest.Paper, v backtest.View, bars int,
+) (parts [][]float64, riskFree []float64, weights backtest.Weights) {
+	t.Helper()
+	weights, err := p.FollowBest(t.Context(), v, bars, func(returns, riskless []float64) float64 {
+		parts = append(parts, returns)
+		riskFree = riskless
+		return 0
+	})
+	if err != nil && !errors.Is(err, backtest.ErrHold) {
+		t.Fatal(err)
+	}
+	return parts, riskFree, weights
+}
+
 func TestPaperRunIsThePartsOwnRunWithoutFlowsOrLongOnly(t *testing.T) {
 	m := market(series(9, 8, 9, 7, 8, 9, 10, 9, 11, 10, 12, 11))
 	rates := func(step float64) []float64 { return floats.Span(make([]float64, 12), 0, step) }
@@ -50,13 +67,10 @@ func TestPaperRunIsThePartsOwnRunWithoutFlowsOrLongOnly(t *testing.T) {
 		c.KnownRiskFree = alone.RiskFree
 		c.StopOnFailure = true
 		c.Progress = func(int, int) { calls++ }
-		paper := paperOf(fixed(-0.5))
+		paper := paperOf(fixed(-0.5), fixed(0))
 		look := watching(func(v backtest.View) {
 			for bars, from := range map[int]int{0: 0, 1: 7, 99: 0} {
-				parts, riskFree, err := paper.Returns(t.Context(), v, bars)
-				if err != nil {
-					t.Fatal(err)
-				}
+				parts, riskFree, _ := scored(t, paper, v, bars)
 				near(t, name, parts[0], want.Tracks[0].Returns[from:8]...)
 				near(t, "riskless returns", riskFree, want.RiskFree[from:8]...)
 			}
@@ -80,7 +94,7 @@ func TestPartsDecideWheneverTheRealBookDoes(t *testing.T) {
 		{backtest.Schedule{Every: data.Weekly}, []int{4, 6, 9}},
 	} {
 		var asked []int
-		paper := paperOf(watching(func(v backtest.View) { asked = append(asked, v.Bar()) }))
+		paper := paperOf(watching(func(v backtest.View) { asked = append(asked, v.Bar()) }), equalWeight)
 		c := backtest.Config{Schedule: tt.schedule, Start: day("2024-01-09"), AtOnce: true}
 		run(t, flat(12), c, chooser{paper, equalWeight, 1})
 		if !slices.Equal(asked, tt.want) {
@@ -93,9 +107,9 @@ func TestAPaperRunThatHasNoReturnsSaysWhy(t *testing.T) {
 	for want, part := range map[string]backtest.Strategy{
 		"no return on paper yet": equalWeight, "cannot start": warm{equalWeight, 9}, "has no strategy": nil,
 	} {
-		paper := paperOf(part)
+		paper := paperOf(part, equalWeight)
 		onBar(t, flat(3), once(), 0, func(v backtest.View) {
-			_, _, err := paper.Returns(t.Context(), v, 0)
+			_, err := paper.FollowBest(t.Context(), v, 0, nil)
 			mentions(t, err, want)
 			if paper.Has(v, 1) != (part == nil) {
 				t.Errorf("%s: Has is %t", want, part != nil)
@@ -115,18 +129,11 @@ func TestFollowingAPart(t *testing.T) {
 	c := everyBar()
 	c.Schedule.DriftBand = 0.5
 	got := onBar(t, market(series(1, 1, 1, 3, 3)), c, 3, func(v backtest.View) {
-		_, err := paper.Follow(v, 0)
-		mentions(t, err, "only a part that has Returns")
-		paper.Has(v, 1)
-		_, err = paper.Follow(v, 0)
-		mentions(t, err, "only a part that has Returns")
 		v.Warn("doubt")
-		if parts, _, err := paper.Returns(t.Context(), v, 0); err != nil || parts[1] != nil {
-			t.Errorf("the ruined part has %v, %v", parts, err)
+		parts, _, weights := scored(t, paper, v, 0)
+		if len(parts) != 1 {
+			t.Errorf("the ruined part is scored: %v", parts)
 		}
-		_, err = paper.Follow(v, 1)
-		mentions(t, err, "only a part that has Returns")
-		weights, _ := paper.Follow(v, 0)
 		near(t, "its targets, not its drifted book", weights, 0.5)
 	})
 	warnings := events(got, backtest.Warning)

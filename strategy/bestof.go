@@ -18,10 +18,10 @@ type Score string
 
 // The scores.
 const (
-	// Sharpe is the mean of the excess returns over their standard deviation, and 0 if they do not vary.
-	Sharpe Score = "sharpe"
-	// Growth is the compounded return.
-	Growth Score = "growth"
+	// SharpeScore is the mean of the excess returns over their standard deviation, and 0 if they do not vary.
+	SharpeScore Score = "sharpe"
+	// GrowthScore is the compounded return.
+	GrowthScore Score = "growth"
 )
 
 // BestOf follows the part that has done best so far, the first on a tie. It books every part on paper,
@@ -34,7 +34,7 @@ const (
 type BestOf struct {
 	// Parts need names of their own.
 	Parts []backtest.Entry
-	// By selects Sharpe if empty.
+	// By selects SharpeScore if empty.
 	By Score
 	// Lookback is the number of returns that are compared. Zero selects all so far.
 	Lookback int
@@ -46,27 +46,21 @@ var _ backtest.Readier = (*BestOf)(nil)
 
 // Validate reports options that make no sense.
 func (b *BestOf) Validate() error {
-	by := cmp.Or(b.By, Sharpe)
+	by := cmp.Or(b.By, SharpeScore)
 	switch {
 	case b.Lookback < 0:
 		return settings.Blamef("lookback", "give a number of bars")
-	case b.Lookback == 1 && by == Sharpe:
+	case b.Lookback == 1 && by == SharpeScore:
 		return settings.Blamef("lookback", "a Sharpe ratio needs at least 2 bars")
 	}
-	return settings.Blame("by", suggest.Check("choice", by, Sharpe, Growth))
+	return settings.Blame("by", suggest.Check("choice", by, SharpeScore, GrowthScore))
 }
 
 // Ready reports whether the parts have enough returns.
 func (b *BestOf) Ready(v backtest.View) bool {
 	year := max(int(math.Round(v.PeriodsPerYear())), 2)
-	b.preparePaper()
-	return b.paper.Has(v, cmp.Or(b.Lookback, year))
-}
-
-// preparePaper hands the parts to the paper books. A lone part without a schedule of its own needs no book.
-func (b *BestOf) preparePaper() {
 	b.paper.Parts = b.Parts
-	b.paper.Idle = len(b.Parts) == 1 && b.Parts[0].Schedule == nil
+	return b.paper.Has(v, cmp.Or(b.Lookback, year))
 }
 
 // Weights returns the weights of the best part that is not ruined.
@@ -74,38 +68,17 @@ func (b *BestOf) Weights(ctx context.Context, v backtest.View) (backtest.Weights
 	if err := b.Validate(); err != nil {
 		return nil, err
 	}
-	b.preparePaper()
-	if b.paper.Idle {
-		return b.paper.Delegate(ctx, v, 0)
-	}
-	parts, riskFree, err := b.paper.Returns(ctx, v, b.Lookback)
-	if err != nil {
-		return nil, err
-	}
-	best, highest := -1, 0.0
-	for part, returns := range parts {
-		if returns == nil {
-			continue
-		}
-		score := b.By.of(returns, riskFree)
-		if best < 0 || score > highest {
-			best, highest = part, score
-		}
-	}
-	if best < 0 {
-		v.Fallback("every part is ruined on paper, so it holds cash")
-		return make(backtest.Weights, v.Len()), nil
-	}
-	return b.paper.Follow(v, best)
+	b.paper.Parts = b.Parts
+	return b.paper.FollowBest(ctx, v, b.Lookback, b.By.of)
 }
 
 // Close closes the parts.
 func (b *BestOf) Close() error { return (&backtest.Paper{Parts: b.Parts}).Close() }
 
-// of scores a part's returns. For Growth it gives Π(1+r), which ranks them as the compounded return does.
+// of scores a part's returns. For GrowthScore it gives Π(1+r), which ranks them as the compounded return does.
 func (s Score) of(returns, riskFree []float64) float64 {
 	const rounding = 1e-14 // the excess returns of cash differ by no more
-	if s == Growth {
+	if s == GrowthScore {
 		growth := 1.0
 		for _, r := range returns {
 			growth *= 1 + r

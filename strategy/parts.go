@@ -18,7 +18,7 @@ type bestOfOptions struct {
 	Lookback *int
 }
 
-func (o *bestOfOptions) SetDefaults() { o.By = Sharpe }
+func (o *bestOfOptions) SetDefaults() { o.By = SharpeScore }
 
 // These names were free in a release, so a program that registers one of them keeps its own type.
 func init() {

@@ -226,7 +226,7 @@ func TestMeansReachEveryObjectiveThatHasAReward(t *testing.T) {
 
 func TestBestOfFollowsTheBestRecord(t *testing.T) {
 	m := monthly([]float64{1, 2, 3, 3, 3, 3, 3}, []float64{1, 1, 1, 4, 4, 4, 4}, []float64{1, 1, 1, 1, 1, 1, 1})
-	best := &strategy.BestOf{By: strategy.Growth, Lookback: 2, Parts: []backtest.Entry{
+	best := &strategy.BestOf{By: strategy.GrowthScore, Lookback: 2, Parts: []backtest.Entry{
 		{Name: "first", Strategy: strategy.Fixed{"A": 1}},
 		{Name: "holder", Strategy: buyOnce(strategy.Fixed{"B": 0.5, "C": 0.5})},
 		{Name: "short", Strategy: strategy.Fixed{"A": -2}},
@@ -250,7 +250,7 @@ func TestBestOfReportsAPartsFailureOnce(t *testing.T) {
 			return backtest.Weights{weight}, nil
 		}
 	}
-	track := runSignals(t, m, &strategy.BestOf{By: strategy.Growth, Lookback: 1, Parts: []backtest.Entry{
+	track := runSignals(t, m, &strategy.BestOf{By: strategy.GrowthScore, Lookback: 1, Parts: []backtest.Entry{
 		{Name: "other", Strategy: failing(1, 0.5)}, {Name: "best", Strategy: failing(3, 1)},
 	}})
 	expectTargets(t, track, []float64{1}, []float64{1}, nil, []float64{1})
