@@ -182,6 +182,10 @@ func TestLookingAtTheBookMarksTheTrackAndItsReplay(t *testing.T) {
 		if err != nil || !replayed.Tracks[0].PathDependent {
 			t.Errorf("%s: the track is not marked: %v", name, err)
 		}
+		unmarked := run(t, flat(2), once(), watching(func(v backtest.View) { look(v.Unmarked()) }))
+		if unmarked.Tracks[0].PathDependent {
+			t.Errorf("%s: an unmarked view marks the track", name)
+		}
 	}
 }
 

@@ -27,6 +27,8 @@ type View struct {
 	desk           *desk
 	// part names the strategy that is asked, by its place within the entry's own. That one's is empty.
 	part string
+	// unmarked says that reading the account leaves the track as it is.
+	unmarked bool
 }
 
 // desk holds one decision's account and notes.
@@ -132,7 +134,7 @@ func (v View) Recent(bars int) *data.Panel {
 // Holdings returns the weights held at this close. Orders that still wait are not in them.
 // It is valid only during the decision, and marks the track as PathDependent.
 func (v View) Holdings() Weights {
-	v.desk.markPathDependent()
+	v.markRead()
 	return v.pick(v.desk.holdings)
 }
 
@@ -140,7 +142,7 @@ func (v View) Holdings() Weights {
 // from which a limit or a penalty on trading must be measured. A strategy that was asked through
 // AskPart gets its own book instead. It is valid as Holdings is.
 func (v View) AfterOrders() Weights {
-	v.desk.markPathDependent()
+	v.markRead()
 	if v.part != "" {
 		return v.pick(v.partBook())
 	}
@@ -158,8 +160,22 @@ func (v View) pick(all []float64) Weights {
 
 // Equity returns the worth of the book at this close. It marks the track as PathDependent.
 func (v View) Equity() float64 {
-	v.desk.markPathDependent()
+	v.markRead()
 	return v.desk.equity
+}
+
+// Unmarked returns a view whose Holdings, AfterOrders and Equity do not mark the track. It serves a strategy that
+// hands them to other code, and learns only afterwards whether that read them. If it did, the strategy must call
+// one of them on the first view.
+func (v View) Unmarked() View {
+	v.unmarked = true
+	return v
+}
+
+func (v View) markRead() {
+	if !v.unmarked {
+		v.desk.markPathDependent()
+	}
 }
 
 // WithHistory returns the assets that have at least that many returns, for Select. It serves a part

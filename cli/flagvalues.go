@@ -60,6 +60,48 @@ func cutLast(text, separator string) (name, value string, err error) {
 	return strings.TrimSpace(text[:at]), text[at+len(separator):], nil
 }
 
+// splitNames splits a list whose items begin with a name. A name in double quotes may hold the separator.
+func splitNames(text, separator string) []string {
+	var items []string
+	for {
+		text = strings.TrimLeft(text, " ")
+		quoted := quotedName(text)
+		item, rest, more := strings.Cut(text[len(quoted):], separator)
+		items = append(items, quoted+item)
+		if !more {
+			return items
+		}
+		text = rest
+	}
+}
+
+// quotedName returns the name in double quotes with which a text begins, with those quotes, or nothing.
+func quotedName(text string) string {
+	quoted, err := strconv.QuotedPrefix(text)
+	if err != nil || quoted[0] != '"' {
+		return ""
+	}
+	return quoted
+}
+
+// assetName takes the spaces and any double quotes off a name.
+func assetName(text string) string {
+	text = strings.TrimSpace(text)
+	name, err := strconv.Unquote(text)
+	if err != nil || text[0] != '"' {
+		return text
+	}
+	return name
+}
+
+func assetNames(text, separator string) []string {
+	names := splitNames(text, separator)
+	for i, name := range names {
+		names[i] = assetName(name)
+	}
+	return names
+}
+
 func namedRange(add func(name string, r allocation.Range) error) func(string) error {
 	return func(text string) error {
 		name, limits, err := cutLast(text, "=")
@@ -80,11 +122,12 @@ func namedNumbers(target *map[string]float64, divisor float64) func(string) erro
 }
 
 func parsePairs(dst map[string]float64, text, separator string, divisor float64) error {
-	for pair := range strings.SplitSeq(text, ",") {
+	for _, pair := range splitNames(text, ",") {
 		name, value, err := cutLast(pair, separator)
 		if err != nil {
-			return err
+			return fmt.Errorf("%w; put a name that holds a comma in double quotes", err)
 		}
+		name = assetName(name)
 		if _, repeated := dst[name]; repeated {
 			return fmt.Errorf("%s is given twice", name)
 		}

@@ -67,11 +67,7 @@ func (o *optimizeOptions) addPoolingFlags(command *cobra.Command) {
 		})
 	flags.Func("rank-view", "the same for an order of means, as `A,B,C` from the highest; repeats",
 		func(text string) error {
-			var ranking []string
-			for asset := range strings.SplitSeq(text, ",") {
-				ranking = append(ranking, strings.TrimSpace(asset))
-			}
-			pooling.Ranks = append(pooling.Ranks, ranking)
+			pooling.Ranks = append(pooling.Ranks, assetNames(text, ","))
 			return nil
 		})
 }
@@ -94,7 +90,7 @@ func parseView(text string) (coefficients map[string]float64, value, share float
 
 // parseSum reads A:1.2,B:-1, in which a bare name has the coefficient 1.
 func parseSum(text string) (map[string]float64, error) {
-	parts := strings.Split(text, ",")
+	parts := splitNames(text, ",")
 	for k, part := range parts {
 		_, coefficient, err := cutLast(part, ":")
 		if err == nil {

@@ -102,15 +102,11 @@ func (o *optimizeOptions) addLimitFlags(command *cobra.Command) {
 		return err
 	})
 	flags.Func("asset-bounds", "the limits of one weight, as `ASSET=LO,HI`; repeats", namedRange(func(asset string, r allocation.Range) error {
-		c.AssetBounds[asset] = r
+		c.AssetBounds[assetName(asset)] = r
 		return nil
 	}))
 	flags.Func("group", "the limits of a total weight, as `A+B=LO,HI`; repeats", namedRange(func(sum string, r allocation.Range) error {
-		group := allocation.Group{Name: sum, Range: r}
-		for asset := range strings.SplitSeq(sum, "+") {
-			group.Assets = append(group.Assets, strings.TrimSpace(asset))
-		}
-		c.Groups = append(c.Groups, group)
+		c.Groups = append(c.Groups, allocation.Group{Name: sum, Assets: assetNames(sum, "+"), Range: r})
 		return nil
 	}))
 	flags.Func("row", "the limits of a weighted sum, as `A:1.2,B:-1=LO,HI`; repeats", namedRange(func(sum string, r allocation.Range) error {

@@ -44,13 +44,13 @@ func (o *optimizeOptions) addRiskLimitFlags(command *cobra.Command) {
 
 // benchmark reads --track. A column's name may hold an equals sign, as EURUSD=X does, but no number after it.
 func benchmark(text string) (allocation.Benchmark, error) {
-	first, _, _ := strings.Cut(text, ",")
+	first := splitNames(text, ",")[0]
 	_, weight, err := cutLast(first, "=")
 	if err == nil {
 		_, err = parseNumber(weight)
 	}
 	if err != nil {
-		return allocation.Benchmark{Index: strings.TrimSpace(text)}, nil //nolint:nilerr // it is no mix
+		return allocation.Benchmark{Index: assetName(text)}, nil //nolint:nilerr // it is no mix
 	}
 	mix := map[string]float64{}
 	return allocation.Benchmark{Mix: mix}, parsePairs(mix, text, "=", 1)

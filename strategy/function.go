@@ -22,6 +22,7 @@ type function struct {
 	// terms holds the timeout, options, seed and forecaster. It starts no program.
 	terms          Exec
 	name, strategy string
+	options        string
 	// backtest tells apart the histories of the runs that share the function, as in a sweep.
 	backtest int64
 	// The host has the prices of these assets on that many bars.
@@ -39,12 +40,15 @@ type function struct {
 //	(1 + assets) × assets       if Years is set, the forecast's mean and covariance
 //	Scenarios × assets
 //
-// The answer "weights" holds one float64 an asset.
+// The answers "weights" and "hold" begin with a byte that is 1 if the function has read its holdings or equity.
+// The first goes on with one float64 an asset.
 type functionRequest struct {
 	Function string     `json:"function"`
 	Strategy string     `json:"strategy"`
 	Backtest int64      `json:"backtest"`
 	Setup    *execSetup `json:"setup,omitempty"`
+	// Options come with Setup, as settings.Value.ExactJSON writes them.
+	Options string `json:"options,omitempty"`
 	// Assets is left out if they are those of the last question. Joined holds indices among them.
 	Assets []string `json:"assets,omitempty"`
 	Joined []int    `json:"joined,omitempty"`
@@ -72,7 +76,7 @@ func (r *functionRequest) add(values ...float64) {
 func (f *function) MinHistory() int { return f.terms.MinHistory() }
 
 func (f *function) Weights(ctx context.Context, v backtest.View) (backtest.Weights, error) {
-	r := f.request(v)
+	r := f.request(v.Unmarked())
 	if err := f.addForecast(ctx, v, r); err != nil {
 		return nil, err
 	}
@@ -89,6 +93,9 @@ func (f *function) Weights(ctx context.Context, v backtest.View) (backtest.Weigh
 		f.assets = nil
 		f.bars = 0
 	}
+	if err != nil || len(answer.Body) == 0 || answer.Body[0] == 1 {
+		v.Equity() // marks the track as path dependent, which a failure may be too
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -97,7 +104,7 @@ func (f *function) Weights(ctx context.Context, v backtest.View) (backtest.Weigh
 	}
 	weights := make(backtest.Weights, len(answer.Body)/8)
 	for i := range weights {
-		weights[i] = math.Float64frombits(binary.LittleEndian.Uint64(answer.Body[8*i:]))
+		weights[i] = math.Float64frombits(binary.LittleEndian.Uint64(answer.Body[1+8*i:]))
 	}
 	return weights, nil
 }
@@ -129,6 +136,7 @@ func (f *function) request(v backtest.View) *functionRequest {
 	}
 	if f.bars == 0 {
 		r.Setup = f.terms.setup(v)
+		r.Options = f.options
 	}
 	recent := v.Recent(v.Bar() + 1 - f.bars)
 	if !slices.Equal(recent.Assets, f.assets) {
@@ -206,7 +214,10 @@ func newFunction(o functionOptions, setup Setup) (backtest.Strategy, error) {
 	if !host.Lends(o.Function) {
 		return nil, settings.Blamef("function", "give the function itself, which takes a view and returns weights")
 	}
-	f := &function{name: o.Function, strategy: setup.Name, backtest: backtests.Add(1)}
+	f := &function{name: o.Function, strategy: setup.Name, options: "{}", backtest: backtests.Add(1)}
+	if o.Options != nil {
+		f.options = o.Options.ExactJSON()
+	}
 	if err := f.terms.configure(o.requestOptions, setup); err != nil {
 		return nil, err
 	}

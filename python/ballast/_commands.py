@@ -107,9 +107,10 @@ def optimize(scenarios: Table, objective: str | None = None, **options: Any) -> 
     if isinstance(scenarios, np.ndarray):
         raise BallastError("scenarios: name the assets, as with pd.DataFrame(scenarios, columns=names)")
     loans = Loans()
-    arguments = flags("optimize", {"objective": objective, **options}, loans)
+    assets = list(getattr(scenarios, "columns", []))
+    arguments = flags("optimize", {"objective": objective, **options}, loans, assets)
     results = execute("optimize", arguments, loans.paths(scenarios, "scenarios"), loans)
-    return Optimum(results, list(getattr(scenarios, "columns", [])))
+    return Optimum(results, assets)
 
 
 def read(path: Data, **options: Any) -> pd.DataFrame:

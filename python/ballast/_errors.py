@@ -12,6 +12,10 @@ class BallastError(Exception):
     __module__ = "ballast"
 
 
+class Absent(BallastError, AttributeError):
+    """A table that these results lack. It is an AttributeError too, so that hasattr answers False."""
+
+
 class BallastWarning(UserWarning):
     """A doubt about the data or a result."""
 

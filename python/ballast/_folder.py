@@ -11,13 +11,15 @@ from typing import Any
 
 import pandas as pd
 
-from ._errors import BallastError
+from ._errors import Absent, BallastError
 
 # The columns of text in the tables. Any other is left to pandas.
 _TEXT = {"strategy", "asset", "kind", "text", "held", "model", "signal", "currency", "sector", "error"}
 
 _ESCAPED = re.compile(r"^'(?=[' ]*[=+\-@\t\r])")
 _OFFSET = re.compile(r":\d\d(\.\d+)?[+-]\d\d:\d\d$")
+# From version 2 on, pandas otherwise holds every date to the layout of the first.
+_ISO = None if pd.__version__.startswith("1.") else "ISO8601"
 
 
 class Folder:
@@ -40,7 +42,7 @@ class Folder:
     def content(self, name: str) -> bytes:
         if name not in self.files:
             tables = ", ".join(file[:-4] for file in self.files if file.endswith(".csv"))
-            raise BallastError(f"the results have no {name}; their tables are {tables}")
+            raise Absent(f"the results have no {name}; their tables are {tables}")
         return self.files[name]
 
     def write(self, path: Path) -> None:
@@ -102,7 +104,7 @@ def _read(content: bytes, width: int, texts: list[int]) -> pd.DataFrame:
 
 
 def dates(texts: pd.Series, zone: str | None) -> pd.DatetimeIndex:
-    """Parses a column that Ballast wrote, all in one layout. Instants whose zone is unknown are shown in UTC."""
+    """Parses a column of dates that Ballast wrote. Instants whose zone is unknown are shown in UTC."""
     instants = len(texts) > 0 and _OFFSET.search(texts.iloc[0]) is not None
-    parsed = pd.DatetimeIndex(pd.to_datetime(texts, utc=instants), name="date")
+    parsed = pd.DatetimeIndex(pd.to_datetime(texts, utc=instants, format=_ISO), name="date")
     return parsed.tz_convert(zone) if instants and zone is not None else parsed

@@ -15,16 +15,18 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
+from . import _options
 from ._errors import BallastError, annotate
 from ._history import History
 from ._loans import Loans
-from ._view import HOLD, Floats, Function, View
+from ._view import HOLD, Floats, Function, View, Witness
 
 
 @dataclass
 class _Backtest:
     function: Function
     state: dict[str, Any] = field(default_factory=dict)
+    witness: Witness = field(default_factory=Witness)
     history: History = field(init=False)
 
 
@@ -50,6 +52,12 @@ class Functions:
         request = json.loads(head)
         backtest = self._backtest(request)
         view = backtest.history.advance(request, words)
+        kind, body = self._answer(backtest, request, view)
+        if kind == "error":
+            return kind, body
+        return kind, bytes([backtest.witness.saw_account]) + body
+
+    def _answer(self, backtest: _Backtest, request: dict[str, Any], view: View) -> tuple[str, bytes]:
         try:
             answer = _call(backtest.function, view, request.get("seconds"))
         except _Overtime:
@@ -76,7 +84,8 @@ class Functions:
             self._backtests[number] = _Backtest(function)
         backtest = self._backtests[number]
         if "setup" in request:
-            backtest.history = History(request["setup"], backtest.state)
+            options = _options.decode(json.loads(request["options"]), self._loans.objects)
+            backtest.history = History(request["setup"], options, backtest.state, backtest.witness)
         return backtest
 
     def _fail(self, error: Exception, text: str) -> tuple[str, bytes]:
@@ -145,6 +154,8 @@ def _weights(answer: object, assets: pd.Index) -> Floats:
 
 
 def _floats(values: Any) -> Floats:
+    if isinstance(values, np.ma.MaskedArray) and np.any(values.mask):
+        raise BallastError("some of the weights are masked; to hold none of those assets use filled(0)")
     try:
         cells = np.asarray(values)
         if cells.dtype.kind == "O" and not any(isinstance(cell, str) for cell in cells.flat):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ._view import Close, Floats, Forecast, View
+from ._view import Close, Floats, Forecast, View, Witness
 
 
 class Rows:
@@ -55,8 +55,10 @@ class Numbers:
 class History:
     """The bars of one backtest so far. They are copied only when the eligible assets change."""
 
-    def __init__(self, setup: dict[str, Any], state: dict[str, Any]) -> None:
+    def __init__(self, setup: dict[str, Any], options: Any, state: dict[str, Any], witness: Witness) -> None:
         self._setup = setup
+        self._options = options
+        self._witness = witness
         self._state = state
         self.assets = pd.Index([], dtype=object)
         self._times = Rows(np.int64)
@@ -88,11 +90,12 @@ class History:
             zone=self._setup.get("timezone"), times=self._times.sealed()[:, 0].view("M8[ns]"), assets=self.assets,
             prices=self._prices.sealed(), returns=self._returns.sealed(), holdings=holdings, after_orders=after_orders,
             signal_names=signal_names, signals=signals, external_names=external_names, external=self._external.sealed(),
+            equity=float(request["equity"]), options=self._options,
         )
         return View(
-            close, equity=float(request["equity"]), risk_free=float(request["risk_free"]),
+            close, self._witness, risk_free=float(request["risk_free"]),
             periods_per_year=float(request["periods_per_year"]), forecast=self._forecast(request, numbers),
-            options=self._setup["options"], seed=self._setup["seed"], state=self._state,
+            seed=self._setup["seed"], state=self._state,
         )
 
     def _change_assets(self, assets: pd.Index, joined: list[int], earlier: Floats) -> None:

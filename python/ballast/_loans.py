@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from . import _options
 from ._errors import BallastError
 from ._frames import pack
 from ._view import Function
@@ -21,6 +22,7 @@ STUDY = "<study>"
 _STRATEGY = re.compile(r"(^strategy|\.parts)(\[\d+\])*$")
 # A remedy such as: --kind prices or --kind returns (kind in a study)
 _FLAG_OR_KEY = re.compile(r"""((?:--[a-z-]+(?:[ =](?:"[^"]*"|\S+))?(?: or )?)+) \(([^()]*) in a study\)""")
+_SECTORS = re.compile(r"data\.sectors|sweep\.data\.sectors\[\d+\]")
 _LIKE_A_DATE = re.compile(r"\d{4}-\d\d|\d+[/.-]\w+[/.-]\d+|(19|20)\d\d[01]\d[0-3]\d$")
 
 
@@ -30,7 +32,10 @@ class Loans:
     def __init__(self) -> None:
         self.files: dict[str, bytes] = {}
         self.functions: dict[str, Function] = {}
+        # The values among the options of functions that a study cannot hold.
+        self.objects: dict[str, object] = {}
         self.sets_on_failure = False
+        self._swept_options = _options.swept_options({})
         # What to say of a key, should it turn out to want a file.
         self._hints: dict[str, str] = {}
 
@@ -40,6 +45,7 @@ class Loans:
             return os.fspath(study)
         if not isinstance(study, Mapping):
             raise BallastError(f"a study is a dict or a path, not a {type(study).__name__}")
+        self._swept_options = _options.swept_options(study)
         self.files[STUDY] = "".join(f"{entry}\n" for entry in self._entries(study, "")).encode(errors="replace")
         return STUDY
 
@@ -57,6 +63,8 @@ class Loans:
 
     def toml(self, value: Any, key: str) -> str:
         """Writes a value on one line. The key is its address, such as strategy[1].bounds."""
+        if self._swept_options.fullmatch(key):
+            value = _options.encode_swept(value, self._lend)
         if is_table(value):
             return self._table(value, key)
         if isinstance(value, (pd.DataFrame, pd.Series, os.PathLike)):
@@ -65,6 +73,8 @@ class Loans:
             return self._table({"function": value}, key)
         if callable(value):
             return _quote(self._function(value))
+        if value is np.ma.masked:
+            raise BallastError(f"{key}: the value is masked; give it one with filled()")
         if isinstance(value, np.ndarray):
             self._hints[key] = "An array has no dates or names; give a DataFrame"
             if value.ndim == 0:
@@ -81,11 +91,16 @@ class Loans:
                 raise BallastError(f"{key}: its index has {table.index[table.index.duplicated()][0]!r} twice")
             self._hints[key] = "The index of this Series is not dates, so it stands for a dict; give it dates"
         entries = dict(table.items())
+        if _SECTORS.fullmatch(key):
+            entries = {name: _sector(value) for name, value in entries.items()}
+        options = entries.get("options")
+        if options is not None and _STRATEGY.search(key) and _options.is_function_table(entries):
+            entries["options"] = _options.encode(dict(options) if isinstance(options, Mapping) else options, self._lend)
         function = entries.get("function")
         if callable(function) and _STRATEGY.search(key):
             entries.setdefault("type", "function")
             if re.fullmatch(r"strategy(\[\d+\])?", key):
-                entries.setdefault("name", _name_of(function))
+                entries.setdefault("name", _options.name_of(function))
         return "{" + ", ".join(self._entries(entries, key + ".")) + "}"
 
     def _entries(self, table: Mapping[str, Any], prefix: str) -> list[str]:
@@ -100,12 +115,10 @@ class Loans:
         return entries
 
     def _function(self, function: Function) -> str:
-        for name, lent in self.functions.items():
-            if lent is function:
-                return name
-        name = _unused(_name_of(function), self.functions)
-        self.functions[name] = function
-        return name
+        return _keep(function, _options.name_of(function), self.functions)
+
+    def _lend(self, value: object, label: str) -> str:
+        return _keep(value, label, self.objects)
 
     def reword(self, message: str) -> str:
         """Puts a message in Python's terms: keys for the flags of a remedy, and rows as iloc counts them."""
@@ -121,6 +134,7 @@ class Loans:
         for key, hint in self._hints.items():
             if re.match(re.escape(key) + r"(\[\d+\])?: expected text", message):
                 message += ". " + hint
+                break
         return _FLAG_OR_KEY.sub(_as_keyword, message)
 
 
@@ -145,9 +159,21 @@ def _as_keyword(remedy: re.Match[str]) -> str:
     return " or ".join(f'{key} = "{choice}"' for choice in choices) or key
 
 
-def _name_of(function: Function) -> str:
-    named = getattr(function, "func", function)  # a partial
-    return str(getattr(named, "__name__", type(named).__name__)).strip("<>")
+def _sector(value: Any) -> Any:
+    """A missing sector is left out, and a code is a name. pandas makes floats of the codes beside a NaN."""
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return None
+    return str(value).removesuffix(".0") if isinstance(value, numbers.Real) else value
+
+
+def _keep(value: object, label: str, kept: dict[str, Any]) -> str:
+    """Returns the name under which an object is kept, which is the same each time."""
+    for name, other in kept.items():
+        if other is value:
+            return name
+    name = _unused(label, kept)
+    kept[name] = value
+    return name
 
 
 def _unused(wanted: str, taken: Mapping[str, object]) -> str:
@@ -180,5 +206,8 @@ def _scalar(value: Any, key: str) -> str:
         return repr(float(value))
     if isinstance(value, datetime.date) and value is not pd.NaT:
         return value.isoformat()
+    if value is None:
+        raise BallastError(f'{key}: a list cannot hold None; for an open side of a range write float("inf"), or its '
+                           "negative")
     raise BallastError(f"{key}: a study cannot hold {value!r}; give text, a number, a date, a list, a dict, "
                        "a DataFrame or a function")

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import json
 import os
 import re
@@ -10,7 +11,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator, Sequence
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from ballast_command import BINARY
 
@@ -29,6 +30,8 @@ else:
 _FAREWELL = 5
 
 _HEAD = re.compile(rb"([a-z]+) (\d+)\n")
+_USAGE = re.compile(r"^ +(?:-\w, )?(--[a-z0-9-]+) (\S*)(.*)$", re.MULTILINE)
+_FLAG = re.compile(r"(with |add )?(?<![\w/\"'=-])(--[a-z0-9-]+)( (?=\S))?")
 
 
 def binary() -> str:
@@ -37,6 +40,44 @@ def binary() -> str:
     if program is None:
         raise BallastError("the package has no binary; install it with pip, or name one in BALLAST_BINARY")
     return program
+
+
+class Usage(NamedTuple):
+    """What a command's help says of a flag."""
+
+    form: str
+    """The form of its value, such as ASSET=LO,HI. It is empty for a switch."""
+    repeats: bool
+
+
+def usages(command: str) -> dict[str, Usage]:
+    """Returns each flag of a command."""
+    return _read_usages(binary(), command)
+
+
+@functools.lru_cache(maxsize=None)
+def _read_usages(program: str, command: str) -> dict[str, Usage]:
+    text = subprocess.run([program, command, "--help"], capture_output=True, encoding="utf-8", **DETACHED).stdout
+    return {flag: Usage(form, "repeats" in purpose) for flag, form, purpose in _USAGE.findall(text)}
+
+
+def _with_keywords(message: str, command: str) -> str:
+    """Writes the command's flags in a message as keyword arguments."""
+    def keyword(found: re.Match[str]) -> str:
+        advice, flag, space = found.groups("")
+        usage = usages(command).get(flag)
+        if usage is None:
+            return found[0]
+        name = flag[2:].replace("-", "_")
+        if name in ("from", "as"):
+            name += "_"
+        if advice and not usage.form:
+            name += "=True"
+        elif advice and not space:
+            name += "=..."
+        return advice + name + space
+
+    return _FLAG.sub(keyword, message)
 
 
 def execute(
@@ -60,9 +101,10 @@ def execute(
             warn(loans.reword(warning))
     if child.returncode != 0:
         failure = conversation.failure or f"the binary ended with status {child.returncode}"
+        message = _with_keywords(failure, command)
         if not conversation.output:
-            raise BallastError(failure) from conversation.cause(failure)
-        warn(failure)
+            raise BallastError(message) from conversation.cause(failure)
+        warn(message)
     try:
         return json.loads(conversation.output)
     except ValueError:

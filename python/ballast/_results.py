@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from ._errors import BallastError
+from ._errors import Absent, BallastError
 from ._folder import Folder, read_long, read_wide
 from ._loans import Loans
 from ._process import execute
@@ -26,6 +26,8 @@ class Result:
         return self.results[key]
 
     def __getattr__(self, key: str) -> Any:
+        if hasattr(type(self), key):  # a table that is absent says why
+            return object.__getattribute__(self, key)
         results = self.__dict__.get("results", {})
         if key not in results:
             raise AttributeError(f"{type(self).__name__} has no {key!r}; its results have {', '.join(results)}")
@@ -99,16 +101,29 @@ class Run(Comparison):
 
     @cached_property
     def returns(self) -> pd.DataFrame:
-        """Each strategy's returns, from the second bar on. Deposits and withdrawals are no part of them."""
+        """Each strategy's returns, from the second bar on. Deposits and withdrawals are no part of them.
+
+        Every bar has a row. The summary joins the return of a bar that is `shut` to the next one that is not.
+        """
         names = [strategy["name"] for strategy in self.results["strategies"]]
         return _spread(self.table("ledger"), "strategy", "return", names).iloc[1:]
+
+    @cached_property
+    def shut(self) -> pd.DataFrame:
+        """Beside `returns`, true where a bar is no observation of a strategy, since its markets were shut."""
+        bars = pd.RangeIndex(len(self.returns))
+        marks = {each["name"]: bars.isin(each.get("shut_returns", [])) for each in self._record["strategies"]}
+        return pd.DataFrame(marks, index=self.returns.index)
 
     def weights(self, name: str) -> pd.DataFrame:
         """A strategy's targets: a row for each decision that gave weights, and a column an asset."""
         return self._by_asset("weights", name)
 
     def holdings(self, name: str) -> pd.DataFrame:
-        """The weights that a strategy held at the close: in a long run, after trades and at least once a month."""
+        """The weights that a strategy held at the close.
+
+        A run of over 600 bars keeps only some: up to 600 bars with trades, and at least one a month.
+        """
         return self._by_asset("holdings", name)
 
     @cached_property
@@ -175,14 +190,23 @@ class Fit(Report):
     @cached_property
     def filtered(self) -> pd.DataFrame:
         """For a model of one series, a row a bar: its return, mean, sigma, residual and VaR."""
+        if "outlook" in self.results:
+            raise Absent("a model of several series has no filtered series; fit one column for its own")
         return self.table("filtered").set_index("date")
 
     @cached_property
     def forecast(self) -> pd.DataFrame:
-        """A row for each bar ahead or, for a model of several series, for each asset."""
-        if "outlook" in self.results:
-            return _records(self.results["outlook"], "asset")
-        return _records(self.results.get("forecast", []), "bar")
+        """A row for each bar ahead or, for a model of several series, for each asset.
+
+        There ["mean"] and ["sigma"] are Series, and ["covariance"] is a matrix with a column an asset.
+        """
+        if "outlook" not in self.results:
+            return _records(self.results.get("forecast", []), "bar")
+        outlook = self.results["outlook"]
+        assets = pd.Index([row["asset"] for row in outlook], name="asset")
+        columns = pd.MultiIndex.from_tuples([("mean", ""), ("sigma", ""), *(("covariance", name) for name in assets)])
+        rows = [[row["mean"], row["sigma"], *row["covariance"]] for row in outlook]
+        return pd.DataFrame(rows, index=assets, columns=columns, dtype="float64")
 
 
 class Roll(Report):

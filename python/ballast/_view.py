@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ._options import fresh
+
 Floats = NDArray[np.float64]
 
 
@@ -50,6 +52,19 @@ class Close:
     signals: Floats
     external_names: Sequence[str]
     external: Floats
+    equity: float
+    options: Any
+
+
+class Witness:
+    """Notes whether a function has read the account of its backtest, through any of the views."""
+
+    saw_account = False
+
+    def __reduce__(self) -> tuple[type[Witness], tuple[()]]:
+        """A copy of a view, as in another process, can be read unseen."""
+        self.saw_account = True
+        return Witness, ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,15 +75,12 @@ class View:
     """
 
     _close: Close
-    equity: float
-    """The worth of the book."""
+    _witness: Witness
     risk_free: float
     """The riskless return of a bar, as the mean over the last four weeks."""
     periods_per_year: float
     forecast: Forecast | None
     """None unless the strategy names a model."""
-    options: dict[str, Any]
-    """The strategy's options."""
     seed: int
     """A seed for the function's random numbers, made of the study's and of the strategy's name."""
     state: dict[str, Any]
@@ -96,13 +108,27 @@ class View:
         return pd.DataFrame(self._close.returns[1:], index=self._dates()[1:], columns=self.assets, copy=False)
 
     @cached_property
+    def options(self) -> dict[str, Any]:
+        """The strategy's options. Each view has its own dicts, lists and sets; any other value is the caller's own."""
+        options: dict[str, Any] = fresh(self._close.options)
+        return options
+
+    @property
+    def equity(self) -> float:
+        """The worth of the book."""
+        self._witness.saw_account = True
+        return self._close.equity
+
+    @cached_property
     def holdings(self) -> pd.Series:
         """The weights held at this close."""
+        self._witness.saw_account = True
         return pd.Series(self._close.holdings, index=self.assets, copy=True)
 
     @cached_property
     def after_orders(self) -> pd.Series:
         """The weights once the orders that wait have filled, from which to measure a limit on trading."""
+        self._witness.saw_account = True
         return pd.Series(self._close.after_orders, index=self.assets, copy=True)
 
     @cached_property

@@ -42,7 +42,9 @@ def test_values_of_a_dict(prices: pd.DataFrame) -> None:
     ({"strategy": []}, "study: the study has no strategy"),
     ({"costs": {"bps": object()}}, r"costs\.bps: a study cannot hold"), ({"costs": {1: 2}}, "costs: the key 1"),
     ({"data": {"prices": "absent.csv"}}, r"data\.prices: absent\.csv: no such file"),
-    ({"data": {"prices": walk().to_numpy()}}, r"data\.prices\[0\]: .*give a DataFrame"),
+    ({"data": {"prices": walk().to_numpy()}}, r"data\.prices\[0\]: [^;]*; give a DataFrame$"),
+    ({"strategy": [{"type": "min-risk", "bounds": (0, None)}]}, r"strategy\[0\]\.bounds\[1\]: .*inf"),
+    ({"strategy": [{"type": "min-risk", "bounds": np.ma.array([0, 1], mask=[0, 1])}]}, r".*bounds\[1\]: .*masked"),
     ({"benchmark": walk()["A"]}, "benchmark: this key names no file"),
 ])
 def test_an_error_names_the_key(prices: pd.DataFrame, change: dict[str, Any], words: str) -> None:
@@ -99,6 +101,32 @@ def test_returns_leave_out_flows(prices: pd.DataFrame) -> None:
         run.weights("other")
 
 
+def test_shut_marks_the_returns_that_the_summary_joins() -> None:
+    prices = walk(["stock", "coin"], pd.date_range("2020-01-01", periods=400))
+    prices.loc[prices.index.dayofweek > 4, "stock"] = np.nan
+    run = ballast.run(study(prices, {**EQUAL, "assets": ["stock"]}, {"name": "both", "type": "equal-weight"}))
+    shut = run.shut["1/N"]
+    assert list(shut.iloc[5:]) == list(shut.index[5:].dayofweek > 4)
+    observed = run.returns["1/N"][~shut]  # without interest, a shut bar's return is zero
+    ratio = observed.mean() / observed.std() * run.summary.loc["1/N", "periods_per_year"] ** 0.5
+    assert run.summary.loc["1/N", "sharpe"] == pytest.approx(ratio)
+    assert list(run.shut.columns) == list(run.returns.columns) and not run.shut["both"].any()
+
+
+@pytest.mark.parametrize("sectors, names", [
+    (["x", np.nan, "y"], {"x", "Other", "y"}), ([10, 20, 10], {"10", "20"}), ([10, np.nan, 20], {"10", "Other", "20"}),
+    (pd.array([10, None, 10], "Int64"), {"10", "Other"}), (pd.Categorical(["x", None, "x"]), {"x", "Other"}),
+])
+def test_sectors_may_be_codes_or_missing(prices: pd.DataFrame, sectors: Any, names: set[str]) -> None:
+    groups = [{"sector": name, "bounds": [1 / len(names)] * 2} for name in names]
+    data = {"sectors": pd.Series(sectors, prices.columns)}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ballast.BallastWarning)
+        targets = ballast.weights(study(prices, {"type": "min-risk", "model": "m", "groups": groups}, data=data,
+                                        model={"m": {"type": "sample", "window": 50}}))
+    assert targets.weights.loc["B", "min-risk"] == pytest.approx(1 / len(names), abs=1e-6)
+
+
 def test_a_sweep_goes_on_in_its_folder(prices: pd.DataFrame) -> None:
     grid = study(prices, sweep={"costs.bps": range(3)})
     first = ballast.sweep(grid, "out")
@@ -107,7 +135,7 @@ def test_a_sweep_goes_on_in_its_folder(prices: pd.DataFrame) -> None:
     assert Path("out/cells/000001.cell").stat().st_mtime_ns == written
     first.save("copy")
     pd.testing.assert_frame_equal(ballast.load("copy").summary, first.summary)
-    with pytest.raises(ballast.BallastError, match="data.prices"):
+    with pytest.raises(ballast.BallastError, match=r"data.prices .* with out=\.\.\., .* with restart=True$"):
         ballast.sweep({**grid, "data": {"prices": prices * 2}}, "out")
 
 
@@ -119,6 +147,13 @@ def test_fit_and_roll(prices: pd.DataFrame, binary: str) -> None:
     assert list(fit.forecast.index) == [1, 2, 3] and "var_0.02" in fit.filtered
     several = ballast.fit(prices, "ewma", column=["A", "C"], set={"lambda": 0.9})
     assert list(several.forecast.index) == ["A", "C"]
+    assert not hasattr(several, "filtered") and hasattr(fit, "filtered")
+    with pytest.raises(ballast.BallastError, match="several series"):
+        several.filtered
+    covariance = several.forecast.covariance
+    assert list(covariance.index) == list(covariance.columns) == ["A", "C"]
+    np.testing.assert_array_equal(covariance, [row["covariance"] for row in several.outlook])
+    np.testing.assert_allclose(np.diag(covariance), several.forecast["sigma"] ** 2)
     models = ["garch(1,1)", "gjr(1,1)"]
     roll = ballast.roll(prices["A"], models, forecasts=50, draws=99)
     assert sorted(roll.summary.index) == models and len(roll.forecasts) == 100
@@ -164,6 +199,52 @@ def test_optimize(prices: pd.DataFrame) -> None:
     limited = ballast.optimize(returns, "max-return", means=means, asset_bounds={"A": (0, 0.2), "B": (0, 0.3)})
     np.testing.assert_allclose(limited.weights, [0.5, 0.2, 0.3], atol=1e-7)
     assert ballast.optimize(returns, "frontier", points=4).weights.shape == (4, 3)
+
+
+@pytest.mark.parametrize("names", [
+    ["Gold, spot", "A+B", "A"], ["X=1", "LSE:7", "EURUSD=X"], ['"A"', " é\\ ", 'a=1,"b":2+c@3'],
+])
+def test_any_name_in_the_flags_of_optimize(names: list[str]) -> None:
+    returns = walk().pct_change().dropna()
+
+    def calls(a: str, b: str, c: str) -> list[dict[str, Any]]:
+        mix = {a: 0.5, b: 0.3, c: 0.2}
+        utility = {"objective": "mean-variance", "aversion": 50}
+        return [
+            {**utility, "means": pd.Series(mix) / 100, "holdings": mix, "asset_penalty_bps": {a: 5, b: 9}},
+            {**utility, "periods": 2, "holdings": mix, "final_holdings": mix, "asset_impact_bps": {a: 50}},
+            {"objective": "risk-parity", "risk_budgets": mix},
+            {"asset_bounds": {a: (0, 0.1), b: (0.6, None)}}, {"group": {(a, b): (0, 0.2), a: (0.15, 1)}},
+            {"row": {a: (0, 0.1), (b, c): (0, 0.95)}}, {"risk": "tracking-error", "track": mix},
+            {"risk": "tracking-error", "track": a}, {**utility, "market_weights": mix, "view": {a: 0.002}},
+            {**utility, "mean_view": {a: (0.001, 1)}, "volatility_view": {b: (0.011, 1)}, "cvar_view": {c: 0.025}},
+            {**utility, "rank_view": [[c, a, b]]},
+        ]
+
+    for odd, plain in zip(calls(*names), calls(*"ABC")):
+        got = ballast.optimize(returns.set_axis(names, axis=1), **{"objective": "min-risk", **odd})
+        want = ballast.optimize(returns, **{"objective": "min-risk", **plain})
+        np.testing.assert_allclose(got.weights, want.weights, atol=1e-6, err_msg=str(odd))
+
+
+def test_limits_of_optimize(prices: pd.DataFrame) -> None:
+    returns = prices.pct_change().dropna()
+    means = {"A": 0.03, "B": 0.02, "C": 0.01}
+    limits = pd.DataFrame({"low": 0, "high": [0.2, 0.3]}, index=["A", "B"])
+    for options, want in [
+        ({"asset_bounds": limits}, [0.2, 0.3, 0.5]), ({"bounds": (0.1, None)}, [0.8, 0.1, 0.1]),
+        ({"bounds": (None, 0.7)}, [0.7, 0.7, -0.4]), ({"group": {"A+B": (None, 0.4)}}, [0.4, 0, 0.6]),
+    ]:
+        best = ballast.optimize(returns, "max-return", means=means, **options)
+        np.testing.assert_allclose(best.weights, want, atol=1e-7)
+    with pytest.raises(ballast.BallastError, match="^asset_bounds: give a dict of"):
+        ballast.optimize(returns, "min-risk", asset_bounds=returns)
+
+
+def test_a_factor_with_a_comma(prices: pd.DataFrame) -> None:
+    factors = walk(["a, b", "c"], seed=2).pct_change().dropna()
+    stats = ballast.stats(prices, factor_returns=factors, factors=["a, b"])
+    assert stats.series == ballast.stats(prices, factor_returns=factors[["a, b"]]).series
 
 
 def test_stats(prices: pd.DataFrame) -> None:

@@ -92,6 +92,31 @@ def test_daily_bars_have_the_dates_of_their_zone(prices: pd.DataFrame) -> None:
     assert_same(ballast.read(prices.tz_localize("Asia/Tokyo")), prices)
 
 
+@pytest.mark.parametrize("zone", [None, "UTC", "America/New_York", "Asia/Tokyo"])
+@pytest.mark.parametrize("hour", [1, 16, 19, 22])
+@pytest.mark.parametrize("shift", [-1, 0, 1])
+@pytest.mark.filterwarnings("ignore:.*the date that its stamp shows")
+def test_daily_stamps_keep_their_dates(prices: pd.DataFrame, zone: str | None, hour: int, shift: int) -> None:
+    days = prices.index + pd.Timedelta(days=shift)
+    stamped = prices.set_axis((days + pd.Timedelta(hours=hour)).tz_localize(zone, ambiguous=False), axis=0)
+    assert list(ballast.read(stamped).index) == list(days)
+
+
+def test_midnights_that_were_converted_to_utc_are_doubted(prices: pd.DataFrame) -> None:
+    converted = prices.tz_localize("Europe/Berlin").tz_convert("UTC")
+    with pytest.warns(ballast.BallastWarning, match="tz_convert"):
+        ballast.read(converted)
+    assert_same(ballast.read(converted, timezone="Europe/Berlin"), prices)
+
+
+@pytest.mark.parametrize("zone", [None, "America/New_York"])
+def test_the_stamps_of_daily_bars_as_keys(prices: pd.DataFrame, zone: str | None) -> None:
+    stamps = (prices.index + pd.Timedelta(hours=16)).tz_localize(zone)
+    tables = {"data": {"from": stamps[10]}, "backtest": {"rebalance": stamps[[10, 100]]}}
+    run = ballast.run(study(prices.set_axis(stamps, axis=0), **tables))
+    assert list(run.weights("1/N").index) == list(prices.index[[10, 100]])
+
+
 def test_every_file_of_a_study_may_be_a_frame(prices: pd.DataFrame) -> None:
     member = pd.DataFrame({"A": [True, True], "B": [True, False], "C": [True, True]}, index=prices.index[[0, 150]])
     tables = {
