@@ -86,7 +86,8 @@ func TestASeriesHasItsOwnFiguresBesideAFasterOne(t *testing.T) {
 
 			shared := described(t,
 				StatsInput{Panel: pricedRows(prices), RiskFreeRate: 0.03, About: About{Benchmark: "A2"}}).c
-			got, want := beside.whole.figures[0].relative, shared.whole.figures[0].relative
+			got := beside.whole.figures[0].relative
+			want := shared.whole.figures[0].relative
 			approx.Check(t, "beta", got.Beta.Value, want.Beta.Value, 1e-10)
 			approx.Check(t, "alpha", got.Alpha.Value, want.Alpha.Value, 1e-10)
 			approx.Check(t, "tracking error", got.TrackingError.Value, want.TrackingError.Value, 1e-10)
@@ -143,7 +144,8 @@ func TestStocksBesideACoinKeepTheirFigures(t *testing.T) {
 
 func TestOrdersThatWaitAreRoutine(t *testing.T) {
 	// Each decision falls on a Friday, so that even the opening order waits for Monday.
-	prices, config := sevenDays(300, 2), backtest.Config{}
+	prices := sevenDays(300, 2)
+	config := backtest.Config{}
 	for bar := 3; bar < 280; bar += 28 {
 		config.Schedule.Dates = append(config.Schedule.Dates, prices.Dates[bar])
 	}
@@ -163,7 +165,8 @@ func TestShutBarsKeepTheirInterestAndFees(t *testing.T) {
 	in := backtested(t, &data.Market{Close: prices}, config,
 		backtest.Entry{Name: "Half", Strategy: fixed(0.5, 0)},
 		backtest.Entry{Name: "Cash", Strategy: backtest.Func(allInCash)})
-	c, equity := reported(t, in).comparison, in.Result.Tracks[0].Equity
+	c := reported(t, in).comparison
+	equity := in.Result.Tracks[0].Equity
 	approx.Check(t, "total return", c.whole.figures[0].TotalReturn.Value, equity[len(equity)-1]/1e6-1, 1e-12)
 	if c.isWhole(c.own(0)) || !c.isWhole(c.own(1)) {
 		t.Errorf("of %d bars, stocks have %d and cash has %d", len(c.dates), c.own(0).Len(), c.own(1).Len())

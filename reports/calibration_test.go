@@ -57,7 +57,8 @@ func TestCalibrationMendsATimidVaRAndLeavesTheModelsOwn(t *testing.T) {
 	sameFolders(t, dir, written(t, must(Load(t.Context(), dir))(t)))
 
 	in.Risk.CalibrateStep = 0
-	with, without := contentsOf(t, dir), contentsOf(t, written(t, reported(t, in)))
+	with := contentsOf(t, dir)
+	without := contentsOf(t, written(t, reported(t, in)))
 	for _, name := range []string{"forecasts.csv", "tables/coverage-0.01.csv", "tables/coverage-0.05.csv"} {
 		if with[name] == "" || with[name] != without[name] {
 			t.Errorf("calibration changed %s", name)

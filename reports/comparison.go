@@ -129,11 +129,13 @@ func (c *comparison) uneven() bool {
 }
 
 func (c *comparison) analyse(ctx context.Context) (err error) {
-	if c.benchmark, err = benchmarkIndex(c.Benchmark, c.names(lists.Indices(len(c.series)))); err != nil {
+	c.benchmark, err = benchmarkIndex(c.Benchmark, c.names(lists.Indices(len(c.series))))
+	if err != nil {
 		return err
 	}
 	c.Benchmark = c.series[c.benchmark].name
-	if c.whole, err = c.measure(ctx, Subperiod{}); err != nil {
+	c.whole, err = c.measure(ctx, Subperiod{})
+	if err != nil {
 		return err
 	}
 	for _, span := range c.Subperiods {
@@ -168,11 +170,13 @@ func (c *comparison) measure(ctx context.Context, span Subperiod) (period, error
 	return p, parallel.For(ctx, c.Workers, len(c.series), func(i int) (err error) {
 		f := &p.figures[i]
 		f.own = c.sample(p.first, p.end, i)
-		if f.Summary, err = performance.Summarize(f.own.Series(0)); err != nil {
+		f.Summary, err = performance.Summarize(f.own.Series(0))
+		if err != nil {
 			return fmt.Errorf("%s: %w", c.series[i].name, err)
 		}
 		f.sharpeLow, f.sharpeHigh = f.SharpeInterval(1 - testLevel)
-		if f.tail, err = performance.TailLoss(f.own.Returns[0], tailLevel); err != nil {
+		f.tail, err = performance.TailLoss(f.own.Returns[0], tailLevel)
+		if err != nil {
 			return err
 		}
 		shared := c.sample(p.first, p.end, i, c.benchmark)

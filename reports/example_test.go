@@ -18,7 +18,8 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	if prices, err = prices.Select("KO", "GOLD"); err != nil {
+	prices, err = prices.Select("KO", "GOLD")
+	if err != nil {
 		log.Fatal(err)
 	}
 	mix := func(name string, weights ...float64) backtest.Entry {

@@ -57,7 +57,8 @@ func factorsBeside(factors *data.Panel, dates []time.Time) (*data.Panel, error) 
 	first, _ := slices.BinarySearchFunc(simple.Dates, dates[0], time.Time.Compare)
 	end, _ := slices.BinarySearchFunc(simple.Dates, dates[len(dates)-1], time.Time.Compare)
 	// A monthly date may name the month that it begins, which has up to 31 daily rows.
-	first, end = max(first-margin, 0), min(end+margin+31, len(simple.Dates))
+	first = max(first-margin, 0)
+	end = min(end+margin+31, len(simple.Dates))
 	kept := *simple.Between(simple.Dates[min(first, end-1)], simple.Dates[end-1])
 	kept.Assets = nil
 	for _, name := range simple.Assets {
@@ -123,10 +124,12 @@ func (c *comparison) regressOnFactors(ctx context.Context) error {
 
 func (f *factorFit) describeSample() {
 	s := f.sample
-	f.Observations, f.PeriodsPerYear = s.Len(), s.PeriodsPerYear
+	f.Observations = s.Len()
+	f.PeriodsPerYear = s.PeriodsPerYear
 	f.Lags = regression.Lags(s.Len())
 	if s.Len() > 0 {
-		f.FirstDate, f.LastDate = data.FormatDate(s.Starts[0]), data.FormatDate(s.Dates[s.Len()-1])
+		f.FirstDate = data.FormatDate(s.Starts[0])
+		f.LastDate = data.FormatDate(s.Dates[s.Len()-1])
 	}
 }
 
@@ -180,7 +183,8 @@ func inflatedBeyond(limit float64, fit *factorFit, names []string) []string {
 func (f *factorFit) withhold(names []string, reason string) {
 	none := lacking(reason)
 	f.Alpha, f.AlphaT, f.RSquared = none, none, none
-	f.Loadings, f.T = map[string]performance.Figure{}, map[string]performance.Figure{}
+	f.Loadings = map[string]performance.Figure{}
+	f.T = map[string]performance.Figure{}
 	for _, name := range names {
 		f.Loadings[name], f.T[name] = none, none
 	}
@@ -212,7 +216,8 @@ func (f *factorFit) estimate(names []string) {
 // a factor. A window whose factors are collinear has NaN.
 func (f *factorFit) rolling(window int) (dates []time.Time, loadings [][]float64) {
 	const mostWindows = 300
-	excess, factors := f.excess(), f.regressors()
+	excess := f.excess()
+	factors := f.regressors()
 	stride := (len(excess)-window)/mostWindows + 1
 	loadings = make([][]float64, len(factors))
 	inside := make([][]float64, len(factors))

@@ -156,7 +156,8 @@ func TestFactorsOfARun(t *testing.T) {
 		in.Factors.Values[row] = r - 2e-4
 	}
 	run := reported(t, in)
-	fit, against := run.comparison.factorFits[1], run.comparison.whole.figures[1].relative
+	fit := run.comparison.factorFits[1]
+	against := run.comparison.whole.figures[1].relative
 	approx.Abs(1e-10).CheckAll(t, "alpha, its t and beta",
 		[]float64{fit.Alpha.Value, fit.AlphaT.Value, fit.Loadings["Market"].Value},
 		against.Alpha.Value, against.AlphaT.Value, against.Beta.Value)
@@ -192,7 +193,8 @@ func TestFactorsAgainstStatsmodels(t *testing.T) {
 	}
 	factors := panel("data/large/ff-factors-daily.csv.gz", data.Returns)
 	for _, want := range reference.JSON[struct{ Cases []regression }](t, "reference/factors.json").Cases {
-		from, to := must(time.Parse(time.DateOnly, want.From))(t), must(time.Parse(time.DateOnly, want.To))(t)
+		from := must(time.Parse(time.DateOnly, want.From))(t)
+		to := must(time.Parse(time.DateOnly, want.To))(t)
 		prices := must(panel("data/"+want.File, data.Prices).Between(from, to).Select(want.Column))(t)
 		names := slices.Sorted(maps.Keys(want.Loadings))
 		got, _ := regressed(t, prices, must(factors.Select(names...))(t))

@@ -90,7 +90,8 @@ func (c *comparison) factorCoverageWarnings() []string {
 		return nil
 	}
 	first := partial[0]
-	s, subject := c.factorFits[first].sample, "The factors do not cover all the returns"
+	s := c.factorFits[first].sample
+	subject := "The factors do not cover all the returns"
 	if len(partial) < len(c.series) {
 		subject += " of " + list(c.names(partial))
 	}
@@ -107,7 +108,8 @@ func (c *comparison) factorCoverageWarnings() []string {
 
 // isRegressedWhole reports whether the sample of a regression spans every return of its series.
 func (c *comparison) isRegressedWhole(i int) bool {
-	own, s := c.own(i), c.factorFits[i].sample
+	own := c.own(i)
+	s := c.factorFits[i].sample
 	spanned := 0
 	for k, date := range s.Dates {
 		first, _ := slices.BinarySearchFunc(own.Starts, s.Starts[k], time.Time.Compare)

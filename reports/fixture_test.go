@@ -43,12 +43,14 @@ func simulated(bars, assets int) *data.Market {
 		names[i] = fmt.Sprintf("A%d", i+1)
 	}
 	prices := data.NewPanel(data.Prices, weekdays(bars), names)
-	random, variance := rand.New(rand.NewPCG(7, 1)), 1e-4
+	random := rand.New(rand.NewPCG(7, 1))
+	variance := 1e-4
 	for bar := range bars {
 		factor := math.Sqrt(variance) * random.NormFloat64()
 		variance = 2e-6 + 0.08*factor*factor + 0.9*variance
 		for i := range assets {
-			if prices.Row(bar)[i] = 100; bar > 0 {
+			prices.Row(bar)[i] = 100
+			if bar > 0 {
 				prices.Row(bar)[i] = prices.At(bar-1, i) * math.Exp(3e-4+factor*float64(1+i%4)/3+0.01*random.NormFloat64())
 			}
 		}
@@ -78,9 +80,11 @@ func fixed(weights ...float64) backtest.Func {
 func entries(n int) []backtest.Entry {
 	all := []backtest.Entry{{Name: "1/N", Strategy: momentum(0, 1)}}
 	for k := 1; k < n; k++ {
-		name, tilt := fmt.Sprintf("Momentum %d", 20*k), 8.0
+		name := fmt.Sprintf("Momentum %d", 20*k)
+		tilt := 8.0
 		if k%2 == 0 {
-			name, tilt = fmt.Sprintf("Reversal over %d bars", 20*k), -8
+			name = fmt.Sprintf("Reversal over %d bars", 20*k)
+			tilt = -8
 		}
 		all = append(all, backtest.Entry{Name: name, Strategy: momentum(tilt, 20*k)})
 	}
@@ -100,7 +104,8 @@ func backtested(tb testing.TB, market *data.Market, config backtest.Config, entr
 		Market: market, Config: config, Result: result, Study: []byte(`{"seed": 1}`), Risk: &RiskForecasts{Model: "EWMA"},
 	}
 	for _, track := range result.Tracks {
-		f, variance := coverage.Forecasts{Returns: track.Returns, Tails: []coverage.Tail{{Level: 0.01}, {Level: 0.05}}}, 1e-4
+		f := coverage.Forecasts{Returns: track.Returns, Tails: []coverage.Tail{{Level: 0.01}, {Level: 0.05}}}
+		variance := 1e-4
 		for _, r := range track.Returns {
 			law := distuv.Normal{Sigma: math.Sqrt(variance)}
 			f.PIT = append(f.PIT, law.CDF(r))
@@ -158,14 +163,19 @@ func troubled(tb testing.TB) Input {
 		return weights, nil
 	}
 	config := tenBps()
-	config.Lag, config.MaxGross, config.DelistingReturn = new(0), 5, -0.3
+	config.Lag = new(0)
+	config.MaxGross = 5
+	config.DelistingReturn = -0.3
 	config.Flows = []backtest.Flow{{Date: prices.Dates[100], Amount: 250_000}}
 	in := backtested(tb, market, config, backtest.Entry{Name: awkwardNames[2], Strategy: momentum(0, 1)},
 		backtest.Entry{Name: awkwardNames[0], Strategy: backtest.Func(failing)}, backtest.Entry{Name: awkwardNames[1], Strategy: backtest.Func(short)},
 		backtest.Entry{Name: "Cash", Strategy: backtest.Func(func(_ context.Context, v backtest.View) (backtest.Weights, error) {
 			return make(backtest.Weights, v.Len()), nil
 		})})
-	in.Title, in.Credit, in.Warnings, in.Trials = awkwardNames[0], "Simulated prices.", []string{"prices.csv: a jump looks like a split"}, 50
+	in.Title = awkwardNames[0]
+	in.Credit = "Simulated prices."
+	in.Warnings = []string{"prices.csv: a jump looks like a split"}
+	in.Trials = 50
 	in.Subperiods = []Subperiod{{Name: awkwardNames[0], To: prices.Dates[140]}, {Name: "Later", From: prices.Dates[299].AddDate(1, 0, 0)}}
 	in.Files = []File{{"study.toml", []byte("seed = 1\n")}}
 	return in

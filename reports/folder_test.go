@@ -26,7 +26,8 @@ import (
 
 func contentsOf(t *testing.T, dir string) map[string]string {
 	t.Helper()
-	files, root := map[string]string{}, os.DirFS(dir)
+	files := map[string]string{}
+	root := os.DirFS(dir)
 	err := fs.WalkDir(root, ".", func(name string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() {
 			files[name] = string(must(fs.ReadFile(root, name))(t))
@@ -104,16 +105,20 @@ func TestLongTablesRebuildTheBooks(t *testing.T) {
 func TestTradesAloneRebuildThePositions(t *testing.T) {
 	market := simulated(200, 3)
 	prices := market.Close
-	market.Split, market.Dividend = data.NewPanel("", prices.Dates, prices.Assets), data.NewPanel("", prices.Dates, prices.Assets)
+	market.Split = data.NewPanel("", prices.Dates, prices.Assets)
+	market.Dividend = data.NewPanel("", prices.Dates, prices.Assets)
 	market.Split.Row(70)[0], market.Dividend.Row(90)[1] = 2, 1.5
 	for bar := 70; bar < 200; bar++ {
-		if prices.Row(bar)[0] /= 2; bar >= 120 {
+		prices.Row(bar)[0] /= 2
+		if bar >= 120 {
 			prices.Row(bar)[2] = math.NaN()
 		}
 	}
 	in := backtested(t, market, tenBps(), entries(1)...)
 	content := contentsOf(t, written(t, reported(t, in)))["trades.csv"]
-	trades, shares, track := rowsOf(t, content)[1:], map[string]float64{}, in.Result.Tracks[0]
+	trades := rowsOf(t, content)[1:]
+	shares := map[string]float64{}
+	track := in.Result.Tracks[0]
 	for bar, date := range in.Result.Dates {
 		for ; len(trades) > 0 && trades[0][0] == data.FormatDate(date); trades = trades[1:] {
 			shares[trades[0][2]] += must(strconv.ParseFloat(trades[0][4], 64))(t)

@@ -87,7 +87,8 @@ func (f *frame) header() []string {
 }
 
 func (f *frame) writeCSV(w io.Writer) error {
-	texts, numbers := make([]string, len(f.texts)), make([]float64, len(f.numbers))
+	texts := make([]string, len(f.texts))
+	numbers := make([]float64, len(f.numbers))
 	return cell.WriteDated(w, slices.Concat(f.textNames, f.numberNames), f.dates, func(i int) ([]string, []float64) {
 		for j, column := range f.texts {
 			texts[j] = column[i]
@@ -139,7 +140,8 @@ func (f *frame) parse(record []string) error {
 	for j, text := range record[1+len(f.texts):] {
 		number := math.NaN()
 		if text != "" {
-			if number, err = strconv.ParseFloat(text, 64); err != nil {
+			number, err = strconv.ParseFloat(text, 64)
+			if err != nil {
 				return err
 			}
 		}

@@ -24,8 +24,10 @@ func (r *Run) spread(f *frame, column string) []sheet {
 	}
 	sheets := make([]sheet, r.record.countPortfolios())
 	for i := range sheets {
-		s, part := &sheets[i], f.of(r.record.Strategies[i].Name)
-		assets, values := part.text("asset"), part.number(column)
+		s := &sheets[i]
+		part := f.of(r.record.Strategies[i].Name)
+		assets := part.text("asset")
+		values := part.number(column)
 		for row, date := range part.dates {
 			if row == 0 || !date.Equal(part.dates[row-1]) {
 				s.dates, s.rows = append(s.dates, date), append(s.rows, make([]float64, len(r.record.Assets)))

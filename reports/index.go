@@ -89,7 +89,8 @@ func (in Input) holdIndex(ctx context.Context, beside *backtest.Result) (*indexA
 	hold := func(context.Context, backtest.View) (backtest.Weights, error) { return backtest.Weights{1}, nil }
 	entry := backtest.Entry{Name: in.Benchmark, Strategy: backtest.Func(hold)}
 	var err error
-	if a.result, err = backtest.Run(ctx, &data.Market{Close: prices}, config, entry); err != nil {
+	a.result, err = backtest.Run(ctx, &data.Market{Close: prices}, config, entry)
+	if err != nil {
 		return nil, fmt.Errorf("the benchmark, %s: %w", in.Benchmark, err)
 	}
 	clear(a.track().Turnover)
@@ -161,7 +162,8 @@ func (r *record) countPortfolios() int {
 }
 
 func (r *Run) indexWarnings() []string {
-	x, dates := r.record.Strategies[r.comparison.benchmark].Index, r.equity.dates
+	x := r.record.Strategies[r.comparison.benchmark].Index
+	dates := r.equity.dates
 	if x == nil || !x.leavesOut(dates) {
 		return nil
 	}

@@ -59,7 +59,8 @@ func (c *comparison) testLuck(ctx context.Context) (err error) {
 			l.probabilistic[i] = lacking(reason)
 			continue
 		}
-		if l.probabilistic[i], err = compare.ProbabilisticSharpe(excessOf(c.own(i))[0], 0); err != nil {
+		l.probabilistic[i], err = compare.ProbabilisticSharpe(excessOf(c.own(i))[0], 0)
+		if err != nil {
 			return err
 		}
 		// One without a ratio must not cut the others' dates short.
@@ -74,12 +75,14 @@ func (c *comparison) testLuck(ctx context.Context) (err error) {
 	}
 	l.shared = c.shared(tested...)
 	excess := excessOf(l.shared)
-	if l.deflation, err = compare.DeflatedSharpe(excess, max(c.Trials, c.tried())); err != nil {
+	l.deflation, err = compare.DeflatedSharpe(excess, max(c.Trials, c.tried()))
+	if err != nil {
 		return err
 	}
 	set := compare.Set{PValues: []performance.Figure{lacking("there is nothing to compare with")}}
 	if len(tested) > 1 {
-		if set, err = compare.SharpeSet(ctx, excess, compare.SetOptions{Bootstrap: c.bootstrap()}); err != nil {
+		set, err = compare.SharpeSet(ctx, excess, compare.SetOptions{Bootstrap: c.bootstrap()})
+		if err != nil {
 			return err
 		}
 		l.members = lists.Pick(tested, set.Members(setLevel))

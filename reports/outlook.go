@@ -144,7 +144,8 @@ func sampleOutlook(market *data.Market, result *backtest.Result) *Outlook {
 		total, count := 0.0, 0.0
 		for t := range returns {
 			bar := last - window + 1 + t
-			if returns[t] = prices.At(bar, asset)/prices.At(bar-1, asset) - 1; !math.IsNaN(returns[t]) {
+			returns[t] = prices.At(bar, asset)/prices.At(bar-1, asset) - 1
+			if !math.IsNaN(returns[t]) {
 				total, count = total+returns[t], count+1
 			}
 		}
@@ -152,7 +153,8 @@ func sampleOutlook(market *data.Market, result *backtest.Result) *Outlook {
 			continue
 		}
 		for t, value := range returns {
-			if returns[t] = 0; !math.IsNaN(value) {
+			returns[t] = 0
+			if !math.IsNaN(value) {
 				returns[t] = (value - total/count) / math.Sqrt(count-1)
 			}
 		}

@@ -46,7 +46,8 @@ func (c *comparison) rank() (err error) {
 	r.restated = differs && !r.unlike
 	for k, i := range candidates {
 		if r.restated {
-			if r.figures[i], err = performance.Summarize(r.shared.Series(k)); err != nil {
+			r.figures[i], err = performance.Summarize(r.shared.Series(k))
+			if err != nil {
 				return err
 			}
 		}

@@ -151,7 +151,8 @@ func (f figure) MarshalJSON() ([]byte, error) {
 }
 
 func (f *figure) UnmarshalJSON(text []byte) error {
-	if *f = undefined(""); text[0] == '"' {
+	*f = undefined("")
+	if text[0] == '"' {
 		return json.Unmarshal(text, &f.Reason)
 	}
 	return json.Unmarshal(text, &f.Value)
@@ -169,7 +170,8 @@ type tables struct {
 }
 
 func (r *record) emptyTables() tables {
-	byStrategy, byAsset := []string{"strategy"}, []string{"strategy", "asset"}
+	byStrategy := []string{"strategy"}
+	byAsset := []string{"strategy", "asset"}
 	forecasts := []string{"return", "pit"}
 	if r.Risk != nil {
 		for _, level := range r.Risk.Levels {

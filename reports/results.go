@@ -181,7 +181,8 @@ func (c *comparison) results() comparisonResults {
 	for _, p := range c.parts {
 		part := periodResults{Name: p.Name}
 		if p.end > p.first {
-			part.FirstDate, part.LastDate = data.FormatDate(c.dates[p.first]), data.FormatDate(c.dates[p.end-1])
+			part.FirstDate = data.FormatDate(c.dates[p.first])
+			part.LastDate = data.FormatDate(c.dates[p.end-1])
 		}
 		for i, f := range p.figures {
 			row := partResults{f.results(c.series[i].name), p.versus[i].results(), p.yardsticks[i]}

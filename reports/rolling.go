@@ -40,7 +40,8 @@ func (c *comparison) rollingBasis() rollingBasis {
 	members := slices.DeleteFunc(slices.Clone(c.drawn), func(i int) bool { return c.own(i).Len() < shortestWindow })
 	window := rollingWindow(c.calendar.PeriodsPerYear, len(c.dates))
 	for _, i := range c.drawn {
-		b.samples[i], b.windows[i] = c.own(i), window
+		b.samples[i] = c.own(i)
+		b.windows[i] = window
 	}
 	b.over = " over the last " + plural(window, "bar")
 	onCalendar := func(i int) bool {
@@ -76,7 +77,8 @@ func (c *comparison) rollingCharts() []page.Block {
 			return []page.Block{page.Paragraph("The sample is too short for rolling figures.")}
 		}
 		var err error
-		if figures[i], err = performance.Rolling(b.samples[i].Series(0), b.windows[i]); err != nil {
+		figures[i], err = performance.Rolling(b.samples[i].Series(0), b.windows[i])
+		if err != nil {
 			return []page.Block{page.Paragraph("There are no rolling figures: " + err.Error())}
 		}
 	}

@@ -45,7 +45,8 @@ func New(ctx context.Context, in Input) (*Run, error) {
 	var index *indexAccount
 	if in.Index != nil {
 		var err error
-		if index, err = in.holdIndex(ctx, in.Result); err != nil {
+		index, err = in.holdIndex(ctx, in.Result)
+		if err != nil {
 			return nil, err
 		}
 		r.record.noteIndex(index)
@@ -88,7 +89,8 @@ func newRecord(in Input) record {
 		span.From = zone.Place(span.From, zone.Of(in.Result.Dates...))
 		span.To = zone.Place(span.To, zone.Of(in.Result.Dates...))
 	}
-	r.Title, r.Benchmark = cmp.Or(in.Title, "Backtest"), table.OneLine(in.Benchmark)
+	r.Title = cmp.Or(in.Title, "Backtest")
+	r.Benchmark = table.OneLine(in.Benchmark)
 	r.noteCurrencies(in.Conversion)
 	for _, asset := range in.Result.Assets {
 		r.Assets = append(r.Assets, table.OneLine(asset))

@@ -140,14 +140,18 @@ func sharpeOf(t *testing.T, result *backtest.Result, track int) float64 {
 }
 
 func TestSensitivityEqualsFreshRuns(t *testing.T) {
-	market, all := simulated(1000, 6), entries(5)
+	market := simulated(1000, 6)
+	all := entries(5)
 	stored := reported(t, backtested(t, market, tenBps(), all...)).record
 	fresh := func(bps float64, lag int) *backtest.Result {
 		config := tenBps()
-		config.Terms.Cost, config.Lag = accounting.Proportional{Rate: bps / 1e4}, &lag
+		config.Terms.Cost = accounting.Proportional{Rate: bps / 1e4}
+		config.Lag = &lag
 		return must(backtest.Run(t.Context(), market, config, all...))(t)
 	}
-	costly, late, crossings := fresh(50, 1), fresh(10, 5), 0
+	costly := fresh(50, 1)
+	late := fresh(10, 5)
+	crossings := 0
 	for i, s := range stored.Strategies {
 		approx.Check(t, "Sharpe at 50 bp", s.ByCost[slices.Index(stored.CostsBps, 50)].Sharpe.Value, sharpeOf(t, costly, i), 1e-12)
 		approx.Check(t, "Sharpe at lag 5", s.ByLag[slices.Index(stored.Lags, 5)].Sharpe.Value, sharpeOf(t, late, i), 1e-12)
@@ -169,7 +173,8 @@ func TestVerdictTellsSkillFromLuck(t *testing.T) {
 	market := simulated(750, 3)
 	prices := market.Close
 	oracle := func(_ context.Context, v backtest.View) (backtest.Weights, error) {
-		weights, later := make(backtest.Weights, 3), min(v.Bar()+21, 749)
+		weights := make(backtest.Weights, 3)
+		later := min(v.Bar()+21, 749)
 		weights[largest([]float64{prices.At(later, 0) / prices.At(v.Bar(), 0), prices.At(later, 1) / prices.At(v.Bar(), 1)})[0]] = 1
 		return weights, nil
 	}
@@ -210,7 +215,8 @@ func TestOutlookMatchesTheClosedForm(t *testing.T) {
 		Mean: []float64{0.01, 0.03}, Covariance: mat.NewSymDense(2, []float64{0.01, 0, 0, 0.04}),
 	}
 	run := reported(t, in)
-	expected, frontier := run.record.Strategies[0].Expected, run.record.Outlook.Frontier
+	expected := run.record.Strategies[0].Expected
+	frontier := run.record.Outlook.Frontier
 	approx.Check(t, "mean", expected.Mean, 0.08, 1e-12)
 	approx.Check(t, "volatility", expected.Volatility, math.Sqrt(4*0.0125), 1e-12)
 	approx.Check(t, "share of "+run.contributions.text("asset")[1], run.contributions.number("share")[1], 0.8, 1e-12)

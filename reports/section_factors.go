@@ -45,9 +45,11 @@ func (c *comparison) factorFindings() page.Findings {
 	case !fit.AlphaT.Defined():
 		judgement = "cannot be tested"
 	case t > criticalT:
-		judgement, finding.Tone = fmt.Sprintf("is significantly above zero (%s)", evidence), table.Good
+		judgement = fmt.Sprintf("is significantly above zero (%s)", evidence)
+		finding.Tone = table.Good
 	case t < -criticalT:
-		judgement, finding.Tone = fmt.Sprintf("is significantly below zero (%s)", evidence), table.Bad
+		judgement = fmt.Sprintf("is significantly below zero (%s)", evidence)
+		finding.Tone = table.Bad
 	}
 	dates := ""
 	if !c.isWhole(fit.sample) {
@@ -97,7 +99,8 @@ func (c *comparison) byFactor(name, title string, cell func(fit *factorFit, fact
 	for factors := range slices.Chunk(c.factors.Assets, mostAcross) {
 		t := c.newTable(name, title, "")
 		if len(blocks) > 0 {
-			t.Name, t.Title = fmt.Sprintf("%s-%d", name, len(blocks)+1), title+", continued"
+			t.Name = fmt.Sprintf("%s-%d", name, len(blocks)+1)
+			t.Title = title + ", continued"
 		}
 		for i := range c.series {
 			t.Add(c.label(i))

@@ -106,7 +106,8 @@ type rowNames struct {
 func (r *Run) sideBySide(
 	of rowNames, name, title, note string, format table.Format, members []int, rows [][]float64,
 ) []page.Block {
-	assets, scale := chooseAmong(of.names, mostAssetRows, sheet{rows: rows}), 0.0
+	assets := chooseAmong(of.names, mostAssetRows, sheet{rows: rows})
+	scale := 0.0
 	if len(assets.names) == 0 {
 		return nil
 	}
@@ -122,7 +123,8 @@ func (r *Run) sideBySide(
 	for part := range slices.Chunk(lists.Indices(len(members)), (len(members)+tables-1)/tables) {
 		t := &table.Table{Name: name, Title: title, Columns: []table.Column{{Title: of.heading}}, Sortable: true}
 		if len(blocks) > 0 {
-			t.Name, t.Title = fmt.Sprintf("%s-%d", name, len(blocks)+1), title+", continued"
+			t.Name = fmt.Sprintf("%s-%d", name, len(blocks)+1)
+			t.Title = title + ", continued"
 		}
 		if len(blocks) == tables-1 {
 			t.Note = note
@@ -151,7 +153,8 @@ func (r *Run) pnlTables() []page.Block {
 	for _, i := range members {
 		net = append(net, sheets[i].rows[0])
 		if i != c.benchmark && !r.isIndex(c.benchmark) {
-			others, active = append(others, i), append(active, minus(sheets[i].rows[0], sheets[c.benchmark].rows[0]))
+			others = append(others, i)
+			active = append(active, minus(sheets[i].rows[0], sheets[c.benchmark].rows[0]))
 		}
 	}
 	blocks := r.byAsset("pnl-by-asset", "Profit and loss by asset",
@@ -177,7 +180,8 @@ func (r *Run) outlookBlocks() []page.Block {
 		} else if len(sheets[i].rows) == 0 {
 			basis += fmt.Sprintf(" %s was all in cash.", c.series[i].name)
 		} else {
-			members, shares = append(members, i), append(shares, sheets[i].rows[0])
+			members = append(members, i)
+			shares = append(shares, sheets[i].rows[0])
 		}
 	}
 	blocks := r.byAsset("risk-contributions", "Each asset's share of the volatility"+when, basis, table.Percent1, members, shares)
@@ -214,7 +218,8 @@ func (r *Run) frontierChart() *chart.Chart {
 	}
 	plot.Series[1].ShowLabels = len(o.Assets) <= 30
 	for _, i := range r.portfolios(c.drawn) {
-		expected, style := r.record.Strategies[i].Expected, c.series[i].style
+		expected := r.record.Strategies[i].Expected
+		style := c.series[i].style
 		expected.Name, style.Width = c.series[i].name, 5
 		plot.Series = append(plot.Series, points(expected.Name, chart.Points, style, expected))
 	}

@@ -72,11 +72,13 @@ func (c *comparison) methodSection(conventions []page.Term, readings []page.Term
 	}
 	heading := "Read as"
 	for _, reading := range c.Readings {
-		sources.Terms, heading = append(sources.Terms, page.Term{Name: heading, Text: reading}), ""
+		sources.Terms = append(sources.Terms, page.Term{Name: heading, Text: reading})
+		heading = ""
 	}
 	var folded page.Fold
 	if len(sources.Terms) > 12 {
-		folded, sources = page.Fold{Title: "Data: " + plural(len(c.Sources), "file") + ", and how they were read", Blocks: []page.Block{sources}}, page.Terms{}
+		folded = page.Fold{Title: "Data: " + plural(len(c.Sources), "file") + ", and how they were read", Blocks: []page.Block{sources}}
+		sources = page.Terms{}
 	}
 	riskFree := "Zero, so Sharpe ratios are of plain returns."
 	if rates := c.shared().RiskFree; slices.ContainsFunc(rates, func(rate float64) bool { return rate != 0 }) {

@@ -34,7 +34,8 @@ func (r *Run) riskSection() page.Section {
 		"Right forecasts fill the bins evenly, up to the line; high outer bins mean tails that are too thin."}
 	for _, i := range r.portfolios(r.comparison.drawn) {
 		if r.coverage[i].Observations > 0 {
-			exceedances.Blocks, histograms.Blocks = append(exceedances.Blocks, r.varChart(i)), append(histograms.Blocks, r.pitChart(i))
+			exceedances.Blocks = append(exceedances.Blocks, r.varChart(i))
+			histograms.Blocks = append(histograms.Blocks, r.pitChart(i))
 		}
 	}
 	s.Add(exceedances, r.densityTable(), histograms)

@@ -196,7 +196,8 @@ func (r *Run) sectorWeightCharts() page.Block {
 // sectorSumTables sum the weights, the P&L and the risk.
 func (r *Run) sectorSumTables() []page.Block {
 	stored, members := r.record.Sectors, r.portfolios(r.comparison.drawn)
-	pnl, shares := r.bySector(r.pnl, "net"), r.bySector(r.contributions, "share")
+	pnl := r.bySector(r.pnl, "net")
+	shares := r.bySector(r.contributions, "share")
 	var weights, gains, risks [][]float64
 	var risky []int
 	for _, i := range members {

@@ -76,7 +76,8 @@ func (c *comparison) summaryTables(p period, suffix, subtitle string, extend fun
 		table.Column{Title: "CF VaR", Format: table.Percent}, table.Column{Title: "CF ES", Format: table.Percent})
 	for i, f := range p.figures {
 		main.Add(c.label(i), shown(f.CAGR), shown(f.Volatility), shown(f.Sharpe), shown(f.sharpeLow), shown(f.sharpeHigh), shown(f.MaxDrawdown))
-		expandedVaR, expandedES := shown(f.tail.CornishFisher.VaR), shown(f.tail.CornishFisher.ES)
+		expandedVaR := shown(f.tail.CornishFisher.VaR)
+		expandedES := shown(f.tail.CornishFisher.ES)
 		tooHeavy := table.Undefined("the tails are too heavy for the expansion")
 		if f.tail.Floored {
 			expandedES = tooHeavy

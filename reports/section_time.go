@@ -98,7 +98,8 @@ func (c *comparison) onCalendar(s observed.Sample, start float64, value func(k i
 }
 
 func (c *comparison) wealth(i int) []float64 {
-	own, wealth := c.own(i), 1.0
+	own := c.own(i)
+	wealth := 1.0
 	return c.onCalendar(own, wealth, func(k int) float64 {
 		wealth *= 1 + own.Returns[0][k]
 		return wealth
@@ -123,7 +124,8 @@ func (c *comparison) drawdownTables() []page.Block {
 			row[1+k] = table.Text(fmt.Sprintf("%s in %d", table.Percent1.Text(e.Depth), own.Dates[e.Trough].Year()))
 			recovered, length := "unrecovered", len(own.Dates)-e.Start
 			if e.Recovered {
-				recovered, length = data.FormatDate(own.Dates[e.End]), e.Length()
+				recovered = data.FormatDate(own.Dates[e.End])
+				length = e.Length()
 			} else {
 				row[1+k] = table.Text(table.Percent1.Text(e.Depth) + ", unrecovered")
 			}
@@ -171,7 +173,8 @@ func (c *comparison) yearTable() *table.Table {
 		return t
 	}
 	across := t.Rows
-	t.Columns, t.Rows = []table.Column{{Title: "Year"}}, nil
+	t.Columns = []table.Column{{Title: "Year"}}
+	t.Rows = nil
 	for _, year := range years {
 		t.Add(table.Text(year))
 	}

@@ -70,7 +70,8 @@ func (r *Run) addSectors(ctx context.Context, in Input, benchmark int, index *in
 	if in.Sectors == nil {
 		return nil
 	}
-	stored, tracks := newSectorsRecord(in.Sectors), in.Result.Tracks
+	stored := newSectorsRecord(in.Sectors)
+	tracks := in.Result.Tracks
 	r.record.Sectors = stored
 	r.attribution = r.record.emptyAttributionTable()
 	universe := attribution.Universe{Market: in.Market, SectorOf: stored.Of, Sectors: len(stored.Names)}
@@ -238,10 +239,12 @@ func (r *Run) addSectorResults(rows []strategyResults) {
 	if stored == nil {
 		return
 	}
-	pnl, shares := r.bySector(r.pnl, "net"), r.bySector(r.contributions, "share")
+	pnl := r.bySector(r.pnl, "net")
+	shares := r.bySector(r.contributions, "share")
 	for i, own := range stored.Strategies {
 		rows[i].Attribution = r.attributionResults(i)
-		linked, none := r.attributionOf(i), lacking("there is no such figure")
+		linked := r.attributionOf(i)
+		none := lacking("there is no such figure")
 		for k, name := range stored.Names {
 			row := sectorResults{name, own.Weights[k], pnl[i].rows[0][k], none, none, none, none}
 			if len(shares[i].rows) > 0 {
@@ -262,7 +265,8 @@ func (r *Run) attributionResults(i int) *attributionResults {
 	if linked == nil {
 		return nil
 	}
-	own, all := r.record.Sectors.Strategies[i], linked.AllSectors()
+	own := r.record.Sectors.Strategies[i]
+	all := linked.AllSectors()
 	results := &attributionResults{
 		FirstDate: data.FormatDate(r.equity.dates[own.First]), LastDate: data.FormatDate(r.equity.dates[own.Last]),
 		Return: linked.Return, BenchmarkReturn: linked.BenchmarkReturn,

@@ -45,8 +45,10 @@ func explained(in Input, sectors int, index bool) Input {
 func eventful() *data.Market {
 	m := simulated(400, 6)
 	dates, assets := m.Close.Dates, m.Close.Assets
-	m.Open, m.Dividend = data.NewPanel(data.Prices, dates, assets), data.NewPanel("", dates, assets)
-	m.Split, m.Delisting = data.NewPanel("", dates, assets), data.NewPanel("", dates, assets)
+	m.Open = data.NewPanel(data.Prices, dates, assets)
+	m.Dividend = data.NewPanel("", dates, assets)
+	m.Split = data.NewPanel("", dates, assets)
+	m.Delisting = data.NewPanel("", dates, assets)
 	m.Split.Row(100)[1], m.Delisting.Row(300)[5] = 2, -0.4
 	for bar := range dates {
 		prices := m.Close.Row(bar)
@@ -82,7 +84,9 @@ func TestEffectsSumToTheDifference(t *testing.T) {
 		backtest.Entry{Name: "Half", Strategy: backtest.Func(half)})
 	for _, atOpen := range []bool{false, true} {
 		config := tenBps()
-		config.AtOpen, config.CashDividends, config.MaxGross = atOpen, atOpen, 5
+		config.AtOpen = atOpen
+		config.CashDividends = atOpen
+		config.MaxGross = 5
 		config.RiskFree = slices.Repeat([]float64{1e-4}, len(dates))
 		config.Terms.BorrowSpread, config.Terms.ShortFee.All = 0.01, 0.02
 		config.Flows = []backtest.Flow{{Date: dates[0], Amount: 3e5}, {Date: dates[200], Amount: -4e5}}
@@ -105,7 +109,8 @@ func TestEffectsSumToTheDifference(t *testing.T) {
 
 func checkEffects(t *testing.T, run *Run, atOpen bool) {
 	t.Helper()
-	all, benchmark := sectorFiguresOf(t, run), run.comparison.benchmark
+	all := sectorFiguresOf(t, run)
+	benchmark := run.comparison.benchmark
 	for i, s := range all {
 		a := s.Attribution
 		if (a == nil) != (i == benchmark) {
@@ -114,7 +119,8 @@ func checkEffects(t *testing.T, run *Run, atOpen bool) {
 		if a == nil {
 			continue
 		}
-		parts, pnl := a.Cash+a.Trading+a.Costs+a.Fees, 0.0
+		parts := a.Cash + a.Trading + a.Costs + a.Fees
+		pnl := 0.0
 		for _, sector := range s.Sectors {
 			parts += sector.Total.Value
 			pnl += sector.PnL

@@ -59,7 +59,8 @@ func (r *record) addSensitivity(ctx context.Context, in Input, benchmark int) er
 	p := replayer{in, shut}
 	all := lists.Indices(len(r.Strategies))
 	costs := slices.Concat(shownCosts, fartherCosts)
-	r.CostsBps, r.Lags = shownCosts, append(slices.Clone(usualLags), in.Result.Lag)
+	r.CostsBps = shownCosts
+	r.Lags = append(slices.Clone(usualLags), in.Result.Lag)
 	slices.Sort(r.Lags)
 	r.Lags = slices.Compact(r.Lags)
 
@@ -91,7 +92,8 @@ func (r *record) addSensitivity(ctx context.Context, in Input, benchmark int) er
 				return sharpeGap(p.atCost(ctx, bps, tracks...))
 			}
 		}
-		s.BreakEvenCash, s.BreakEven = undefined(bearsNoCosts), undefined(isTheBenchmark)
+		s.BreakEvenCash = undefined(bearsNoCosts)
+		s.BreakEven = undefined(isTheBenchmark)
 		if s.Index == nil {
 			s.BreakEvenCash = breakEven(costs, gap(i), neverBeatsCash)
 		}
@@ -125,7 +127,9 @@ func (p replayer) replay(ctx context.Context, config backtest.Config, tracks []i
 	// An index comes last, and has no decisions to book.
 	portfolios := slices.DeleteFunc(slices.Clone(tracks), func(i int) bool { return i == len(p.Result.Tracks) })
 	stored.Tracks = lists.Pick(p.Result.Tracks, portfolios)
-	config.Light, config.Progress, config.PeriodsPerYear = !p.shut, nil, stored.PeriodsPerYear
+	config.Light = !p.shut
+	config.Progress = nil
+	config.PeriodsPerYear = stored.PeriodsPerYear
 	result, failure := backtest.Replay(ctx, p.Market, config, &stored)
 	all := make([]replayed, len(tracks))
 	for i := range all {
@@ -244,7 +248,8 @@ func breakEven(costs []float64, gap func(bps float64) figure, never string) figu
 // crossing finds the zero between two costs by the Illinois method. The gap is nearly linear, so
 // that one or two replays are usually enough.
 func crossing(a, b float64, gap func(bps float64) figure) figure {
-	atA, atB := gap(a).Value, gap(b).Value
+	atA := gap(a).Value
+	atB := gap(b).Value
 	for range mostReplays {
 		next := b - atB*(b-a)/(atB-atA)
 		if math.Abs(next-b) < breakEvenWithin {

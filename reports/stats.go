@@ -74,11 +74,13 @@ func (in StatsInput) comparison() (*comparison, error) {
 		return nil, err
 	}
 	calendar.YearlyRate = in.RiskFreeRate
-	if calendar.PeriodsPerYear, err = in.periodsPerYear(calendar.Dates); err != nil {
+	calendar.PeriodsPerYear, err = in.periodsPerYear(calendar.Dates)
+	if err != nil {
 		return nil, err
 	}
 	c := newComparison(in.About, "series", calendar)
-	if c.factors, err = factorsBeside(in.Factors, calendar.Dates); err != nil {
+	c.factors, err = factorsBeside(in.Factors, calendar.Dates)
+	if err != nil {
 		return nil, err
 	}
 	c.Title = cmp.Or(c.Title, "Performance")

@@ -82,7 +82,8 @@ func TestSubperiodEqualsThoseDatesAlone(t *testing.T) {
 	returns := must(simulated(400, 3).Close.ToReturns(data.Returns))(t)
 	span := Subperiod{Name: "Middle", From: returns.Dates[100], To: returns.Dates[299]}
 	stats := described(t, StatsInput{Panel: returns, About: About{Subperiods: []Subperiod{span}}})
-	part, alone := stats.c.parts[0], described(t, StatsInput{Panel: returns.Between(span.From, span.To)}).c
+	part := stats.c.parts[0]
+	alone := described(t, StatsInput{Panel: returns.Between(span.From, span.To)}).c
 	for i := 1; i < 3; i++ {
 		approx.Check(t, "Sharpe", part.figures[i].Sharpe.Value, alone.sharpe(i), 0)
 		approx.Check(t, "HAC p-value", part.versus[i].HAC.PValue.Value, alone.luck.versus[i].HAC.PValue.Value, 0)

@@ -126,7 +126,8 @@ func (t tabulator) snapshotBars() []int {
 			bars = append(bars, all[i])
 		}
 	}
-	traded, monthStart := slices.Clone(bars), 0
+	traded := slices.Clone(bars)
+	monthStart := 0
 	for _, monthEnd := range data.PeriodEnds(dates, data.Monthly) {
 		if k, _ := slices.BinarySearch(traded, monthStart); k == len(traded) || traded[k] > monthEnd {
 			bars = append(bars, monthEnd)

@@ -212,16 +212,19 @@ func (c *comparison) leadText(ranked []int, basis string) string {
 }
 
 func (c *comparison) aloneFinding() page.Finding {
-	finding, f := page.Finding{Topic: "Is it luck?", Tone: table.Caution}, c.whole.figures[0]
+	finding := page.Finding{Topic: "Is it luck?", Tone: table.Caution}
+	f := c.whole.figures[0]
 	if !f.sharpeLow.Defined() {
 		finding.Text = "The Sharpe ratio cannot be tested: " + f.sharpeLow.Reason + "."
 		return finding
 	}
 	judgement := "cannot be told from zero"
 	if f.sharpeLow.Value > 0 {
-		judgement, finding.Tone = "is significantly above zero", table.Good
+		judgement = "is significantly above zero"
+		finding.Tone = table.Good
 	} else if f.sharpeHigh.Value < 0 {
-		judgement, finding.Tone = "is significantly below zero", table.Bad
+		judgement = "is significantly below zero"
+		finding.Tone = table.Bad
 	}
 	finding.Text = fmt.Sprintf("The Sharpe ratio %s%s: its 95%% interval runs from %s to %s.%s",
 		judgement, c.ownText(0), table.Number.Text(f.sharpeLow.Value), table.Number.Text(f.sharpeHigh.Value), c.trialsText(0))
@@ -247,7 +250,8 @@ func (c *comparison) luckFinding(ranked []int) page.Finding {
 		finding.Text = fmt.Sprintf("%s cannot be tested against %s: %s.", name, c.name(c.benchmark), d.PValue.Reason)
 	case d.corrected.Value < testLevel:
 		finding.Text = fmt.Sprintf("%s is significant at the 5%% level (%s).", subject, c.evidence(d))
-		if finding.Tone = table.Good; d.Value.Value < 0 {
+		finding.Tone = table.Good
+		if d.Value.Value < 0 {
 			finding.Tone = table.Bad
 		}
 	default:

@@ -18,7 +18,8 @@ func (r *Run) costFinding(leader int) page.Finding {
 	dates := c.ownText(leader)
 	approximate := s.PathDependent
 	if leader != c.benchmark && c.isRanked(c.benchmark) {
-		limit, rival = s.BreakEven, c.name(c.benchmark)
+		limit = s.BreakEven
+		rival = c.name(c.benchmark)
 		dates = c.onShared(c.shared(leader, c.benchmark))
 		approximate = approximate || r.record.Strategies[c.benchmark].PathDependent
 	}

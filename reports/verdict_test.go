@@ -31,7 +31,8 @@ func answering(name string, err error) backtest.Entry {
 func TestTheTerminalTellsFeesFromTradingCosts(t *testing.T) {
 	in := backtested(t, simulated(300, 3), tenBps(), entries(1)...)
 	totals := in.Result.Tracks[0].Totals()
-	costs, fees := table.Whole.Text(totals.Costs), table.Whole.Text(totals.Fees)
+	costs := table.Whole.Text(totals.Costs)
+	fees := table.Whole.Text(totals.Fees)
 	contains(t, verdictOf(t, reported(t, in).WriteTable), "Costs Fees", " "+costs+" "+fees+" ", "besides fees of "+fees)
 }
 

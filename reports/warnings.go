@@ -87,7 +87,8 @@ func (r *Run) distinct(column string, rows []int) []string {
 	seen := map[string]bool{}
 	for _, text := range lists.Pick(r.events.text(column), rows) {
 		if !seen[text] {
-			texts, seen[text] = append(texts, text), true
+			texts = append(texts, text)
+			seen[text] = true
 		}
 	}
 	return texts
@@ -159,7 +160,8 @@ func (r *Run) fallbackWarnings() []string {
 // they are many, it counts them by strategy.
 func (r *Run) strategyWarnings() []string {
 	const mostTexts = 12
-	all, column := r.eventsOf(backtest.Warning), "text"
+	all := r.eventsOf(backtest.Warning)
+	column := "text"
 	if len(r.distinct(column, all)) > mostTexts {
 		column = "strategy"
 	}

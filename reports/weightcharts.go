@@ -26,7 +26,8 @@ func (r *Run) weightCharts() page.Block {
 			"Where those are a small part of the whole, it groups each date's holdings by rank."
 	}
 	for _, i := range r.portfolios(c.drawn) {
-		s, assets := stack{sheet: sheets[i], times: chart.Times(sheets[i].dates)}, common
+		s := stack{sheet: sheets[i], times: chart.Times(sheets[i].dates)}
+		assets := common
 		if len(common.rest) > 0 {
 			assets = r.choose(chart.Colours()+1, s.sheet)
 		}

@@ -32,11 +32,13 @@ func (c *comparison) addYardsticks(ctx context.Context) (err error) {
 	if !(c.Aversion >= 0) || math.IsInf(c.Aversion, 0) {
 		return fmt.Errorf("the risk aversion is %v; give a positive number, such as 5", c.Aversion)
 	}
-	if c.whole.yardsticks, err = c.yardsticksOf(ctx, c.whole); err != nil {
+	c.whole.yardsticks, err = c.yardsticksOf(ctx, c.whole)
+	if err != nil {
 		return err
 	}
 	for k, part := range c.parts {
-		if c.parts[k].yardsticks, err = c.yardsticksOf(ctx, part); err != nil {
+		c.parts[k].yardsticks, err = c.yardsticksOf(ctx, part)
+		if err != nil {
 			return err
 		}
 	}

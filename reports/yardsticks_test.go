@@ -49,8 +49,10 @@ func TestCertaintyEquivalentAndFeeByHand(t *testing.T) {
 func TestYardsticksCompareOnSharedDatesAndNotAfterRuin(t *testing.T) {
 	const periods = 400
 	random := rand.New(rand.NewPCG(1, 2))
-	benchmark, calm := make([]float64, periods), make([]float64, periods)
-	late, ruined := make([]float64, periods), make([]float64, periods)
+	benchmark := make([]float64, periods)
+	calm := make([]float64, periods)
+	late := make([]float64, periods)
+	ruined := make([]float64, periods)
 	for i := range benchmark {
 		benchmark[i] = 0.01 * random.NormFloat64()
 		calm[i] = 0.5*benchmark[i] + 0.003*random.NormFloat64()

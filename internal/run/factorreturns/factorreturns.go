@@ -134,7 +134,8 @@ func (f factor) on(bars []time.Time) []float64 {
 		return values
 	}
 	c := newClock(f, bars)
-	row, sum := 0, math.NaN()
+	row := 0
+	sum := math.NaN()
 	for bar, date := range bars {
 		if c.insidePeriod(bar) {
 			values[bar] = 0

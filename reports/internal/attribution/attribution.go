@@ -42,7 +42,8 @@ type Linked struct {
 // Add links in the next period. With the portfolio's growth G so far, and the period's returns r and b, the
 // difference D becomes D (1 + b) + G (r − b). Each effect grows by the same rule, so their sum stays D.
 func (l *Linked) Add(own, benchmark Period) {
-	next, growth := effectsOf(own, benchmark), 1+l.Return
+	next := effectsOf(own, benchmark)
+	growth := 1 + l.Return
 	link := func(linked *float64, effect float64) { *linked = *linked*(1+benchmark.Return) + growth*effect }
 	if l.Sectors == nil {
 		l.Sectors = make([]SectorEffect, len(next.Sectors))

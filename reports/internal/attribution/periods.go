@@ -86,7 +86,8 @@ type book struct {
 // and dividends, less its purchases.
 func (b *book) split(row int, p *Period) {
 	assets := len(b.SectorOf)
-	before, after := b.track.Weights[(row-1)*assets:], b.track.Weights[row*assets:]
+	before := b.track.Weights[(row-1)*assets:]
+	after := b.track.Weights[row*assets:]
 	equity := b.track.Equity[row-1]
 	growth := b.track.Equity[row] / equity
 	p.Cash = 1 - floats.Sum(before[:assets])
