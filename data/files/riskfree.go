@@ -10,6 +10,7 @@ import (
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/internal/notation"
 	"github.com/ballast/ballast/internal/config/suggest"
+	"github.com/ballast/ballast/internal/labels"
 	"github.com/ballast/ballast/internal/zone"
 )
 
@@ -91,6 +92,11 @@ func (d *Dataset) Interest(column RateColumn, dates []time.Time) (Interest, erro
 	// Interest runs by the calendar, so a day on which the clocks change earns as any other.
 	s.dates = zone.Align(zone.Align(s.dates, zone.Of(dates...)), nil)
 	dates = zone.Align(dates, nil)
+	if !reading.quote.isYield() && reading.quote != Index && s.namesPeriods(dates) {
+		s.moveToPeriodEnds()
+		d.Readings = append(d.Readings, fmt.Sprintf(
+			"each return of the risk-free column %q is that of the period which its date begins", s.name))
+	}
 	if err := s.covers(dates); err != nil {
 		return Interest{}, err
 	}
@@ -155,6 +161,32 @@ func (d *Dataset) rateSeries(column RateColumn) (rateSeries, error) {
 		return s, fmt.Errorf("the risk-free column %q has %s, too few to use", s.name, count(len(s.dates), "value"))
 	}
 	return s, nil
+}
+
+// namesPeriods reports whether the series is dated by the first days of its periods, and the bars are not.
+// Monthly bars need no such care, since months match whichever of their days they are dated by.
+func (s rateSeries) namesPeriods(bars []time.Time) bool {
+	bothMonthly := data.FrequencyOf(s.dates) == data.Monthly && s.keepsPaceWith(bars)
+	return labels.NamePeriods(s.dates) && !labels.NamePeriods(bars) && !bothMonthly
+}
+
+// moveToPeriodEnds dates each value by the end of the period that its date begins. It drops a second value
+// of one period, such as a download's last row.
+func (s *rateSeries) moveToPeriodEnds() {
+	frequency := data.FrequencyOf(s.dates)
+	var ends []time.Time
+	var values []float64
+	for k, date := range s.dates {
+		if labels.Opens(date, frequency) {
+			date = labels.End(zone.Day(date), frequency)
+		}
+		if len(ends) == 0 || date.After(ends[len(ends)-1]) {
+			ends = append(ends, date)
+			values = append(values, s.values[k])
+		}
+	}
+	s.dates = ends
+	s.values = values
 }
 
 // warnOfRate points out a risk-free column among the assets, where it would top every ranking.

@@ -181,3 +181,29 @@ func TestALaterGapChangesNoEarlierInterest(t *testing.T) {
 		approx.Check(t, "the return of "+data.FormatDate(bars[bar]), interest.Earned[bar], source.Panel.Values[bar], 0)
 	}
 }
+
+func TestReturnsDatedByTheFirstDayAreThoseOfTheirPeriod(t *testing.T) {
+	for name, months := range map[string]int{"months": 1, "quarters": 3} {
+		var firsts, ends []time.Time
+		for month := 1; month <= 48; month += months {
+			first := time.Date(2016, time.Month(month), 1, 0, 0, 0, 0, time.UTC)
+			firsts = append(firsts, first)
+			ends = append(ends, first.AddDate(0, months, -1))
+		}
+		interest := func(dates, bars []time.Time) files.Interest {
+			d := rateFile(t, data.Returns, "RF", dates, func(float64) float64 { return 0 })
+			for k := range d.Panel.Values {
+				d.Panel.Values[k] = 0.001 * float64(1+k%5)
+			}
+			got, err := d.Interest(files.RateColumn{Quote: files.PeriodReturn}, bars)
+			check(t, err)
+			return got
+		}
+		got, want := interest(firsts, fourYears(data.Daily)), interest(ends, fourYears(data.Daily))
+		approx.Abs(0).CheckAll(t, name+", earned daily", got.Earned, want.Earned...)
+		approx.Abs(0).CheckAll(t, name+", known daily", got.Known, want.Known...)
+		for _, bars := range [][]time.Time{firsts, ends} {
+			approx.Check(t, name+", the third period", interest(firsts, bars).Earned[2], 0.003, 1e-15)
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/ballast/ballast/data"
+	"github.com/ballast/ballast/internal/labels"
 	"github.com/ballast/ballast/internal/zone"
 )
 
@@ -45,11 +46,11 @@ func (c closes) isSlow() bool { return c.frequency.SlowerThan(data.Daily) }
 func closesOf(dates []time.Time, byDay bool) closes {
 	frequency := data.FrequencyOf(dates)
 	c := closes{frequency: frequency}
-	labelled := isLabelled(dates)
+	labelled := labels.NamePeriods(dates)
 	for row, date := range dates {
 		switch {
-		case labelled && opensPeriod(date, frequency):
-			date = periodEnd(zone.Day(date), frequency)
+		case labelled && labels.Opens(date, frequency):
+			date = labels.End(zone.Day(date), frequency)
 			if row+1 < len(dates) && !zone.Day(dates[row+1]).After(date) {
 				continue // a download's last row, which shows that this period is not over
 			}
@@ -108,42 +109,12 @@ func closesDay(dates []time.Time, row int) bool {
 	return true
 }
 
-// isLabelled reports whether weekly or slower dates name their periods by the first day, as many downloads
-// do. The last date may be any, since that is often the day of the download.
-func isLabelled(dates []time.Time) bool {
-	frequency := data.FrequencyOf(dates)
-	if !frequency.SlowerThan(data.Daily) {
-		return false
-	}
-	inside := func(date time.Time) bool { return !opensPeriod(date, frequency) }
-	return !slices.ContainsFunc(dates[:len(dates)-1], inside)
-}
-
-func opensPeriod(date time.Time, frequency data.Frequency) bool {
-	if frequency == data.Weekly {
-		return date.Weekday() == time.Monday
-	}
-	return date.Day() == 1
-}
-
-// periodEnd returns the last day of the period of a Monday, or of the first of a month.
-func periodEnd(first time.Time, frequency data.Frequency) time.Time {
-	if frequency == data.Weekly {
-		return first.AddDate(0, 0, 6)
-	}
-	next := first.AddDate(0, 1, 0)
-	for len(data.PeriodEnds([]time.Time{first, next}, frequency)) == 0 {
-		next = next.AddDate(0, 1, 0)
-	}
-	return next.AddDate(0, 0, -1)
-}
-
 // LabelDoubts warns if Match takes the dates of only one of two series for the names of periods.
 func LabelDoubts(name string, dates []time.Time, otherName string, other []time.Time) []string {
-	if isLabelled(dates) == isLabelled(other) {
+	if labels.NamePeriods(dates) == labels.NamePeriods(other) {
 		return nil
 	}
-	if isLabelled(other) {
+	if labels.NamePeriods(other) {
 		name, otherName = otherName, name
 	}
 	return []string{fmt.Sprintf("the dates of %s are the first days of their periods, and were matched with %s as if "+
