@@ -67,6 +67,19 @@ func TestVarianceBootstrapFindsARealDifference(t *testing.T) {
 	}
 }
 
+// Where shocks to volatility last longer, the same difference takes far more periods to show.
+func TestVarianceBootstrapLosesPowerToLastingShocks(t *testing.T) {
+	for periods, want := range map[int]float64{1000: 0.26, 2500: 0.48} {
+		t.Run(fmt.Sprintf("T=%d", periods), func(t *testing.T) {
+			approx.Check(t, "power", rate(t, func(random *rand.Rand) bool {
+				r := garchPair(random, periods, 0.08, 0.90)
+				floats.Scale(1.2, r[0])
+				return varianceDifference(t, r[0], r[1], random.Uint64()).PValue.Value <= 0.05
+			}), want, margin(want))
+		})
+	}
+}
+
 // For independent normal pairs with correlation ρ, the log variance ratio has variance 4(1 − ρ²)/T.
 func TestVarianceDifferenceOfNormalReturns(t *testing.T) {
 	const periods, rho = 20_000, 0.6
