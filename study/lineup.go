@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -9,6 +10,7 @@ import (
 	"github.com/ballast/ballast/backtest"
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/files"
+	"github.com/ballast/ballast/internal/config/settings"
 	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/render/lists"
 	"github.com/ballast/ballast/internal/run/forecast"
@@ -58,11 +60,24 @@ func (s *Study) newSharedLineup(ctx context.Context, market *data.Market, shared
 		External:  s.inputs.external,
 	}
 	for _, table := range s.strategies {
-		if err := l.add(ctx, table); err != nil {
+		err := l.add(ctx, table)
+		if err != nil && s.drawn {
+			l.addFailing(table, err)
+		} else if err != nil {
 			return nil, l.closeAfter(table.Locate(err))
 		}
 	}
 	return l, nil
+}
+
+// addFailing stands in for a strategy that cannot be built. Its every decision fails with that cause.
+func (l *lineup) addFailing(table *settings.Value, cause error) {
+	fail := func(context.Context, backtest.View) (backtest.Weights, error) { return nil, cause }
+	name := cmp.Or(textOf(table, "name"), textOf(table, "type"))
+	l.entries = append(l.entries, backtest.Entry{Name: name, Strategy: backtest.Func(fail)})
+	l.forecasters = append(l.forecasters, nil)
+	l.turnoverLimits = append(l.turnoverLimits, 0)
+	l.weightsFiles = append(l.weightsFiles, nil)
 }
 
 // close ends strategies that no run will.

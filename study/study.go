@@ -36,6 +36,8 @@ type Study struct {
 	calibrateStep float64
 	// factors are those of the report's regressions, or nil.
 	factors *data.Panel
+	// drawn marks a draw of a resampled sweep, in which a strategy that cannot be built fails alone.
+	drawn bool
 	// These are set if the file itself has lag, stale_bars and on_failure.
 	lagGiven, staleGiven, onFailureGiven bool
 }

@@ -72,6 +72,8 @@ type needs struct {
 	from, to time.Time
 	// warnings are those that are not about the data of the sample.
 	warnings []string
+	// withdrawn are warnings about the data that the whole study disproves, as an index does that of an idle fx.
+	withdrawn []string
 }
 
 // limitPool finds the warm-up, and the bars that every valid setting of the grid can use. It tries them on
@@ -93,6 +95,9 @@ func (s *Sweep) limitPool(ctx context.Context, p *pool, variants []int, o Option
 		p.first = max(p.first, barOf(n.ready), barOf(n.from))
 		if !n.to.IsZero() {
 			p.last = min(p.last, barOf(n.to))
+		}
+		for _, warning := range n.withdrawn {
+			s.plan.Warnings = slices.DeleteFunc(s.plan.Warnings, func(text string) bool { return text == s.cause(warning) })
 		}
 		for _, warning := range n.warnings {
 			s.plan.Warnings = lists.AppendNew(s.plan.Warnings, s.cause(warning))
@@ -142,6 +147,8 @@ func (s *Sweep) needsOf(root *settings.Value) needs {
 		return needs{err: c.err}
 	}
 	n.ready = c.start
+	stands := func(text string) bool { return slices.Contains(c.provenance.Warnings, text) }
+	n.withdrawn = slices.DeleteFunc(slices.Clone(ofData), stands)
 	n.warnings = slices.DeleteFunc(c.provenance.Warnings, func(text string) bool {
 		return slices.Contains(ofData, text)
 	})

@@ -339,6 +339,28 @@ resample = { draws = 8, assets = 4, years = 1 }`)
 	if c := results.Comparisons[0]; c.Failed != without || c.Sharpe.Compared != 8-without {
 		t.Errorf("%d draws lack the sector, but the comparison is %+v", without, c)
 	}
+	for _, row := range sheet(t, dir, "sweep.csv") {
+		stands := row["sharpe"] != "" && row["error"] == ""
+		if !stands && (row["strategy"] != "Calm" || !strings.Contains(row["error"], "cannot be met")) {
+			t.Errorf("a row is %v", row)
+		}
+	}
+}
+
+func TestDrawsWarnOfRatesOnlyIfTheyConvertNothing(t *testing.T) {
+	rates := "date,EURUSD\n"
+	for date := day("2001-01-01"); date.Year() < 2005; date = date.AddDate(0, 0, 1) {
+		rates += fmt.Sprintf("%s,%.3f\n", date.Format(time.DateOnly), 1.1+0.001*float64(date.Day()))
+	}
+	const foreign = "currency = 'USD'\ncurrencies = { IDX = 'EUR' }\nfx = 'fx.csv'"
+	for benchmark, idle := range map[string]bool{"IDX": false, "Calm": true} {
+		text := drawnStudy(fmt.Sprintf("benchmark = %q", benchmark), foreign, "",
+			"[sweep]\nresample = { draws = 2, assets = 4, years = 1 }")
+		warnings := readDrawn(t, sweepDrawn(t, text, "fx.csv", rates)).Warnings
+		if (outcome{Warnings: warnings}).warns("fx has no effect") != idle {
+			t.Errorf("against %s the warnings are %q", benchmark, warnings)
+		}
+	}
 }
 
 func TestMistakesInResample(t *testing.T) {

@@ -231,7 +231,16 @@ func (s *Sweep) cause(message string) string {
 
 // assemble builds a cell's study on data that was read once.
 func (s *Sweep) assemble(cell int) (*Study, error) {
-	return assemble(s.grid.Study(cell), s.dir, s.readInputs)
+	return s.assembleCell(s.grid.Study(cell), s.readInputs)
+}
+
+func (s *Sweep) assembleCell(root *settings.Value, read inputReader) (*Study, error) {
+	study, err := assemble(root, s.dir, read)
+	if err != nil {
+		return nil, err
+	}
+	study.drawn = s.grid.Resample != nil
+	return study, nil
 }
 
 // readInputs reads each [data] table once, and gives every cell its own copy.

@@ -171,7 +171,7 @@ func (s *Sweep) atTradedRate(study *Study, cell int) (*Study, error) {
 	if !study.setTradedRate(root, s.period(cell).Start) {
 		return study, nil
 	}
-	return assemble(root, s.dir, withInferredRate(s.readInputs))
+	return s.assembleCell(root, withInferredRate(s.readInputs))
 }
 
 func (s *Sweep) noLongerValid(cell int, err error) error {
