@@ -130,6 +130,28 @@ func (x indexRecord) leavesOut(dates []time.Time) bool {
 	return dates[x.First].Sub(dates[0]) > longWeekend || dates[len(dates)-1].Sub(dates[x.Last]) > longWeekend
 }
 
+// comparedRows lists the rows on which the index has a value, while its account lives. If it covers the run
+// but for a long weekend, the run's own ends count too, so that the comparison is of the total returns.
+func (a *indexAccount) comparedRows() []int {
+	covers := !a.leavesOut(a.result.Dates)
+	var rows []int
+	for row := range lastRow(a.track()) + 1 {
+		_, shut := slices.BinarySearch(a.shut, row-1)
+		inside := a.First <= row && row <= a.Last
+		valued := row == a.First || inside && !shut
+		if valued || covers && !inside {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// hasGaps reports whether an index lacks a value between its first and its last.
+func (s strategyRecord) hasGaps() bool {
+	inside := func(bar int) bool { return s.Index.First <= bar && bar < s.Index.Last }
+	return s.Index != nil && slices.ContainsFunc(s.ShutBars, inside)
+}
+
 func (r *Run) tabulateIndex(a *indexAccount) {
 	t := tabulator{r.tables, a.result, a.track(), r.record.Benchmark, []string{r.record.Benchmark}}
 	r.equity.numbers[len(r.record.Strategies)-1] = t.track.Equity

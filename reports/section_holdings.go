@@ -165,25 +165,12 @@ func (r *Run) pnlTables() []page.Block {
 }
 
 func (r *Run) outlookBlocks() []page.Block {
-	c, o := r.comparison, r.record.Outlook
+	o := r.record.Outlook
 	if len(o.Assets) == 0 {
 		return []page.Block{page.Paragraph("There are no risk contributions and no frontier: " + o.Reason + ".")}
 	}
 	when := " on " + data.FormatDate(o.Date)
-	basis := "The last decision, under " + o.Model + "."
-	var members []int
-	var shares [][]float64
-	sheets := r.spread(r.contributions, "share")
-	for _, i := range r.portfolios(c.drawn) {
-		if reason := r.record.Strategies[i].Expected.Reason; reason != "" {
-			basis += fmt.Sprintf(" %s is left out: %s.", c.series[i].name, reason)
-		} else if len(sheets[i].rows) == 0 {
-			basis += fmt.Sprintf(" %s was all in cash.", c.series[i].name)
-		} else {
-			members = append(members, i)
-			shares = append(shares, sheets[i].rows[0])
-		}
-	}
+	members, shares, basis := r.riskShares(r.spread(r.contributions, "share"))
 	blocks := r.byAsset("risk-contributions", "Each asset's share of the volatility"+when, basis, table.Percent1, members, shares)
 	if o.Reason == frontierOff {
 		return blocks
@@ -195,6 +182,25 @@ func (r *Run) outlookBlocks() []page.Block {
 		frontier.Note = basis + " There is no frontier: " + o.Reason + "."
 	}
 	return append(blocks, frontier)
+}
+
+// riskShares returns the drawn strategies that have shares of volatility, and those shares. The note gives
+// their basis, and says why any other strategy has none.
+func (r *Run) riskShares(sheets []sheet) (members []int, shares [][]float64, note string) {
+	c := r.comparison
+	note = "The last decision, under " + r.record.Outlook.Model + "."
+	for _, i := range r.portfolios(c.drawn) {
+		switch reason := r.record.Strategies[i].Expected.Reason; {
+		case reason != "":
+			note += fmt.Sprintf(" %s is left out: %s.", c.series[i].name, reason)
+		case len(sheets[i].rows) == 0:
+			note += fmt.Sprintf(" %s was all in cash.", c.series[i].name)
+		default:
+			members = append(members, i)
+			shares = append(shares, sheets[i].rows[0])
+		}
+	}
+	return members, shares, note
 }
 
 func (r *Run) frontierChart() *chart.Chart {

@@ -75,6 +75,10 @@ func (r *Run) attributionTable(members []int) *table.Table {
 				c.series[i].name, results[k].FirstDate, results[k].LastDate)
 		}
 	}
+	if r.record.Strategies[c.benchmark].hasGaps() {
+		t.Note += " " + c.Benchmark + " lacks some of the run's dates, and is taken to grow evenly between its own. " +
+			"What was gained by moving in and out of cash between two of them therefore counts under Sectors."
+	}
 	if r.isIndex(c.benchmark) {
 		addColumn(t, effectColumn("Sectors"), func(k int) table.Cell { return table.Value(results[k].Sectors) })
 	} else {
@@ -197,17 +201,12 @@ func (r *Run) sectorWeightCharts() page.Block {
 func (r *Run) sectorSumTables() []page.Block {
 	stored, members := r.record.Sectors, r.portfolios(r.comparison.drawn)
 	pnl := r.bySector(r.pnl, "net")
-	shares := r.bySector(r.contributions, "share")
-	var weights, gains, risks [][]float64
-	var risky []int
+	var weights, gains [][]float64
 	for _, i := range members {
 		weights = append(weights, stored.Strategies[i].Weights)
 		gains = append(gains, pnl[i].rows[0])
-		if len(shares[i].rows) > 0 {
-			risky = append(risky, i)
-			risks = append(risks, shares[i].rows[0])
-		}
 	}
+	risky, risks, basis := r.riskShares(r.bySector(r.contributions, "share"))
 	decided := data.FormatDate(r.record.Outlook.Date)
 	sectors := rowNames{"Sector", stored.Names}
 	return slices.Concat(
@@ -216,5 +215,5 @@ func (r *Run) sectorSumTables() []page.Block {
 			"Gains and dividends, less the trading costs and borrowing fees of the sector's assets.",
 			table.Whole, members, gains),
 		r.sideBySide(sectors, "risk-by-sector", "Each sector's share of the volatility on "+decided,
-			"The last decision, under "+r.record.Outlook.Model+".", table.Percent1, risky, risks))
+			basis, table.Percent1, risky, risks))
 }

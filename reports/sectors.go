@@ -83,20 +83,22 @@ func (r *Run) addSectors(ctx context.Context, in Input, benchmark int, index *in
 	if err != nil {
 		return err
 	}
-	var first, last int
+	var rows []int // those on which the benchmark has a value
 	if index == nil {
-		last = lastRow(&tracks[benchmark])
+		rows = lists.Indices(lastRow(&tracks[benchmark]) + 1)
 	} else {
-		periods[benchmark] = attribution.IndexPeriods(index.track().Returns)
-		last = lastRow(index.track())
-		if index.leavesOut(in.Result.Dates) {
-			first, last = index.First, min(last, index.Last)
-		}
+		rows = index.comparedRows()
+		periods[benchmark] = attribution.IndexPeriods(index.track().Returns, rows)
 	}
 	for i := range tracks {
-		s := sectorRecord{Weights: stored.meanWeights(&tracks[i]), First: first, Last: min(last, lastRow(&tracks[i]))}
+		s := sectorRecord{Weights: stored.meanWeights(&tracks[i])}
+		lived, _ := slices.BinarySearch(rows, lastRow(&tracks[i])+1)
+		shared := rows[:lived]
+		if len(shared) > 0 {
+			s.First, s.Last = shared[0], shared[len(shared)-1]
+		}
 		if i != benchmark && s.Last > s.First {
-			s.Attribution = r.link(i, periods[i], periods[benchmark], s.First, s.Last)
+			s.Attribution = r.link(i, periods[i], periods[benchmark], shared)
 		}
 		stored.Strategies = append(stored.Strategies, s)
 	}
@@ -135,16 +137,21 @@ func (s *sectorsRecord) sum(byAsset []float64) []float64 {
 	return sums
 }
 
-// link attributes a strategy's returns from one row to another, and tabulates the effects so far on up to
-// mostSnapshots of them.
-func (r *Run) link(i int, own, benchmark []attribution.Period, first, last int) *attribution.Linked {
+// link attributes a strategy's returns from the first to the last of the rows that it shares with the benchmark,
+// and tabulates the effects so far on up to mostSnapshots of them.
+func (r *Run) link(i int, own, benchmark []attribution.Period, shared []int) *attribution.Linked {
 	linked := new(attribution.Linked)
-	stride := (last-first)/mostSnapshots + 1
-	for row := first; row <= last; row++ {
-		if row == 0 || row > first { // the first period is the opening trade
-			linked.Add(own[row], benchmark[row])
+	next := shared[0] + 1
+	if shared[0] == 0 {
+		next = 0 // the opening trade is a period of its own
+	}
+	last := len(shared) - 1
+	stride := last/mostSnapshots + 1
+	for k, row := range shared {
+		for ; next <= row; next++ {
+			linked.Add(own[next], benchmark[next])
 		}
-		if (row-first)%stride != 0 && row != last {
+		if k%stride != 0 && k != last {
 			continue
 		}
 		all := linked.AllSectors()

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/ballast/ballast/backtest"
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/testkit/approx"
@@ -160,4 +162,70 @@ func TestRuinAndALateIndexLimitTheAttribution(t *testing.T) {
 	want := equity[len(equity)-1]/equity[120-in.Result.Offset] - in.Index[299]/in.Index[120]
 	approx.Check(t, "the parts", a.Sectors+a.Cash+a.Costs+a.Fees, want, 1e-12)
 	contains(t, text(t, run.WriteHTML), "allocation cannot be told from selection", "is compared from")
+}
+
+// With constant prices and no interest, a share w in the assets has the effect −w B, and the cash −(1 − w) B.
+func TestAttributionSpansTheGapsOfAnIndex(t *testing.T) {
+	const bars = 301
+	market := simulated(bars, 2)
+	for i := range market.Close.Values {
+		market.Close.Values[i] = 10
+	}
+	for name, gap := range map[string]int{"holidays": 2, "months": 20} {
+		t.Run(name, func(t *testing.T) {
+			// It is invested for one bar of each span of the index: the last.
+			late := func(_ context.Context, v backtest.View) (backtest.Weights, error) {
+				if v.Bar()%gap == gap-1 {
+					return backtest.Weights{1, 0}, nil
+				}
+				return backtest.Weights{0, 0}, nil
+			}
+			config := backtest.Config{Schedule: backtest.Schedule{Bars: 1}, Lag: new(0), Start: market.Close.Dates[gap]}
+			entry := backtest.Entry{Name: "Late", Strategy: backtest.Func(late)}
+			in := explained(backtested(t, market, config, entry), 1, true)
+			in.Risk = nil
+			for bar := range in.Index {
+				in.Index[bar] = math.Exp(1e-4 * float64(bar))
+				if bar%gap != 0 {
+					in.Index[bar] = math.NaN()
+				}
+			}
+			run := reported(t, in)
+			a := sectorFiguresOf(t, run)[0].Attribution
+			gained := math.Expm1(1e-4 * float64(bars-1-gap))
+			approx.Check(t, "the parts", a.Sectors+a.Cash, -gained, 1e-12)
+			approx.Check(t, "the share of the sectors", -a.Sectors/gained, 1/float64(gap), 1e-3)
+			if dates := len(run.attribution.dates); dates != (bars-1)/gap {
+				t.Errorf("the effects are tabulated on %d dates", dates)
+			}
+			contains(t, text(t, run.WriteHTML), "grow evenly")
+		})
+	}
+}
+
+// Money that stays in place is set against the index's whole return, on however few dates that is known.
+func TestAHeldPortfolioHasOneAttributionOnAnyDatesOfTheIndex(t *testing.T) {
+	half := func(context.Context, backtest.View) (backtest.Weights, error) { return backtest.Weights{0.3, 0.2}, nil }
+	config := backtest.Config{Schedule: backtest.Schedule{Once: true}, Lag: new(0)}
+	entry := backtest.Entry{Name: "Half", Strategy: backtest.Func(half)}
+	in := explained(backtested(t, simulated(300, 2), config, entry), 2, true)
+	first, last := in.Result.Offset, len(in.Index)-1
+	for bar := first + 1; bar < last; bar++ {
+		if bar%21 != 0 {
+			in.Index[bar] = math.NaN()
+		}
+	}
+	a := sectorFiguresOf(t, reported(t, in))[0].Attribution
+	approx.Check(t, "cash", a.Cash, -0.5*(in.Index[last]/in.Index[first]-1), 1e-12)
+}
+
+func TestTheSectorsOfRiskSayWhyAStrategyIsLeftOut(t *testing.T) {
+	only := func(context.Context, backtest.View) (backtest.Weights, error) { return backtest.Weights{1, 0}, nil }
+	all := append(entries(1), backtest.Entry{Name: "First", Strategy: backtest.Func(only)})
+	in := explained(backtested(t, simulated(300, 2), backtest.Config{}, all...), 2, false)
+	in.Outlook = &Outlook{
+		Date: in.Result.Dates[100], Assets: in.Result.Assets[:1], Mean: []float64{0},
+		Covariance: mat.NewSymDense(1, []float64{1e-4}),
+	}
+	contains(t, contentsOf(t, written(t, reported(t, in)))["tables/risk-by-sector.md"], "1/N is left out: it holds")
 }

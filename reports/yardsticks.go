@@ -130,15 +130,38 @@ func (c *comparison) yardstickTable(p period, suffix, subtitle string) *table.Ta
 	equivalent := table.Column{Title: "Certainty equivalent", Format: table.Percent,
 		Help: "The annual mean less half the aversion times the annual variance"}
 	addColumn(t, equivalent, func(i int) table.Cell { return shown(p.yardsticks[i].CertaintyEquivalent) })
+	if c.uneven() && len(c.series) > 1 {
+		c.addSharedEquivalents(t, p)
+	}
 	addVersus(table.Column{Title: "Switching fee", Format: table.Percent, Help: "A year, to leave the benchmark"},
 		func(y yardsticks) table.Cell { return shown(y.SwitchingFee) })
 	if len(c.series) > 1 {
 		t.Note = fmt.Sprintf("Below a p (Holm) of 0.05, the volatility differs from that of %s by more than luck "+
-			"(Ledoit and Wolf's test of variances). %s The switching fee is the most that this investor would pay "+
-			"a year to leave %[1]s for the row; neither is tested.", c.Benchmark, note)
+			"(Ledoit and Wolf's test of variances, which often misses a real difference). %s The switching fee is "+
+			"the most that this investor would pay a year to leave %[1]s for the row; neither is tested.", c.Benchmark, note)
 	}
-	if c.uneven() {
-		t.Note += " Comparisons rest on the dates that a row shares with the benchmark."
+	if c.uneven() && len(c.series) > 1 {
+		t.Note += " The volatility and the certainty equivalent rest on each row's own dates, and the rest on those " +
+			"that it shares with the benchmark. The fee is the difference of the two shared equivalents."
 	}
 	return t
+}
+
+// addSharedEquivalents adds the two certainty equivalents whose difference is the switching fee.
+func (c *comparison) addSharedEquivalents(t *table.Table, p period) {
+	for member, title := range []string{"Shared: row's", "Shared: benchmark's"} {
+		column := table.Column{
+			Title: title, Format: table.Percent, Help: "The certainty equivalent on the dates that both have",
+		}
+		addColumn(t, column, func(i int) table.Cell {
+			if i == c.benchmark {
+				return table.Cell{}
+			}
+			if fee := p.yardsticks[i].SwitchingFee; !fee.Defined() {
+				return shown(fee)
+			}
+			shared := c.sample(p.first, p.end, i, c.benchmark)
+			return shown(shared.CertaintyEquivalent(member, c.aversion()))
+		})
+	}
 }

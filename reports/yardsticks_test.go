@@ -94,3 +94,10 @@ func TestTheFolderKeepsTheAversion(t *testing.T) {
 	contains(t, files["tables/yardsticks.csv"], "Switching fee")
 	contains(t, files["tables/yardsticks-1-early.tex"], "Certainty equivalent")
 }
+
+// On the three shared dates, the returns are those of TestCertaintyEquivalentAndFeeByHand.
+func TestTheTableShowsTheEquivalentsBehindTheFee(t *testing.T) {
+	panel := returnsPanel([]float64{0.2, -0.02, 0.01, 0.04}, []float64{math.NaN(), 0.03, 0.01, 0.02})
+	c := described(t, StatsInput{Panel: panel, PeriodsPerYear: 12}).c
+	contains(t, text(t, c.yardstickTable(c.whole, "", "").WriteText), "Shared: row's", "23.70%", "9.30%", "14.40%")
+}

@@ -40,11 +40,22 @@ type Universe struct {
 	Sectors  int
 }
 
-// IndexPeriods is Periods for an index with these returns.
-func IndexPeriods(returns []float64) []Period {
+// IndexPeriods is Periods for an index with these returns, which has a value on the given rows, ascending.
+//
+// A return R that spans n bars gives each of them (1 + R)^(1/n) − 1. Once linked up to the span's end, money
+// that stayed in place throughout has been set against R itself, whatever path the index took. Money that
+// moved within the span is set against the part of R for the bars that it spent in each place.
+func IndexPeriods(returns []float64, valued []int) []Period {
 	periods := make([]Period, 1+len(returns))
-	for bar, r := range returns {
-		periods[1+bar].Return = r
+	for k := 1; k < len(valued); k++ {
+		from, to := valued[k-1], valued[k]
+		each := returns[to-1]
+		if bars := to - from; bars > 1 {
+			each = math.Expm1(math.Log1p(each) / float64(bars))
+		}
+		for row := from + 1; row <= to; row++ {
+			periods[row].Return = each
+		}
 	}
 	return periods
 }
