@@ -10,8 +10,8 @@ import (
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/internal/notation"
 	"github.com/ballast/ballast/internal/config/suggest"
-	"github.com/ballast/ballast/internal/labels"
 	"github.com/ballast/ballast/internal/zone"
+	"github.com/ballast/ballast/internal/zone/labels"
 )
 
 // Quote says how a risk-free series is stated. The empty quote is inferred.

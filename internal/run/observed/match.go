@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/ballast/ballast/data"
-	"github.com/ballast/ballast/internal/labels"
 	"github.com/ballast/ballast/internal/zone"
+	"github.com/ballast/ballast/internal/zone/labels"
 )
 
 // longestClosure is the most days by which a period's last close may precede its end: a weekend and two holidays.
