@@ -19,8 +19,10 @@ type book struct {
 	queue []Decision
 	// waiting holds the orders that a shut market has kept from their fill, or is nil.
 	waiting *waitingOrders
-	// ordered says that a decision has been queued, and invested that the opening purchase is complete.
+	// ordered says that a decision has been queued, and invested that the book has traded.
 	ordered, invested bool
+	// unbought marks the assets whose part of the opening purchase still waits, or is nil.
+	unbought []bool
 	// long says that the latest targets called for no borrowing, and overdrawn that an overdraft has
 	// been reported since.
 	long, overdrawn bool

@@ -109,6 +109,7 @@ func (b *book) execute(targets []float64, keep []bool) error {
 	b.reserveFills(targets)
 	equity := b.ledger.Equity()
 	traded := b.ledger.Statement().Traded
+	earlierFills := len(b.ledger.Fills)
 	cancelled, err := b.rebalance(targets, keep)
 	for _, asset := range cancelled {
 		b.event(Cancelled, b.market.Close.Assets[asset], b.whyCancelled(asset))
@@ -122,12 +123,36 @@ func (b *book) execute(targets []float64, keep []bool) error {
 		b.checkRounding(targets, keep)
 	}
 	traded = b.ledger.Statement().Traded - traded
-	if b.invested {
-		b.turnover += traded / (equity + b.withdrawn)
-	} else if b.waiting == nil {
-		b.invested = traded > 0 || b.ledger.Equity() != b.ledger.Cash()
-	}
+	b.turnover += b.beyondOpening(traded, b.ledger.Fills[earlierFills:]) / (equity + b.withdrawn)
 	return nil
+}
+
+// beyondOpening returns how much of the value that some fills traded is no part of the opening purchase.
+// That is the book's first trade, and the later fills of the assets that it left waiting.
+func (b *book) beyondOpening(traded float64, fills []accounting.Fill) float64 {
+	if !b.invested {
+		b.invested = traded > 0
+		if b.invested && b.waiting != nil {
+			b.unbought = slices.Clone(b.waiting.open)
+		}
+		return 0
+	}
+	if b.unbought == nil {
+		return traded
+	}
+	beyond := 0.0
+	for _, fill := range fills {
+		if !b.unbought[fill.Asset] {
+			beyond += math.Abs(fill.Shares) * fill.Price
+		}
+	}
+	if b.waiting == nil {
+		b.unbought = nil
+	}
+	for i, unbought := range b.unbought {
+		b.unbought[i] = unbought && b.waiting.open[i]
+	}
+	return beyond
 }
 
 // rebalance turns the panic of a user's cost into an error. Costs know the market up to the last close.

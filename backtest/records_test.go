@@ -56,6 +56,18 @@ func TestTurnoverLeavesOutOnlyTheOpeningPurchase(t *testing.T) {
 	near(t, "after an order that waited in vain", got.Turnover, 0, 0, 0.25, 0)
 }
 
+func TestTurnoverCountsWhatTradesWhileTheOpeningPurchaseWaits(t *testing.T) {
+	c := lagged(everyBar())
+	m := market(series(1, 1, 1, 1, 1), series(1, gap, gap, 1, 1))
+	got := track(t, m, c, script(series(0.5, 0.5), series(0.25, 0.5), series(0.5, 0.5), series(0.5, 0.25)))
+	near(t, "beside the wait, and at its end", got.Turnover, 0, 0.25, 0.25, 0.25)
+
+	c.StaleBars = 2 // A is sold by force, and the order of B lapses
+	m = market(series(1, 1, gap, gap, gap), series(1, gap, gap, gap, gap), series(1, 1, 1, 1, 1))
+	got = track(t, m, c, script(series(0.5, 0.5, 0), nil, nil, series(0, 0, 0.5)))
+	near(t, "from cash again", got.Turnover, 0, 0, 0, 0.5)
+}
+
 func lagged(c backtest.Config) backtest.Config {
 	c.Lag = new(1)
 	return c
