@@ -14,7 +14,7 @@ import (
 func BarsPerYear(prices *data.Panel, perYear float64) []float64 {
 	const daysPerYear, fewestAlone = 365, 14
 	dates := prices.Dates
-	mixed := firstMixed(prices)
+	mixed := FirstMixed(prices)
 	if mixed < fewestAlone && mixed < len(dates) {
 		mixed = 1
 	} else if mixed < len(dates) {
@@ -30,9 +30,9 @@ func BarsPerYear(prices *data.Panel, perYear float64) []float64 {
 	return rates
 }
 
-// firstMixed returns the first daily bar that is the sixth within seven days and on which an asset's
+// FirstMixed returns the first daily bar that is the sixth within seven days and on which an asset's
 // prices pause, or the number of bars if there is none.
-func firstMixed(prices *data.Panel) int {
+func FirstMixed(prices *data.Panel) int {
 	const weekdays, week = 5, 7 * 24 * time.Hour
 	dates := prices.Dates
 	if data.FrequencyOf(dates) != data.Daily {

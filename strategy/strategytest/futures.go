@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ballast/ballast/data"
+	"github.com/ballast/ballast/internal/gaps"
 	"github.com/ballast/ballast/internal/num/rng"
 )
 
@@ -28,11 +29,16 @@ func reversed(m *data.Market, bar, _ int, _ uint64) *data.Market {
 }
 
 // redrawnAndCut keeps only the bars that a run needs to decide on the given one, and gives them
-// random values and no corporate events.
+// random values and no corporate events. It also keeps the bar on which calendars come to mix, since that
+// sets the length of the bars before it.
 func redrawnAndCut(m *data.Market, bar, lag int, seed uint64) *data.Market {
 	dates := m.Close.Dates
 	r := rng.New(seed, uint64(bar))
-	changed := *m.Between(dates[0], dates[min(bar+lag+1, len(dates)-1)])
+	last := min(bar+lag+1, len(dates)-1)
+	if mixed := gaps.FirstMixed(m.Close); mixed < len(dates) {
+		last = max(last, mixed)
+	}
+	changed := *m.Between(dates[0], dates[last])
 	for _, panel := range []**data.Panel{&changed.Close, &changed.Open, &changed.Volume} {
 		*panel = alter(*panel, bar, func(anchor, _ float64) float64 { return anchor * math.Exp(0.1*r.NormFloat64()) })
 	}

@@ -64,9 +64,6 @@ func (s *Set) Altered(
 	in := s.inputs
 	in.Market = m
 	in.RiskFree = riskFree
-	if !s.calendar.uneven {
-		in.PeriodsPerYear = s.calendar.perYear
-	}
 	if in.External != nil {
 		in.External = alter(in.External)
 	}
