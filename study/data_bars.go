@@ -93,6 +93,30 @@ func (s *Study) setTradedRate(root *settings.Value, start time.Time) bool {
 	return true
 }
 
+// settleRate returns the study at the rate of the bars from its start on, and that start. A warm-up that counts
+// years depends on the rate. If it grows, the rate is found again for the later start; if it shrinks, the start stays.
+func (s *Study) settleRate(
+	start time.Time, asWritten *settings.Value, dir string, read inputReader,
+) (*Study, time.Time, error) {
+	for {
+		root := asWritten.Clone()
+		if !s.setTradedRate(root, start) {
+			return s, start, nil
+		}
+		traded, bar, err := assembleChecked(root, dir, withInferredRate(read))
+		if err != nil {
+			return nil, start, err
+		}
+		ready := traded.inputs.market.Close.Dates[bar]
+		if !ready.After(start) {
+			traded.config.Start = start
+			return traded, start, nil
+		}
+		start = ready
+		s.config.Start = start
+	}
+}
+
 // withInferredRate reads a study after setTradedRate. That number is not the user's, so it must not
 // overrule the dates of a model's window, which may lie before the bars came at that rate.
 func withInferredRate(read inputReader) inputReader {

@@ -87,16 +87,8 @@ func build(root *settings.Value, dir string) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	first := s.inputs.market.Close.Dates[start]
-	if !s.setTradedRate(asWritten, first) {
-		return s, nil
-	}
-	s, _, err = assembleChecked(asWritten, dir, withInferredRate(readInputs))
-	if err != nil {
-		return nil, err
-	}
-	s.config.Start = first // a warm-up that counts years must not move the start that the rate is for
-	return s, nil
+	s, _, err = s.settleRate(s.inputs.market.Close.Dates[start], asWritten, dir, readInputs)
+	return s, err
 }
 
 // assembleChecked also returns the bar on which the strategies start.

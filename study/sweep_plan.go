@@ -115,7 +115,7 @@ func (s *Sweep) surveyAll(ctx context.Context, o Options) ([]survey, error) {
 			case err != nil:
 				surveys[cell].err = err
 			case checked == nil:
-				surveys[cell] = study.survey()
+				surveys[cell] = s.surveyCell(study, cell)
 				checked = &surveys[cell]
 			default:
 				surveys[cell] = *checked
@@ -128,6 +128,15 @@ func (s *Sweep) surveyAll(ctx context.Context, o Options) ([]survey, error) {
 		return ctx.Err()
 	})
 	return surveys, err
+}
+
+// surveyCell gives a cell the start that it has in a run of its own.
+func (s *Sweep) surveyCell(study *Study, cell int) survey {
+	c := study.survey()
+	if c.err == nil {
+		_, c.start, c.err = study.settleRate(c.start, s.grid.Study(cell), s.dir, s.readInputs)
+	}
+	return c
 }
 
 func (s *Study) survey() survey {
