@@ -69,6 +69,9 @@ func (r *Roller) Observations(bar int) float64 {
 // The quantile is interpolated where the cumulative probability reaches level·(1 + 1/n) − (Σp² − 1/n)/2. The second
 // term is the expected overshoot of a sum of unequal steps; with it the expected rank is level·(n + 1), so that one
 // more draw falls below with that probability. In the PIT, the return that came is an outcome of probability Σp².
+//
+// One likely outcome can fill most of the tail, and lift its mean above that quantile. ES, the mean beyond the
+// quantile, is then the quantile.
 func (j *Judge) fromWeighted(probabilities []float64, came float64) {
 	equal := 1 / float64(len(probabilities))
 	next := kernel.Dot(probabilities, probabilities)
@@ -92,6 +95,7 @@ func (j *Judge) fromWeighted(probabilities []float64, came float64) {
 			quantile += min(left/step, 1) * (j.tail[rank] - quantile)
 			left -= step
 		}
-		j.add(quantile, -risk.CVaR{Level: level}.RiskUnder(gradient, j.outcomes, probabilities))
+		tailMean := -risk.CVaR{Level: level}.RiskUnder(gradient, j.outcomes, probabilities)
+		j.add(quantile, min(tailMean, quantile))
 	}
 }

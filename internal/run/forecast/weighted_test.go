@@ -49,3 +49,10 @@ func TestWeightedVaRHasItsLevel(t *testing.T) {
 	approx.Abs(0.001).CheckAll(t, "the share of breaches", covered, 0.01, 0.05)
 	t.Log(covered)
 }
+
+func TestWeightedESIsNoMilderThanVaR(t *testing.T) {
+	j := Judge{Levels: []float64{0.05}, outcomes: []float64{-0.1, -0.02, 0.01, 0.03}}
+	j.fromWeighted([]float64{0.01, 0.2, 0.09, 0.7}, 0)
+	approx.Abs(1e-15).CheckAll(t, "VaR", j.judgement.VaR, -0.1)
+	approx.Abs(1e-15).CheckAll(t, "ES", j.judgement.ES, -0.1) // the worst 5% have the mean −0.036
+}
