@@ -40,8 +40,7 @@ func clusterOrder(links []link, volatility []float64) []int {
 }
 
 // spanningTree returns the links of highest correlation that connect all assets, by Prim's method.
-func spanningTree(covariance, volatility []float64) []link {
-	n := len(volatility)
+func spanningTree(n int, correlationOf func(a, b int) float64) []link {
 	var tree, outside []link
 	for i := 1; i < n; i++ {
 		outside = append(outside, link{b: i, correlation: math.Inf(-1)})
@@ -49,7 +48,7 @@ func spanningTree(covariance, volatility []float64) []link {
 	for newest := 0; len(outside) > 0; {
 		best := 0
 		for k, l := range outside {
-			correlation := covariance[newest*n+l.b] / (volatility[newest] * volatility[l.b])
+			correlation := correlationOf(newest, l.b)
 			if correlation > l.correlation {
 				outside[k] = link{newest, l.b, correlation}
 			}

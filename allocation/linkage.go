@@ -7,6 +7,7 @@ import (
 
 	"github.com/ballast/ballast/internal/config/suggest"
 	"github.com/ballast/ballast/internal/num/linalg"
+	"github.com/ballast/ballast/internal/render/lists"
 )
 
 // Linkage is the distance between two clusters, given that of two assets, √((1 − ρ)/2).
@@ -29,12 +30,26 @@ func (l Linkage) validate() error {
 }
 
 // links returns the merges from the nearest up, each as an asset from either side.
+//
+// Correlations can tie, as all do after full shrinkage to a constant one. So that neither their last bits nor the
+// order of the columns settles that, they are rounded, and the assets are taken from the calmest up.
 func (l Linkage) links(covariance, volatility []float64) []link {
+	const steps = 1 << 36
+	n := len(volatility)
+	calmest := lists.Indices(n)
+	slices.SortStableFunc(calmest, func(i, j int) int { return cmp.Compare(volatility[i], volatility[j]) })
+	correlation := func(a, b int) float64 {
+		i, j := calmest[a], calmest[b]
+		return math.RoundToEven(steps*covariance[i*n+j]/(volatility[i]*volatility[j])) / steps
+	}
 	var links []link
 	if l == SingleLinkage {
-		links = spanningTree(covariance, volatility)
+		links = spanningTree(n, correlation)
 	} else {
-		links = l.chain(covariance, volatility)
+		links = l.chain(n, correlation)
+	}
+	for k, found := range links {
+		links[k] = link{calmest[found.a], calmest[found.b], found.correlation}
 	}
 	slices.SortStableFunc(links, func(x, y link) int { return cmp.Compare(y.correlation, x.correlation) })
 	return links
@@ -42,13 +57,11 @@ func (l Linkage) links(covariance, volatility []float64) []link {
 
 // chain is the nearest-neighbour chain algorithm. It follows nearest neighbours until two clusters are each other's,
 // and merges those. That takes O(n²).
-func (l Linkage) chain(covariance, volatility []float64) (links []link) {
-	n := len(volatility)
+func (l Linkage) chain(n int, correlation func(a, b int) float64) (links []link) {
 	distances := linalg.Columns(n, n)
 	for i, row := range distances {
 		for j := range row {
-			correlation := covariance[i*n+j] / (volatility[i] * volatility[j])
-			row[j] = math.Sqrt(max(0, 1-correlation) / 2)
+			row[j] = math.Sqrt(max(0, 1-correlation(i, j)) / 2)
 		}
 	}
 	// A cluster goes by one of its assets. The others have size 0.
