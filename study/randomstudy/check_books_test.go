@@ -195,7 +195,7 @@ func checkRoundedOrders(a *account) error {
 		for i, price := range l.prices {
 			err = cmp.Or(err, differ("the position in "+l.assets[i].name, shares[i]*orElse(price, 1), l.held(i), slack))
 			l.shares[i] = shares[i]
-			if math.Abs(l.held(i)) < dust*a.size() {
+			if math.Abs(l.held(i)) < 10*dust*a.size() {
 				l.shares[i] = 0
 			}
 		}

@@ -214,41 +214,38 @@ func (a *account) warnedOf(word string) bool {
 	})
 }
 
+// tradedOn sums the fills of a date that are no part of the opening purchase.
 func (a *account) tradedOn(date time.Time) (value float64) {
 	for _, fill := range a.trades.on(date).with("kind", "rebalance") {
-		value += math.Abs(fill.number("value"))
+		if !a.isOpening(fill) {
+			value += math.Abs(fill.number("value"))
+		}
 	}
 	return value
 }
 
-// checkTurnoverLimit measures the fills after the opening purchase, on the bars without a flow.
+// isOpening reports whether a fill is of the first trade, or the first of an asset that this left waiting.
+func (a *account) isOpening(fill line) bool {
+	first := a.trades[0].date
+	name := fill.text("asset")
+	waits := a.events.with("kind", "delayed").with("asset", name)
+	waited := len(waits) > 0 && !waits[0].date.After(first)
+	return fill.date.Equal(first) || waited && fill.date.Equal(a.trades.with("asset", name)[0].date)
+}
+
+// checkTurnoverLimit measures the bars without a flow.
 func checkTurnoverLimit(a *account) error {
 	const ownCosts = 1.03
-	fills := a.trades.with("kind", "rebalance")
-	if !a.keys.has("turnover") || len(fills) == 0 {
+	if !a.keys.has("turnover") || len(a.trades) == 0 {
 		return errInapplicable
 	}
 	for row, l := range a.ledger {
 		equity := max(a.equity[row]+l.number("costs"), a.equity[max(row-1, 0)])
 		turnover := a.tradedOn(l.date) / equity
-		opening := !l.date.After(fills[0].date) || a.isOpening(row)
-		passed := !opening && l.number("flows") == 0 && turnover > ownCosts*a.keys.number("turnover")
+		passed := l.number("flows") == 0 && turnover > ownCosts*a.keys.number("turnover")
 		if passed && !a.warnedOf("turnover passed its limit") {
 			return fmt.Errorf("%s: it traded %.4g of its equity, and no warning says so", l.text("date"), turnover)
 		}
 	}
 	return nil
-}
-
-// isOpening reports whether a bar only buys assets whose first order waited for their market.
-func (a *account) isOpening(row int) bool {
-	first := a.trades[0].date
-	for _, fill := range a.trades.on(a.ledger[row].date).with("kind", "rebalance") {
-		name := fill.text("asset")
-		waited := len(a.events.on(first).with("kind", "delayed").with("asset", name)) > 0
-		if !waited || !a.trades.with("asset", name)[0].date.Equal(fill.date) {
-			return false
-		}
-	}
-	return true
 }

@@ -132,12 +132,12 @@ func checkOwnLag(o *outcome) error {
 
 var (
 	leadSentence = regexp.MustCompile(
-		`^(?:The benchmark, )?(S\d),? (?:led|had|alone).*?a Sharpe ratio of (\S+?)[.,]?(?: |$)`)
+		`^(?:The benchmark, )?(S\d|STRAY),? (?:led|had|alone).*?a Sharpe ratio of (\S+?)[.,]?(?: |$)`)
 	marginSentence = regexp.MustCompile(
-		`^The margin of (\S+) by which (S\d) leads (S\d).*?(could be luck|is significant)`)
+		`^The margin of (\S+) by which (S\d|STRAY) leads (S\d|STRAY).*?(could be luck|is significant)`)
 	aloneSentence = regexp.MustCompile(
 		`^The Sharpe ratio (cannot be told from|is significantly above|is significantly below)`)
-	breakEvenSentence = regexp.MustCompile(`The lead of (S\d) over (S\d|cash) vanishes at a cost of (\S+) bp`)
+	breakEvenSentence = regexp.MustCompile(`The lead of (S\d|STRAY) over (S\d|STRAY|cash) vanishes at a cost of (\S+) bp`)
 	heldSentence      = regexp.MustCompile(`The (\S+)% VaR held(?: for (?:all \d+|both) strategies)?\.`)
 )
 
@@ -324,6 +324,10 @@ func checkAttribution(a *account) error {
 	if e == nil {
 		return errInapplicable
 	}
-	parts := e.Allocation + e.Selection + e.Cash + e.Trading + e.Costs + e.Fees
-	return differ("the sum of the effects", parts, e.Difference, 1e-10*max(1, math.Abs(e.Return)))
+	tolerance := 1e-10 * max(1, math.Abs(e.Return))
+	err := differ("the sum of the effects", e.Sectors+e.Cash+e.Trading+e.Costs+e.Fees, e.Difference, tolerance)
+	if a.isComparedWithIndex() {
+		return err // it has no holdings by which to split the sectors' effect
+	}
+	return cmp.Or(err, differ("allocation plus selection", valueOf(e.Allocation)+valueOf(e.Selection), e.Sectors, tolerance))
 }

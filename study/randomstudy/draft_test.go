@@ -32,6 +32,7 @@ func draw(seed uint64) *draft {
 	d := &draft{seed: seed, study: table{}, sides: map[string]*side{}, uses: map[string]uint64{}}
 	d.dice = d.diceFor("the market")
 	d.market = d.drawMarket()
+	d.roughenIndex()
 	d.fill(d.study, topGenerators)
 	return d
 }

@@ -128,7 +128,7 @@ func (d *draft) marketFiles() (contents map[string][]byte, err error) {
 		assets := all[piece*len(all)/m.pieces : (piece+1)*len(all)/m.pieces]
 		r := d.wideRecords(assets)
 		if m.form == fields {
-			r = m.fieldRecords(assets)
+			r = d.fieldRecords(assets)
 		}
 		if contents[fmt.Sprintf("market-%d%s", piece, s.extension())], err = s.spell(r); err != nil {
 			return nil, err
@@ -142,11 +142,16 @@ func hasValue(values []float64) bool {
 }
 
 // dateIn returns the date that a row bears in the file of some assets. Where an early asset moves
-// it, another asset keeps the bar's own.
-func (m *market) dateIn(assets []*asset, row int) time.Time {
+// it, another asset keeps the bar's own. No row moves out of the study's dates, which would drop it.
+func (d *draft) dateIn(assets []*asset, row int) time.Time {
+	m := d.market
+	earlier := m.dates[row].AddDate(0, 0, -1)
+	if !d.inRange(d.data(), earlier) && d.inRange(d.data(), m.dates[row]) {
+		return m.dates[row]
+	}
 	keptElsewhere := slices.ContainsFunc(m.assets, func(a *asset) bool { return !a.early && a.priced(row) })
 	if len(assets) == 1 && assets[0].early && keptElsewhere && m.form != returns {
-		return m.dates[row].AddDate(0, 0, -1)
+		return earlier
 	}
 	return m.dates[row]
 }
@@ -168,7 +173,7 @@ func (d *draft) wideRecords(assets []*asset) *records {
 			values = append(values, column[row])
 		}
 		if m.blankRows || hasValue(values) {
-			r.add(m.dateIn(assets, row), "", values...)
+			r.add(d.dateIn(assets, row), "", values...)
 		}
 	}
 	return r
@@ -191,7 +196,8 @@ func returnsOf(prices []float64, keys table) []float64 {
 	return changes
 }
 
-func (m *market) fieldRecords(assets []*asset) *records {
+func (d *draft) fieldRecords(assets []*asset) *records {
+	m := d.market
 	r := &records{header: []string{"close", "open", "volume", "dividend", "split", "dlret"}}
 	for _, a := range assets {
 		for row := range m.dates {
@@ -200,7 +206,7 @@ func (m *market) fieldRecords(assets []*asset) *records {
 				values = append(values, (*series)[row])
 			}
 			if m.blankRows || hasValue(values) {
-				r.add(m.dateIn(assets, row), a.name, values...)
+				r.add(d.dateIn(assets, row), a.name, values...)
 			}
 		}
 	}

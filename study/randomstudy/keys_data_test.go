@@ -10,7 +10,7 @@ var dataGenerators = []generator{
 	{"raw", 1, when(hasFields, oneOf(true))},
 	{"kind", 0.3, drawKind},
 	{"percent", 0.4, when(hasReturns, oneOf(true, false))},
-	{"exclude", 0.5, when(hasStrays, oneOf([]string{"STRAY"}))},
+	{"exclude", 0.5, when(hasStrays, oneOf([]string{indexName}))},
 	{"assets", 1, unless("exclude", when(hasStrays, assetList(99)))},
 	{"from", 0.12, day(0.02, 0.15)},
 	{"to", 0.12, day(0.85, 1)},

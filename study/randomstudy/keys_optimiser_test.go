@@ -17,6 +17,7 @@ var optimiserGenerators = []generator{
 
 	{"track", 0.04, drawIndex},
 	{"track", 0.05, byAsset(number(0.1, 0.3))},
+	{"track", 0.5, when(hasStrays, when(not(isMeasured), drawTrackedIndex))},
 	{"risk_limits", 1, given("track", oneOf(table{"tracking-error": 0.2}))},
 	{"risk_limits", 0.1, oneOf(table{"volatility": 0.05}, table{"cvar(0.1)": 0.1, "mad": 0.05}, table{"variance": 0.001})},
 	{"l2_penalty", 0.1, when(takesPenalty, number(0.0001, 0.01))},

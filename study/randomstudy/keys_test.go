@@ -131,6 +131,7 @@ var topGenerators = []generator{
 	{"risk", 0.4, inner(riskGenerators...)},
 	{"strategy", 1, drawStrategies},
 	{"benchmark", 0.3, func(d *draft, _ table) any { return pick(d.dice, d.strategies()...)["name"] }},
+	{"benchmark", 0.7, when(hasStrays, drawExcludedIndex)},
 	{"report", 0.3, inner(reportGenerators...)},
 	{"sweep", 0.15, func(d *draft, _ table) any { return table{"costs.bps": []float64{d.costs().number("bps"), 77}} }},
 }

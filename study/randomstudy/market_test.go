@@ -41,7 +41,7 @@ type market struct {
 	blankRows bool
 	dates     []time.Time
 	assets    []*asset
-	// strays are in the files, and left out of the study.
+	// strays are in the files, and left out of the study. The first may serve it as an index.
 	strays []*asset
 }
 
@@ -127,7 +127,7 @@ func (d dice) drawMarket() *market {
 		m.assets = append(m.assets, a)
 	}
 	if d.chance(0.2) {
-		m.strays = append(m.strays, d.drawAsset(m, "STRAY", common))
+		m.strays = append(m.strays, d.drawAsset(m, indexName, common))
 	}
 	m.pieces = pick(d, 1, 1, 2, len(names))
 	return m

@@ -66,9 +66,10 @@ type figures struct {
 	BreakEven                               *float64 `json:"break_even_bps"`
 	BreakEvenCash                           *float64 `json:"break_even_cash_bps"`
 	Attribution                             *struct {
-		Difference, Allocation, Selection, Cash, Costs, Fees float64
-		Return                                               float64
-		Trading                                              float64 `json:"trading_at_open"`
+		Difference, Sectors, Cash, Costs, Fees float64
+		Return                                 float64
+		Allocation, Selection                  *float64
+		Trading                                float64 `json:"trading_at_open"`
 	}
 	Coverage struct {
 		Observations int
@@ -201,6 +202,19 @@ func (s sheet) sum(column string) (total float64) {
 		total += l.number(column)
 	}
 	return total
+}
+
+// sameRows compares every digit of two sheets.
+func sameRows(name string, got, want sheet) error {
+	for i := range min(len(got), len(want)) {
+		if !slices.Equal(got[i].cells, want[i].cells) {
+			return fmt.Errorf("%s.csv has %q for %q", name, got[i].cells, want[i].cells)
+		}
+	}
+	if len(got) != len(want) {
+		return fmt.Errorf("%s.csv has %d rows for %d", name, len(got), len(want))
+	}
+	return nil
 }
 
 // account is one strategy's part of an outcome.

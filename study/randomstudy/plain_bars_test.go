@@ -50,8 +50,16 @@ func inOwnCurrencies(d *draft) *plainMarket {
 			p.bars = append(p.bars, date)
 		}
 	}
+	// On an asset's calendar, the first bar takes in nothing from before its own period.
+	start := 0
+	if d.followsAnAsset() {
+		start = slices.IndexFunc(dates, p.baseDate().Before)
+	}
 	for _, a := range assets {
-		p.assets = append(p.assets, d.onBars(a, dates, rows))
+		if d.market.form == returns {
+			rebase(a, start)
+		}
+		p.assets = append(p.assets, d.onBars(a, dates, rows, start))
 	}
 	if d.market.form == returns {
 		p.addBase()
@@ -87,8 +95,24 @@ func (d *draft) keptRows() (dates []time.Time, assets []*asset) {
 
 const basePrice = 100.0
 
-// addBase adds the bar from which a first return is earned.
-func (p *plainMarket) addBase() {
+func (d *draft) followsAnAsset() bool {
+	return slices.Contains(d.market.names(), d.data().text("calendar"))
+}
+
+// rebase compounds an asset's returns from a row on.
+func rebase(a *asset, start int) {
+	last := lastPriced(a, start-1)
+	if last < 0 {
+		return
+	}
+	scale := basePrice / a.close[last]
+	for row := range a.close {
+		a.close[row] *= scale
+	}
+}
+
+// baseDate is one period before the first bar.
+func (p *plainMarket) baseDate() time.Time {
 	first := p.bars[0]
 	before := map[pace]time.Time{
 		intraday: first.Add(-time.Hour), daily: first.AddDate(0, 0, -1),
@@ -97,7 +121,12 @@ func (p *plainMarket) addBase() {
 	for p.market.pace == daily && isWeekend(before) && !slices.ContainsFunc(p.bars, isWeekend) {
 		before = before.AddDate(0, 0, -1)
 	}
-	p.bars = slices.Insert(p.bars, 0, before)
+	return before
+}
+
+// addBase adds the bar from which a first return is earned.
+func (p *plainMarket) addBase() {
+	p.bars = slices.Insert(p.bars, 0, p.baseDate())
 	for _, a := range p.assets {
 		for _, series := range a.series() {
 			*series = slices.Insert(*series, 0, math.NaN())
@@ -122,13 +151,13 @@ func (d *draft) isBar(assets []*asset, row int) bool {
 	}
 }
 
-// onBars lands what happens on a dropped row on the next bar.
-func (d *draft) onBars(a *asset, dates []time.Time, rows []int) *asset {
+// onBars lands what happens on a dropped row on the next bar. A row before start leaves only its price.
+func (d *draft) onBars(a *asset, dates []time.Time, rows []int, start int) *asset {
 	out := &asset{name: a.name}
 	for _, series := range out.series() {
 		*series = blanks(len(rows))
 	}
-	carries := slices.Contains(d.market.names(), d.data().text("calendar")) && !d.market.slow()
+	carries := d.followsAnAsset() && !d.market.slow()
 	latest, row := -1, 0
 	for bar, end := range rows {
 		fresh := false
@@ -136,6 +165,8 @@ func (d *draft) onBars(a *asset, dates []time.Time, rows []int) *asset {
 		for ; row <= end; row++ {
 			if a.priced(row) {
 				latest = row
+			}
+			if a.priced(row) && row >= start {
 				fresh = true
 				split *= orElse(a.split[row], 1)
 				growth *= 1 + orElse(a.dividend[row]/a.close[row], 0)

@@ -279,7 +279,7 @@ func (l *plainLedger) withinBand(targets []float64) bool {
 	for i, target := range targets {
 		outside := !l.isMember(l.assets[i].name, l.bars[l.bar]) || !math.IsNaN(l.assets[i].delisting[l.bar])
 		gap := math.Abs(target - weights[i])
-		pastRelative := l.schedule.relativeBand > 0 && gap > l.schedule.relativeBand*math.Abs(target)+dust/10
+		pastRelative := l.schedule.relativeBand > 0 && gap > l.schedule.relativeBand*math.Abs(target)+dust
 		if gap > band || pastRelative || outside && weights[i] != 0 {
 			return false
 		}

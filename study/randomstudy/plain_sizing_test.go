@@ -6,7 +6,7 @@ import (
 )
 
 // dust is the share of equity below which an amount is rounding.
-const dust = 1e-11
+const dust = 1e-12
 
 // cost returns the commission and the slippage of trading a value, which is negative for a sale.
 func (l *plainLedger) cost(i int, value float64) (commission, slippage float64) {
@@ -149,7 +149,7 @@ func (l *plainLedger) rebalance(targets []float64, long bool) {
 	}
 	affords := func(equity float64) bool {
 		total, _ := l.spend(l.toward(targets, equity))
-		return total <= cash+dust/100*l.equity()
+		return total <= cash+dust/10*l.equity()
 	}
 	if long {
 		equity = greatest(0, equity, affords)

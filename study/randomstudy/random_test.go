@@ -55,6 +55,7 @@ var checks = []check{
 	{"the figures follow from the ledger", 0.7, eachAccount(checkFigures)},
 	{"the effects sum to the difference", 0.1, eachAccount(checkAttribution)},
 	{"exceedances follow from the forecasts", 0.6, eachAccount(checkExceedances)},
+	{"an index earns its total return, free of charge", 0.04, checkIndex},
 	{"the replay at the run's own lag is the run", 0.7, checkOwnLag},
 	{"the verdict agrees with the tables", 0.7, checkVerdict},
 	{"no NaN and no panic is printed", 0.8, checkPrinted},

@@ -194,15 +194,15 @@ func adjustPrices(w *twinning) error {
 
 func writeAsPrices(w *twinning) error {
 	m := w.market
-	if m.form != returns {
+	if m.form != returns || slices.ContainsFunc(w.strategies(), tracksIndex) {
 		return errInapplicable
 	}
+	w.dropIndex()
 	bars := inOwnCurrencies(w.draft)
 	m.dates, m.assets = bars.bars, bars.assets
 	m.form = closes
-	m.strays = nil
 	m.pieces = 1
-	for _, key := range []string{"kind", "percent", "from", "exclude", "calendar"} {
+	for _, key := range []string{"kind", "percent", "from", "calendar"} {
 		delete(w.data(), key)
 	}
 	return w.agrees(toRounding)
@@ -218,7 +218,7 @@ func convertPrices(w *twinning) error {
 		return errInapplicable // the rate of an open is that of the bar before, which depends on the bars
 	}
 	rows := &plainMarket{draft: w.draft, bars: m.dates}
-	for _, a := range m.assets {
+	for _, a := range slices.Concat(m.assets, m.strays) {
 		rows.convert(a)
 	}
 	for _, key := range []string{"currencies", "fx", "fx_base"} {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/ballast/ballast/reports"
+	"github.com/ballast/ballast/study"
 )
 
 // present draws a bar of the results that has bars before and after it, and returns its row in the market.
@@ -39,19 +40,32 @@ func (w *twinning) samePast(until time.Time) error {
 	if err := o.writeFolder(reports.Options{}); err != nil {
 		return err
 	}
-	past := func(l line) bool { return !l.date.After(until) }
+	if o.earlyBarsPerYear() != w.base.earlyBarsPerYear() {
+		return errInapplicable // calendars that mix later give the earlier bars the rate of their own dates
+	}
+	past := func(l line) bool { return !l.date.After(until) && !w.isZeroOfUnlisted(l) }
 	for _, name := range []string{"signals", "weights", "trades", "ledger", "equity", "forecasts"} {
-		got, want := o.sheets[name].where(past), w.base.sheets[name].where(past)
-		for i := range min(len(got), len(want)) {
-			if !slices.Equal(got[i].cells, want[i].cells) {
-				return fmt.Errorf("up to %v, %s.csv has %q for %q", until, name, got[i].cells, want[i].cells)
-			}
-		}
-		if len(got) != len(want) {
-			return fmt.Errorf("up to %v, %s.csv has %d rows for %d", until, name, len(got), len(want))
+		if err := sameRows(name, o.sheets[name].where(past), w.base.sheets[name].where(past)); err != nil {
+			return fmt.Errorf("up to %v, %w", until, err)
 		}
 	}
 	return sameNextForecasts(o, w.base, until)
+}
+
+// earlyBarsPerYear is the rate at which the first bar's carry accrues.
+func (o *outcome) earlyBarsPerYear() float64 {
+	l := plainLedger{plainMarket: newPlainMarket(o.draft), periodsPerYear: o.results.PeriodsPerYear, bar: 1}
+	return l.barsPerYear()
+}
+
+// isZeroOfUnlisted marks the zero target of an asset that has no price in the draft. A decision for cash
+// lists all the assets, and a file with a row for each price does not know this one.
+func (d *draft) isZeroOfUnlisted(l line) bool {
+	if !slices.Contains(l.header, "weight") || l.number("weight") != 0 {
+		return false
+	}
+	a := d.market.assets[slices.Index(d.market.names(), l.text("asset"))]
+	return !hasValue(a.close)
 }
 
 // sameNextForecasts compares the VaR and ES that were forecast on a date, and so bear the next.
@@ -120,7 +134,7 @@ func alterFuture(w *twinning) error {
 	if !ok {
 		return errInapplicable
 	}
-	for _, a := range w.market.assets {
+	for _, a := range slices.Concat(w.market.assets, w.market.strays) {
 		drift := 1.0
 		for later := row + 1; later < len(a.close); later++ {
 			a.open[later] *= drift * w.uniform(0.99, 1.01)
@@ -151,4 +165,17 @@ func alterFuture(w *twinning) error {
 		return errInapplicable
 	}
 	return err
+}
+
+// passAudit has the product's own search for look-ahead try the study.
+func passAudit(w *twinning) error {
+	const probes = 2
+	audit, err := w.base.loaded.Check(w.ctx, probes, study.Options{Workers: 1})
+	if err != nil {
+		return err
+	}
+	if len(audit.Findings) > 0 {
+		return fmt.Errorf("it finds %v", audit.Findings)
+	}
+	return nil
 }

@@ -49,7 +49,10 @@ var otherTwins = []twin{
 	{"one asset held and the same rebalanced agree", false, holdOneAsset},
 	{"a strategy and the file of its targets agree", false, replayTargets},
 	{"a blend of one part is that part", false, blendAlone},
+	{"an index changes no other book", true, changeIndex},
 	{"a sweep's cell is the run", true, sweepOwnCost},
+	{"a resampled draw is the run", false, repeatDraw},
+	{"the audit finds no look-ahead", false, passAudit},
 }
 
 var twins = slices.Concat(futureTwins, otherTwins)
@@ -216,35 +219,4 @@ func rebuildReport(w *twinning) error {
 		return err
 	}
 	return w.sameFolder(w.dir)
-}
-
-// sweepOwnCost compares the first cell, which has the study's own cost.
-func sweepOwnCost(w *twinning) error {
-	if !w.study.has("sweep") || w.base.report.Failures() != nil || w.backtest().text("on_failure") == "stop" {
-		return errInapplicable
-	}
-	options := study.Options{Workers: 1}
-	sweep, err := study.LoadSweep(w.ctx, filepath.Join(w.base.dir, studyFile), options)
-	if err != nil {
-		return err
-	}
-	if err := sweep.Run(w.ctx, w.dir, study.SweepOptions{Options: options}); err != nil {
-		return err
-	}
-	if _, err := sweep.Merge(w.ctx, w.dir, options); err != nil {
-		return err
-	}
-	cells, err := readSheet(filepath.Join(w.dir, "sweep.csv"), w.market.zone)
-	for _, want := range w.base.results.Strategies {
-		for _, l := range cells.with("cell", "1").with("strategy", want.Name) {
-			err = cmp.Or(err, differ(want.Name+"'s final_value", l.number("final_value"), want.FinalValue, 0))
-			if want.Sharpe != nil && !want.Ruined {
-				err = cmp.Or(err, differRelatively(want.Name+"'s sharpe", l.number("sharpe"), *want.Sharpe))
-			}
-		}
-	}
-	if err == nil && len(cells) != 2*len(w.strategies()) {
-		return fmt.Errorf("sweep.csv has %d rows", len(cells))
-	}
-	return err
 }
