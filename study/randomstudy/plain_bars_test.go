@@ -111,9 +111,22 @@ func rebase(a *asset, start int) {
 	}
 }
 
-// baseDate is one period before the first bar.
+// medianStep is the lower median of the times between bars.
+func (p *plainMarket) medianStep() time.Duration {
+	var steps []time.Duration
+	for bar, date := range p.bars[1:] {
+		steps = append(steps, date.Sub(p.bars[bar]))
+	}
+	slices.Sort(steps)
+	return steps[(len(steps)-1)/2]
+}
+
+// baseDate is one period before the first bar. A calendar that drops many days has a longer period than a day.
 func (p *plainMarket) baseDate() time.Time {
 	first := p.bars[0]
+	if p.market.pace == daily && p.medianStep() > 24*time.Hour {
+		return first.Add(-p.medianStep())
+	}
 	before := map[pace]time.Time{
 		intraday: first.Add(-time.Hour), daily: first.AddDate(0, 0, -1),
 		weekly: first.AddDate(0, 0, -7), monthly: first.AddDate(0, 0, -first.Day()),
