@@ -15,7 +15,7 @@ func (f *statsFlags) readFactors() (*files.Dataset, error) {
 	if f.factorReturns == "" {
 		return nil, nil
 	}
-	return factorreturns.Read(f.factorReturns, files.Options{DateOrder: f.read.DateOrder, Timezone: f.read.Timezone})
+	return factorreturns.Read(f.factorReturns, files.Options{}.Beside(f.read))
 }
 
 // rateSource returns the file that holds the column of --risk-free. The factors come before prices of the same

@@ -67,7 +67,7 @@ func weightsCommand() *cobra.Command {
 			}
 			var holdings *files.Holdings
 			if holdingsPath != "" {
-				if holdings, err = files.ReadHoldings(holdingsPath, files.Options{}); err != nil {
+				if holdings, err = files.ReadHoldings(holdingsPath, files.Options{}.Beside(files.Options{})); err != nil {
 					return err
 				}
 				printWarnings(command, holdings.Warnings)

@@ -218,7 +218,7 @@ func (in *inputs) readTable(name string) (*files.Dataset, error) {
 
 // sideOptions are the overrides that hold for all of a study's files, not just its prices.
 func (in *inputs) sideOptions() files.Options {
-	return files.Options{DateOrder: in.table.DateOrder, Timezone: in.table.Timezone}
+	return files.Options{}.Beside(in.table.Options)
 }
 
 func (in *inputs) readMembership() error {

@@ -50,7 +50,7 @@ func (in *inputs) decodeSectors(v *settings.Value) (*files.Sectors, error) {
 	const forms = `expected a file, or a table such as { KO = "Staples" } or { Staples = ["KO", "PEP"] }`
 	columns := in.dataset.Panel.Assets
 	if v.Kind == settings.Text && v.String() != "" {
-		return files.ReadSectors(in.path(v.String()), columns, files.Options{})
+		return files.ReadSectors(in.path(v.String()), columns, in.sideOptions())
 	}
 	if v.Kind != settings.Table || len(v.Items) == 0 {
 		return nil, v.Errorf(forms)

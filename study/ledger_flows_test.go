@@ -29,3 +29,13 @@ func TestFlowsOfOneDateAddUp(t *testing.T) {
 		}
 	}
 }
+
+func TestFlowsTakeTheDecimalMarkOfTheStudy(t *testing.T) {
+	const text = `
+		data = { prices = "flat.csv", decimal = "," }
+		backtest = { capital = 1000, lag = 0, rebalance = "daily", flows_file = "flows.csv" }
+		strategy = [{ type = "equal-weight" }]`
+	const prices = "date;A\n2024-01-15;1,5\n2024-01-16;1,5\n2024-01-17;1,5\n2024-01-18;1,5\n"
+	path := writeStudy(t, text, "flat.csv", prices, "flows.csv", "Datum;Betrag\n17.01.2024;5.000\n")
+	approx.Check(t, "final value", runStudy(t, path, study.Options{}).Strategies[0].FinalValue, 6000, 1e-9)
+}

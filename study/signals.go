@@ -1,7 +1,6 @@
 package study
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -117,9 +116,7 @@ func (in *inputs) readSignalFile(t signalTable, key string) (*files.Dataset, err
 	if dataset, found := read.Get(key); found {
 		return dataset, nil
 	}
-	t.DateOrder = cmp.Or(t.DateOrder, in.sideOptions().DateOrder)
-	t.Timezone = cmp.Or(t.Timezone, in.sideOptions().Timezone)
-	dataset, err := files.ReadTable(in.path(t.File), t.Options)
+	dataset, err := files.ReadSignal(in.path(t.File), t.Options.Beside(in.table.Options))
 	if err != nil {
 		return nil, err
 	}

@@ -80,7 +80,7 @@ func (m mentions) addWeightsFile(table *settings.Value, in *inputs) {
 	if err := table.DecodeKnown(&o); err != nil {
 		return
 	}
-	dataset, err := files.ReadTable(in.path(o.File), o.Options)
+	dataset, err := files.ReadWeights(in.path(o.File), o.Options)
 	if err != nil {
 		return
 	}

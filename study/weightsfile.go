@@ -33,7 +33,7 @@ func newWeightsFile(o weightsFileOptions, setup strategy.Setup) (backtest.Strate
 	if o.File == "" {
 		return nil, settings.Blame("file", errors.New(`none is given; write file = "weights.csv"`))
 	}
-	dataset, err := files.ReadTable(pathFrom(setup.Dir, o.File), o.Options)
+	dataset, err := files.ReadWeights(pathFrom(setup.Dir, o.File), o.Options)
 	if err != nil {
 		return nil, settings.Blame("file", err)
 	}

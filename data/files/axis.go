@@ -68,6 +68,9 @@ func (r *reader) noDates(head []line) error {
 	if len(head) == 0 {
 		return noTableError{r.sheet.Errorf(0, "there are no rows; download or export it again")}
 	}
+	if undated, column := firstUndated(head); column >= 0 {
+		return noTableError{r.undatedError(undated, column)}
+	}
 	shown := head[0]
 	numeric := slices.IndexFunc(head, line.hasNumber)
 	if numeric >= 0 && len(head) > 1 {
@@ -79,6 +82,28 @@ func (r *reader) noDates(head []line) error {
 	return noTableError{r.sheet.Errorf(shown.number, "there are no rows of dates and numbers, only %q; "+
 		"if that is a bare header or an error message, download the file again",
 		shown.excerpt())}
+}
+
+// firstUndated finds a column whose dates are followed by empty cells, and the first row of numbers
+// with such a cell. The column is -1 if there is none.
+func firstUndated(head []line) (line, int) {
+	for i := 1; i < len(head); i++ {
+		above := head[i-1]
+		if !above.hasNumber() || !head[i].hasNumber() {
+			continue
+		}
+		for column, cell := range above.cells {
+			if head[i].cell(column) == "" && notation.FormOf(cell) == notation.Written {
+				return head[i], column
+			}
+		}
+	}
+	return line{}, -1
+}
+
+func (r *reader) undatedError(l line, column int) error {
+	return r.sheet.Errorf(l.number, "column %d is empty, so the row %q has no date; if the date above holds for it, "+
+		"as after cells were unmerged, fill the dates down, or else correct or remove the line", column+1, l.excerpt())
 }
 
 func (l line) excerpt() string { return grid.Excerpt(strings.Trim(strings.Join(l.cells, ", "), ", ")) }

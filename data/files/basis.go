@@ -23,6 +23,9 @@ func isPositive(value float64) bool { return value > 0 }
 func (r *reader) chooseRole(f *frame) (role, error) {
 	if f.panels[chosen] == nil && !r.Raw {
 		r.dropFalseAdjusted(f)
+		if r.wantsKind {
+			r.findReturnIndex(f)
+		}
 	}
 	returns := simpleReturn
 	if present(f.panels[logReturn]) && (!present(f.panels[simpleReturn]) || r.Kind == data.LogReturns) {

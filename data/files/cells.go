@@ -188,9 +188,10 @@ func (c *cellReader) readText(line int, cell []byte, s *series, t *tally) float6
 	case isRatio && s.role == split:
 		t.numbers++
 		return ratio
-	case notation.IsMissing(text) || slices.Contains(c.missingTexts, text):
-	case notation.IsFormulaError(text):
+	case slices.Contains(c.missingTexts, text):
+	case notation.IsFormulaError(text), c.missingMeansZero() && notation.IsFailedLookup(text):
 		t.failed.add(line, cell)
+	case notation.IsMissing(text):
 	case s.role.isReturn() && len(letter) == 1 && "A" <= letter && letter <= "Z":
 		t.codes.add(line, cell)
 	default:
@@ -198,6 +199,9 @@ func (c *cellReader) readText(line int, cell []byte, s *series, t *tally) float6
 	}
 	return math.NaN()
 }
+
+// missingMeansZero holds for weights and members, where a value that is lost drops an asset unseen.
+func (r *reader) missingMeansZero() bool { return r.purpose == asWeights || r.flags }
 
 // splitRatio reads 3:2 and 3/2.
 func splitRatio(text string) (float64, bool) {
@@ -231,9 +235,13 @@ func (r *reader) reviewTallies(b *body) error {
 			return r.sheet.Errorf(t.unsigned.line, "%s holds %q among values with a percent sign; write them all alike",
 				s, t.unsigned.text)
 		case t.failed.count > 0:
+			reading := "missing"
+			if r.missingMeansZero() {
+				reading += ", which counts as zero"
+			}
 			r.warnAbout(subject{assets: []string{s.asset}},
-				"line %d, %s holds the spreadsheet error %s; %s read as missing",
-				t.failed.line, s, t.failed.text, count(t.failed.count, "such cell"))
+				"line %d, %s holds the spreadsheet error %s; %s read as %s",
+				t.failed.line, s, t.failed.text, count(t.failed.count, "such cell"), reading)
 		}
 		if t.codes.count > 0 && !slices.Contains(codes, t.codes.text) {
 			codes = append(codes, t.codes.text)

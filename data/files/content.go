@@ -58,3 +58,15 @@ func (c content) counts(fewest int) bool {
 	}
 	return step == 1 || step == -1
 }
+
+// steps counts the values that are above the one before, and those that are below it.
+func (c content) steps() (rises, falls int) {
+	for i := 1; i < len(c.values); i++ {
+		if c.values[i] > c.values[i-1] {
+			rises++
+		} else if c.values[i] < c.values[i-1] {
+			falls++
+		}
+	}
+	return rises, falls
+}

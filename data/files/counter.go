@@ -1,10 +1,12 @@
 package files
 
 import (
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/ballast/ballast/data/internal/notation"
+	"github.com/ballast/ballast/data/internal/override"
 )
 
 // isCounter recognises row numbers: those that R and pandas write, and any that count before the dates.
@@ -59,24 +61,58 @@ func (t *table) sampleHasOneDate() bool {
 	return t.sample[0].cell(column) == t.sample[len(t.sample)-1].cell(column)
 }
 
-// dropCounters leaves out the columns that count the rows from 0 or 1, beside one with fractions.
-// No price or return does that.
+// dropCounters leaves out the columns that count the rows, whatever their header and their first number.
+// Since a made-up price may count too, there must be a column beside them that is plainly data.
 func (r *reader) dropCounters(t *table, columns []int) []int {
-	const fewest = 10
-	if !r.wantsKind || r.Layout == "wide" || t.repeats > 0 || len(t.sample) < fewest {
+	if !r.wantsKind || r.Layout == "wide" || t.datesRepeat() {
 		return columns
 	}
-	counters := slices.DeleteFunc(slices.Clone(columns), func(column int) bool {
-		cell := t.sample[0].cell(column)
-		return cell != "0" && cell != "1" || !t.content(column).counts(fewest)
+	counters := slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return !t.countsRows(column) })
+	if len(counters) == 0 {
+		return columns
+	}
+	fractions := slices.ContainsFunc(columns, func(column int) bool { return !t.content(column).whole })
+	market := slices.ContainsFunc(columns, func(column int) bool {
+		rises, falls := t.content(column).steps()
+		return rises > 0 && falls > 0
 	})
-	if len(counters) == 0 || allOf(columns, func(column int) bool { return t.content(column).whole }) {
-		return columns
-	}
+	var dropped []int
 	for _, column := range counters {
-		r.say("%s counts the rows, and was left out", t.describe(column))
+		fromStart := slices.Min(t.content(column).values) <= 1
+		switch {
+		case fromStart && (fractions || market), market && counterWords[notation.Fold(t.label(column))]:
+			r.say("%s counts the rows, and was left out", t.describe(column))
+		case market:
+			r.warn("%s counts the rows, and was left out; if it is an asset, use %s",
+				t.describe(column), override.Use("layout", "wide"))
+		default:
+			continue
+		}
+		dropped = append(dropped, column)
 	}
-	return slices.DeleteFunc(columns, func(column int) bool { return slices.Contains(counters, column) })
+	return slices.DeleteFunc(columns, func(column int) bool { return slices.Contains(dropped, column) })
+}
+
+// countsRows reports whether a column holds bare whole numbers that all run one way, mostly by one.
+// The longer steps are those over weekends, or over rows that were removed.
+func (t *table) countsRows(column int) bool {
+	const fewest = 10
+	if !notation.IsDigits(t.sample[0].cell(column)) {
+		return false
+	}
+	c := t.content(column)
+	if !c.whole || c.texts > 0 || len(c.values) < fewest {
+		return false
+	}
+	ones := 0
+	for i, value := range c.values[1:] {
+		if math.Abs(value-c.values[i]) == 1 {
+			ones++
+		}
+	}
+	rises, falls := c.steps()
+	steps := len(c.values) - 1
+	return max(rises, falls) == steps && 2*ones > steps
 }
 
 // isOtherDate recognises a further date, or a part of one.
@@ -103,13 +139,6 @@ func (c content) followsCalendar() bool {
 	if c.isBinary() {
 		return !slices.Contains(c.values, 0)
 	}
-	rises, falls := 0, 0
-	for i, value := range c.values[1:] {
-		if value > c.values[i] {
-			rises++
-		} else if value < c.values[i] {
-			falls++
-		}
-	}
+	rises, falls := c.steps()
 	return slices.Max(c.values) <= longestMonth || 4*min(rises, falls) <= rises+falls
 }

@@ -64,6 +64,12 @@ func (r *reader) readDated(wantsKind bool) (*document, error) {
 	if err := r.interpret(d, t, b, f, taken, wantsKind); err != nil {
 		return nil, err
 	}
+	if wantsKind {
+		r.warnOfSummedPayouts(f.labels[taken])
+	}
+	if l.key < 0 && r.Field == "" {
+		r.warnOfOneAsset(f.panels[taken])
+	}
 	d.Market, err = r.market(f, taken)
 	return d, err
 }

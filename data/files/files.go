@@ -85,10 +85,29 @@ func Read(paths []string, o Options) (*Dataset, error) {
 // ReadTable reads dated numbers that are neither prices nor returns, such as weights, rates,
 // realized covariances or regressors. They stay as written unless they are marked as percent. True and
 // False are 1 and 0; for a column of them beside numbers, see Match.
-func ReadTable(path string, o Options) (*Dataset, error) {
+func ReadTable(path string, o Options) (*Dataset, error) { return readTable(path, o, anyNumbers) }
+
+// ReadWeights is ReadTable for weights. A missing one means zero, so #N/A is warned of. Of a long table
+// with prices and one unknown column, that column is read.
+func ReadWeights(path string, o Options) (*Dataset, error) { return readTable(path, o, asWeights) }
+
+// ReadSignal is ReadTable for a signal. Of a long table with prices and one unknown column, that column is read.
+func ReadSignal(path string, o Options) (*Dataset, error) { return readTable(path, o, asSignal) }
+
+// purpose is what a table of further numbers is read for.
+type purpose int
+
+const (
+	anyNumbers purpose = iota
+	asWeights
+	asSignal
+)
+
+func readTable(path string, o Options, use purpose) (*Dataset, error) {
 	var j journal
 	m, percent, err := readJoined([]string{path}, o, &j, func(r *reader) (*document, error) {
 		r.truths = true
+		r.purpose = use
 		return r.readDated(false)
 	})
 	if err != nil {

@@ -57,6 +57,7 @@ type walk struct {
 func (w *walk) readInput(input grid.Input) error {
 	file, err := grid.Open(input, grid.Options{
 		Separator: w.Separator, Encoding: w.Encoding, Sheet: w.Sheet,
+		LikelySeparator: w.inherited.separator, LikelyEncoding: w.inherited.encoding,
 		Wide: w.Layout == "wide", Words: containerWords{w.Options},
 	})
 	if err != nil {

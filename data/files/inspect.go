@@ -54,9 +54,9 @@ func eachColumn(p *data.Panel, visit func(asset int, bars []int, values []float6
 // inspect returns warnings of values that parse but are probably wrong. GoesOn holds
 // the assets whose values resume soon after the panel's end.
 func inspect(p *data.Panel, frequencies []data.Frequency, goesOn map[string]bool) (warnings []string) {
-	checks := []func(column) string{endsEarly, staleRun, impossibleLoss}
+	checks := []func(column) string{endsEarly, staleRun, thinTrading, impossibleLoss}
 	if p.Kind == data.Prices {
-		checks = []func(column) string{endsEarly, staleRun, jumps, notPositive, grossReturns}
+		checks = []func(column) string{endsEarly, staleRun, thinTrading, jumps, notPositive, grossReturns}
 	}
 	found := make([][]string, len(checks))
 	var empty []string
@@ -120,58 +120,6 @@ func (c column) missesBar() bool {
 		return slices.ContainsFunc(c.bars, func(bar int) bool { return c.Dates[bar].Weekday() == date.Weekday() })
 	}
 	return len(c.bars) < twoWeeks || slices.ContainsFunc(rest[1:], tradesOn)
-}
-
-// staleRun finds the longest run without a move that chance does not explain: a thinly traded asset
-// repeats its price often. With q the rate of repeats on the 100 bars to either side, a run of n
-// counts if qⁿ < 1e-7.
-func staleRun(c column) string {
-	const shortest, around, chance = 9, 100, 1e-7
-	const longWeekend = 4 * 24 * time.Hour
-	values := c.values
-	prices := c.Kind == data.Prices
-	still := func(i int) bool {
-		if prices {
-			return i > 0 && values[i] == values[i-1]
-		}
-		return values[i] == 0
-	}
-	longest, from := 0, 0
-	for start := 0; start < len(values); start++ {
-		if !still(min(start+shortest-1, len(values)-1)) {
-			start += shortest - 1 // no run that starts before that bar is long enough
-			continue
-		}
-		end := start
-		for end < len(c.values) && still(end) {
-			end++
-		}
-		n := end - start
-		if n >= shortest && n > longest && c.Dates[c.bars[end-1]].Sub(c.Dates[c.bars[start]]) > longWeekend {
-			repeats, others := 0, 1
-			for i := max(0, start-around); i < min(len(c.values), end+around); i++ {
-				if i < start || i >= end {
-					others++
-					if still(i) {
-						repeats++
-					}
-				}
-			}
-			if math.Pow(float64(repeats)/float64(others), float64(n)) < chance {
-				longest, from = n, start
-			}
-		}
-		start = end
-	}
-	switch {
-	case longest == 0:
-		return ""
-	case c.Kind == data.Prices:
-		return fmt.Sprintf("is stale: its price stays at %v for %d bars, from %s to %s",
-			c.values[from], longest+1, c.date(from-1), c.date(from+longest-1))
-	}
-	return fmt.Sprintf("is stale: its return is zero for %d bars, from %s to %s",
-		longest, c.date(from), c.date(from+longest-1))
 }
 
 // jumps finds moves that are far beyond the asset's usual ones and near the ratio of a split or of

@@ -72,7 +72,7 @@ func (r *reader) findKey(t *table, columns []int, stamp stampColumns, field int)
 	return candidates[key].column, nil
 }
 
-func (s keySearch) datesRepeat() bool { return 10*s.repeats > min(s.rows, mostDatesJudged) }
+func (t *table) datesRepeat() bool { return 10*t.repeats > min(t.rows, mostDatesJudged) }
 
 // candidates lists the columns of words or of whole numbers: known headers first, then text, then numbers.
 func (s keySearch) candidates() []keyCandidate {

@@ -72,6 +72,7 @@ func (r *reader) findLayout(t *table) (l layout, err error) {
 	} else {
 		l.series, err = r.fieldSeries(t, columns, assets, labels)
 		l.strangers = t.strangers(columns, assets, labels)
+		r.preferOwnColumn(t, &l, labels)
 	}
 	for _, all := range [][]series{l.series, l.strangers} {
 		for i, s := range all {

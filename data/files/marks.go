@@ -103,25 +103,54 @@ func (r *reader) checkMarks(s series, t *tally) error {
 
 // guessMark judges a table in which every mark stands before three digits.
 func (r *reader) guessMark(s series, t *tally) (byte, error) {
-	remedy := override.Choose("decimal", ".", ",")
 	points, commas := t.doubtful[0], t.doubtful[1]
-	semicolons := r.sheet.Separator == ';'
-	switch {
-	case commas.count == 0 && s.role != volume:
-		if points.count > 0 && semicolons {
-			r.warn("no number shows whether a point is the decimal mark or parts thousands; "+
-				"it was taken as the decimal mark (settle it with %s)", remedy)
-		}
+	if points.count+commas.count == 0 {
 		return '.', nil
-	case s.role == volume && semicolons:
-		return ',', nil
-	case s.role == volume:
-		return '.', nil
-	case semicolons && points.count == 0:
-		r.warn("no number shows whether a comma is the decimal mark or parts thousands; "+
-			"it was taken as the decimal mark (settle it with %s)", remedy)
-		return ',', nil
 	}
-	return 0, r.sheet.Errorf(commas.line, "%s holds %q, and no number shows whether the comma is the decimal mark or "+
-		"parts thousands; use %s", s, commas.text, remedy)
+	semicolons := r.sheet.Separator == ';'
+	var guess byte
+	switch {
+	case semicolons && (s.role == volume || points.count == 0):
+		guess = ','
+	case commas.count == 0, s.role == volume:
+		guess = '.'
+	}
+	if mark := r.inheritedMark(guess); mark != 0 {
+		r.say("no number shows the decimal mark, so it is the %s, as declared for the prices", markNames[markIndex(mark)])
+		return mark, nil
+	}
+	if guess == 0 {
+		return 0, r.sheet.Errorf(commas.line, "%s holds %q, and no number shows whether the comma is the decimal "+
+			"mark or parts thousands; settle it %s", s, commas.text, r.markRemedy())
+	}
+	if s.role != volume && (semicolons || r.events || r.inherited.decimal == ",") {
+		r.warn("no number shows whether a %s is the decimal mark or parts thousands; "+
+			"it was taken as the decimal mark (settle it %s)", markNames[markIndex(guess)], r.markRemedy())
+	}
+	return guess, nil
+}
+
+// inheritedMark returns the decimal mark of the prices if it settles a further file's, or else 0. It
+// overrules the guess only for sums of money, which seldom have three decimals; rates often do. Nor
+// does it where commas part the cells, which speaks against a decimal comma.
+func (r *reader) inheritedMark(guess byte) byte {
+	if r.inherited.decimal == "" {
+		return 0
+	}
+	mark := r.inherited.decimal[0]
+	if guess == 0 || guess == mark || r.events && r.sheet.Separator != ',' {
+		return mark
+	}
+	return 0
+}
+
+func (r *reader) markRemedy() string {
+	const rewrite = "by writing one number with more or fewer than three decimals"
+	switch {
+	case !r.inherited.further:
+		return "with " + override.Choose("decimal", ".", ",")
+	case r.events && r.inherited.decimal == "":
+		return rewrite + `, or with decimal = "." or "," in [data] if that holds for the prices too`
+	}
+	return rewrite
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/internal/grid"
 	"github.com/ballast/ballast/data/internal/notation"
-	"github.com/ballast/ballast/internal/config/suggest"
 	"github.com/ballast/ballast/internal/zone"
 )
 
@@ -63,13 +62,13 @@ func ReadMembership(path string, like *data.Panel, o Options) (*Dataset, error) 
 	return &Dataset{Panel: members, Provenance: provenance}, nil
 }
 
-// respellMembers gives members the case of letters that the assets have.
+// respellMembers gives members the spelling that the assets have.
 func (r *reader) respellMembers(spells []spell, assets []string) {
 	var members dictionary
 	for _, s := range spells {
 		members.index(s.asset, 0)
 	}
-	names := suggest.Respell(members.texts, assets)
+	names := respell(members.texts, assets)
 	for i, s := range spells {
 		spells[i].asset = names[members.indices[s.asset]]
 	}
@@ -163,7 +162,7 @@ func isName(cell string) bool {
 
 // parseDates reads the texts of a dictionary, and words a fault with its line.
 func (r *reader) parseDates(texts dictionary) ([]time.Time, error) {
-	dates, err := notation.ParseDates(texts.texts, r.DateOrder, r.sheet.From1904)
+	dates, err := r.parseInOrder(texts.texts)
 	var fault *notation.DateError
 	if errors.As(err, &fault) {
 		return nil, r.sheet.Errorf(texts.lines[fault.Index], "%q: %w", texts.texts[fault.Index], err)

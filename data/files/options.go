@@ -1,6 +1,7 @@
 package files
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/ballast/ballast/data"
@@ -48,6 +49,33 @@ type Options struct {
 	Duplicates string `toml:"duplicates,omitempty" json:"duplicates,omitempty"`
 	// Raw takes the unadjusted close with the file's dividends and splits, in place of adjusted prices.
 	Raw bool `toml:"raw,omitempty" json:"raw,omitempty"`
+
+	inherited inherited
+}
+
+// inherited is what was declared for the prices that a further file goes with.
+type inherited struct {
+	// further is set for such a file, which may have no options of its own.
+	further                      bool
+	decimal, separator, encoding string
+	// dateOrder is set if DateOrder is that of the prices.
+	dateOrder bool
+}
+
+// Beside returns the options for a further file, such as one of flows or rates, that goes with prices
+// which are read under others. It takes their time zone. Since it may come from another source, their
+// date order, decimal mark, separator and encoding settle only what the file itself leaves open.
+func (o Options) Beside(prices Options) Options {
+	o.inherited = inherited{
+		further:   true,
+		decimal:   prices.Decimal,
+		separator: prices.Separator,
+		encoding:  prices.Encoding,
+		dateOrder: o.DateOrder == "" && prices.DateOrder != "",
+	}
+	o.DateOrder = cmp.Or(o.DateOrder, prices.DateOrder)
+	o.Timezone = cmp.Or(o.Timezone, prices.Timezone)
+	return o
 }
 
 // Validate checks the options that can be judged without a file.

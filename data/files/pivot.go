@@ -123,6 +123,8 @@ func (r *reader) mentionOrder(b *body, bars []int) {
 	}
 }
 
+const twinsWarning = " were read as two assets; spell them alike if they are one"
+
 // warnOfTwins finds the assets of a long table that differ only in case or a full stop.
 func (r *reader) warnOfTwins(b *body) {
 	seen := map[string]string{}
@@ -132,8 +134,7 @@ func (r *reader) warnOfTwins(b *body) {
 			word = notation.Fold(name)
 		}
 		if other, ok := seen[word]; ok {
-			r.warn("%q on line %d and %q were read as two assets; spell them alike if they are one",
-				name, b.keys.lines[i], other)
+			r.warn("%q on line %d and %q"+twinsWarning, name, b.keys.lines[i], other)
 			return
 		}
 		seen[word] = name

@@ -36,6 +36,7 @@ type reader struct {
 	events bool
 	// wantsKind says that the values are to be prices or returns.
 	wantsKind bool
+	purpose   purpose
 }
 
 // say records a reading: something that was inferred.

@@ -23,7 +23,7 @@ type Scenarios struct {
 
 // ReadScenarios reads a table with a column an asset and a row a scenario. Dated rows are put in
 // the order of time, and dates and row numbers are left out. Percent becomes fractions and log returns
-// simple ones, if they are so marked.
+// simple ones, if they are so marked. In a long table of date, asset and return, each date is a scenario.
 func ReadScenarios(path string, o Options) (*Scenarios, error) {
 	return ReadWeightedScenarios(path, "", o)
 }
@@ -69,6 +69,9 @@ func (r *reader) numberedHeader() error {
 }
 
 func (r *reader) readScenarios(into *Scenarios, probabilities string) error {
+	if field, long := r.longScenarioField(); long && probabilities == "" {
+		return r.readLongScenarios(into, field)
+	}
 	if err := r.numberedHeader(); err != nil {
 		return err
 	}

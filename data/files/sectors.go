@@ -33,7 +33,7 @@ func ReadSectors(path string, assets []string, o Options) (*Sectors, error) {
 	separators := []string{o.Separator}
 	if o.Separator == "" {
 		// A separator is inferred from the numbers that it parts, and this table may have none.
-		separators = []string{",", ";", "tab", "|", ""}
+		separators = []string{",", ";", "tab", "|", o.inherited.separator, ""}
 	}
 	var err error
 	for _, separator := range separators {
@@ -48,16 +48,6 @@ func ReadSectors(path string, assets []string, o Options) (*Sectors, error) {
 		}
 	}
 	return nil, err
-}
-
-// tickerSpelling makes BRK.B, brk-b and BRK/B the same.
-func tickerSpelling(name string) string {
-	return strings.ToUpper(strings.Map(func(r rune) rune {
-		if r == '.' || r == '/' {
-			return '-'
-		}
-		return r
-	}, name))
 }
 
 // assetFinder knows the wanted assets by their names, and by any other spelling that fits only one.
@@ -184,6 +174,10 @@ func headsSectors(label string, words map[string]bool) bool {
 // assignSectors takes sectors that differ only in letter case or spaces for one.
 func (r *reader) assignSectors(into *Sectors, rows []line, key, column int, finder assetFinder) error {
 	spellings, lines := map[string]string{}, map[string]int{}
+	written := map[string]bool{}
+	for _, l := range rows {
+		written[strings.ToUpper(keyName(l.cell(key)))] = true
+	}
 	for _, l := range rows {
 		sector := strings.Join(strings.Fields(keyName(l.cell(column))), " ")
 		if notation.IsMissing(sector) {
@@ -196,7 +190,9 @@ func (r *reader) assignSectors(into *Sectors, rows []line, key, column int, find
 		}
 		sector = spellings[folded]
 		asset, wanted := finder.find(l.cell(key))
-		if !wanted {
+		// BRK.B is another asset than BRK_B in a file that has both.
+		namesake := !strings.EqualFold(keyName(l.cell(key)), asset) && written[strings.ToUpper(asset)]
+		if !wanted || namesake {
 			continue
 		}
 		if earlier := into.Of[asset]; earlier != "" && earlier != sector {

@@ -14,11 +14,25 @@ import (
 	"github.com/ballast/ballast/internal/zone"
 )
 
+// parseInOrder lets a further file's dates overrule the order of the prices, if they cannot be in it.
+func (r *reader) parseInOrder(texts []string) (notation.Dates, error) {
+	dates, err := notation.ParseDates(texts, r.DateOrder, r.sheet.From1904)
+	if err == nil || !r.inherited.dateOrder {
+		return dates, err
+	}
+	inferred, failure := notation.ParseDates(texts, "", r.sheet.From1904)
+	if failure != nil {
+		return dates, err
+	}
+	r.warn("the dates cannot be in the order %q of the prices, and were read as %s", r.DateOrder, inferred.Style)
+	return inferred, nil
+}
+
 // settleDates returns the time of each of the body's date texts: a day if there is one bar a day,
 // else an instant if the file or the options name a zone, else a plain time.
 func (r *reader) settleDates(t *table, b *body) ([]time.Time, error) {
 	column := t.axis.columns[0]
-	dates, err := notation.ParseDates(b.dates.texts, r.DateOrder, r.sheet.From1904)
+	dates, err := r.parseInOrder(b.dates.texts)
 	if err == nil && r.sheet.Tab != "" {
 		err = notation.CheckConverted(b.dates.texts, dates.Times)
 	}

@@ -14,13 +14,13 @@ import (
 var harmlessWords = notation.Set(`volume vol turnover amount trades transactions count qty quantity shares change chg
 	open high low bid ask pre prev previous interest per code id unix timestamp time date 成交量 交易量 出来高 거래량 代码 コード 코드`)
 
-// strangers lists the columns of numbers among an asset's fields whose meaning is not known, and
-// the factors of adjustment.
+// strangers lists the columns of numbers among an asset's fields whose meaning is not known, the
+// factors of adjustment, and a value with its payouts.
 func (t *table) strangers(columns []int, assets, labels []string) []series {
 	var all []series
 	for i, column := range columns {
 		role := fieldOf(labels[i]).role
-		if role != adjustment && (role != unknown || hasWord(labels[i], harmlessWords)) {
+		if role < adjustment && (role != unknown || hasWord(labels[i], harmlessWords)) {
 			continue
 		}
 		c := t.content(column)
@@ -47,7 +47,13 @@ func (r *reader) reviewStrangers(t *table, b *body, f *frame) role {
 	likely := slices.DeleteFunc(slices.Clone(labels), func(label string) bool { return !b.mayBePrices(t, label) })
 	for _, label := range likely[:min(len(likely), mostTried)] {
 		p := r.readStranger(t, b, label)
-		if p == nil || !isAdjusted(p, f.panels[closing]) {
+		if p == nil {
+			continue
+		}
+		if r.reinvestPayouts(f, p, label) {
+			return adjustedClose
+		}
+		if !compareAdjusted(p, f.panels[closing]).isAdjusted() {
 			continue
 		}
 		f.panels[adjustedClose] = p
@@ -102,36 +108,6 @@ func (r *reader) readStranger(t *table, b *body, label string) *data.Panel {
 	return f.panels[closing]
 }
 
-// isAdjusted reports whether a panel has the moves of the closes on most bars, and on the others
-// either a dividend's more or a split's less. It must meet the closes at one end.
-func isAdjusted(p, closes *data.Panel) bool {
-	const rounding, largestDividend, fewestMoves = 0.002, 0.15, 5
-	if !slices.Equal(p.Assets, closes.Assets) || len(p.Dates) != len(closes.Dates) {
-		return false
-	}
-	moves, events, fits := 0, 0, true
-	eachColumn(closes, func(asset int, bars []int, values []float64) {
-		if len(bars) == 0 {
-			return
-		}
-		gap := func(i int) float64 { return math.Log(p.At(bars[i], asset) / values[i]) }
-		fits = fits && (math.Abs(gap(0)) < rounding || math.Abs(gap(len(bars)-1)) < rounding)
-		for i := 1; i < len(bars); i++ {
-			moves++
-			extra := gap(i) - gap(i-1)
-			if math.Abs(extra) < rounding+0.01/p.At(bars[i], asset) { // prices are rounded to cents
-				continue
-			}
-			events++
-			raw := math.Log(values[i] / values[i-1])
-			dividend := 0 < extra && extra < largestDividend
-			split := math.Abs(raw+extra) < math.Abs(raw)
-			fits = fits && (dividend || split)
-		}
-	})
-	return fits && events > 0 && moves >= fewestMoves && 2*events < moves
-}
-
 // shadowsClose reports whether the one column beside a close is no other asset, since it makes the
 // close's moves on nearly every row of the sample.
 func (t *table) shadowsClose(columns []int, labels []string) bool {
@@ -157,6 +133,36 @@ func (t *table) shadowsClose(columns []int, labels []string) bool {
 	}
 	meets := func(i int) bool { return math.Abs(first[i]/second[i]-1) < rounding }
 	return moves >= fewestMoves && 10*shared >= 9*moves && (meets(0) || meets(len(first)-1))
+}
+
+// preferOwnColumn takes the one unknown column of a long table of weights or signals, in place of the
+// prices or returns beside it. A table with highs or lows is a download of prices, and stays one.
+func (r *reader) preferOwnColumn(t *table, l *layout, labels []string) {
+	if r.purpose == anyNumbers || r.Field != "" || l.key < 0 || len(l.strangers) != 1 {
+		return
+	}
+	own := l.strangers[0]
+	if own.role != unknown || keyRank(own.label) >= 0 || t.countsRows(own.column) {
+		return
+	}
+	var passed []string
+	for _, label := range labels {
+		role := fieldOf(label).role
+		if role == high || role == low || role.isSeries() && !isPlainSeries(label) {
+			return
+		}
+		if role.isSeries() {
+			passed = append(passed, label)
+		}
+	}
+	if passed == nil {
+		return
+	}
+	own.role = chosen
+	l.series = []series{own}
+	l.strangers = nil
+	r.warn("%q was taken, and the prices or returns beside it (%s) were not used; confirm or choose another with %s",
+		own.label, list(passed), override.Use("field", "NAME"))
 }
 
 // warnOfUnreadFields names the unknown columns of a table that need hold neither prices nor returns,

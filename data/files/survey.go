@@ -262,6 +262,9 @@ func (s *survey) strayError(l line) error {
 		return s.sheet.Errorf(l.number, "%q is not a row of numbers; correct or remove the line", l.excerpt())
 	}
 	column := s.dateColumn()
+	if l.cell(column) == "" {
+		return s.undatedError(l, column)
+	}
 	return s.sheet.Errorf(l.number, "column %d holds %q, which is not a date; correct or remove the line",
 		column+1, grid.Excerpt(l.cell(column)))
 }

@@ -102,6 +102,10 @@ func TestCleanFiles(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
+			if name == "sp500-20.csv" { // RRC stands still on 96% of the days of one year
+				checkWarning(t, d.Warnings, "RRC is thinly traded")
+				d.Warnings = d.Warnings[1:]
+			}
 			if want := warned[name]; len(d.Warnings) != min(len(want), 1) || want != "" && !strings.Contains(d.Warnings[0], want) {
 				t.Errorf("warnings %q, want %q", d.Warnings, want)
 			}

@@ -28,8 +28,9 @@ const (
 	split
 	high
 	low
-	aside      // a usual field that is not kept
-	adjustment // a factor for splits or dividends, which vendors define in several ways
+	aside       // a usual field that is not kept
+	adjustment  // a factor for splits or dividends, which vendors define in several ways
+	withPayouts // a fund's value plus the sum of its payouts, which are not reinvested
 	roleCount
 )
 
@@ -57,6 +58,9 @@ var fields = func() map[string]field {
 	for role, words := range map[role]string{
 		adjustedClose: `adjclose adjustedclose closeadj closeadjusted adjusted adjustedclosing adj adjprc
 			adjustednav adjustedlast totalreturnindex totreturnindexgrossdvds totreturnindexnetdvds
+			dividendadjustedclose dividendadjustedprice closetotalreturn totalreturnclose totalreturnprice
+			pricetotalreturn navtotalreturn totalreturnnav navreinvested reinvestednav priceincldividends
+			priceincludingdividends closeincldividends
 			bereinigterschlusskurs adjschluss schlussbereinigt clôtureajustée coursajusté coursdeclôtureajusté
 			cierreajustado fechamentoajustado chiusuraaggiustata chiusurarettificata aangepasteslotkoers adjprcwd
 			考虑现金红利再投资的收盘价的可比价格 分配金再投資基準価額 基準価額分配金再投資 再投資基準価額
@@ -65,9 +69,10 @@ var fields = func() map[string]field {
 			schlusskurs schlußkurs clôture fermeture cierre fechamento fecho chiusura slot slotkoers zamknięcie
 			slutkurs stängningskurs sluttkurs lukkekurs kapanış закрытие 收盘 收盘价 收盘价格 日收盘价 月收盘价
 			收盘点位 收盘指数 收市价 收盤 收盤價 收盤指數 收市 收市價 終値 引値 종가 last zuletzt letzter dernier
-			último ultimo laatste ostatnio senaste siste sidste price prices px nav netassetvalue kurs preis
-			rücknahmepreis cours prix valeurliquidative vl precio valorliquidativo preço cotação cotización prezzo
-			koers prijs cena цена 结算价 結算價 清算値 最新价 现价 价格 價格 股价 股價 单位净值 净值 單位淨值 淨值
+			último ultimo laatste ostatnio senaste siste sidste price prices px nav netassetvalue unitnav dwjz
+			kurs preis rücknahmepreis cours prix valeurliquidative vl precio valorliquidativo preço cotação
+			cotización prezzo koers prijs cena цена
+			结算价 結算價 清算値 最新价 现价 价格 價格 股价 股價 单位净值 净值 單位淨值 淨值
 			基準価額 基準価格 価格 株価 現在値 현재가 기준가 기준가격 가격 주가 ` + unadjustedWords + " " + vagueWords,
 		simpleReturn: `ret dlyret mthret totalreturn totret trt1m return returns dailyreturn dailyreturns
 			monthlyreturn monthlyreturns simplereturn rendite rendement rentabilidad rendimiento retorno
@@ -98,6 +103,7 @@ var fields = func() map[string]field {
 			거래대금 시가총액 상장주식수 순자산 순자산총액`,
 		adjustment: `adjfactor adjustmentfactor adjustfactor cumadjfactor cfacpr dlycumfacpr ajexdi ajexm trfd 复权因子 復權因子
 			還原因子 調整係数 修正係数 수정계수`,
+		withPayouts: "累计净值 累计单位净值 单位累计净值 份额累计净值 累計淨值 累計單位淨值 ljjz accumnav accumulatednav cumulativenav",
 	} {
 		for rank, word := range strings.Fields(words) {
 			known[notation.Fold(word)] = field{role, rank}

@@ -24,7 +24,7 @@ func addFactors(h *models.History, r Request, own *data.Panel, first time.Time) 
 		first = barBefore(h.Dates)
 	}
 	if r.FactorReturns != "" {
-		dataset, err := factorreturns.Read(r.FactorReturns, files.Options{Timezone: r.Options.Timezone})
+		dataset, err := factorreturns.Read(r.FactorReturns, files.Options{}.Beside(r.Options))
 		if err != nil {
 			return nil, err
 		}

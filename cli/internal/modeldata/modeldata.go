@@ -78,7 +78,7 @@ func Read(r Request) (h models.History, warnings []string, err error) {
 	if err != nil || r.External == "" {
 		return h, warnings, err
 	}
-	more, err = addRegressors(&h, r.External, files.Options{Timezone: r.Options.Timezone})
+	more, err = addRegressors(&h, r.External, files.Options{}.Beside(r.Options))
 	return h, append(warnings, more...), err
 }
 

@@ -15,7 +15,7 @@ import (
 // AddRealized gives a history its realized matrices. Without a unit, those of a file are taken to be in
 // the squared units of the returns.
 func AddRealized(h *models.History, source realizedsource.Source, o files.Options) (warnings []string, err error) {
-	series, provenance, err := source.Read(files.Options{DateOrder: o.DateOrder, Timezone: o.Timezone})
+	series, provenance, err := source.Read(files.Options{}.Beside(o))
 	if err != nil {
 		return nil, err
 	}

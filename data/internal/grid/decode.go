@@ -57,6 +57,23 @@ func chooseEncoding(head []byte, declared string) (encoding.Encoding, string, er
 	return nil, "UTF-8", nil
 }
 
+// fittingLegacy returns the named code page, if a text is not UTF-8 and keeps that page's rules, or else nil.
+func fittingLegacy(head []byte, name string) encoding.Encoding {
+	if name == "" || strings.HasPrefix(strings.ToLower(name), "utf") {
+		return nil
+	}
+	foreign := linesNotUTF8(head)
+	named, _, err := chooseEncoding(nil, name)
+	if err != nil || len(foreign) == 0 {
+		return nil
+	}
+	decoded, err := named.NewDecoder().Bytes(foreign)
+	if err != nil || bytes.ContainsRune(decoded, utf8.RuneError) {
+		return nil
+	}
+	return named
+}
+
 // trimMarks removes a byte-order mark, also one that was mistaken for text and encoded again, and
 // the end-of-file mark of DOS.
 func trimMarks(line []byte) []byte {

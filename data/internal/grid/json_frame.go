@@ -143,6 +143,7 @@ var barLetters = map[string]string{
 // settle spells out short names, and writes Unix times as dates. Their unit is judged here, on the
 // whole column, since pandas' milliseconds around 1970 are as short as seconds are today.
 func (f *frame) settle(isDate func(name string) bool) {
+	f.dateNames()
 	has := func(name string) bool { return slices.Contains(f.columns, name) }
 	isBar := has("o") && has("h") && has("l") && has("c")
 	for column, name := range f.columns {
@@ -165,6 +166,20 @@ func (f *frame) settle(isDate func(name string) bool) {
 			count, _ := parseWhole(text)
 			return f.instantText(epochTime(count, unit))
 		})
+	}
+}
+
+// dateNames writes the names of the columns as dates, if they are Unix times and the index holds
+// none, as in a transposed frame. Times in whole seconds could as well be codes.
+func (f *frame) dateNames() {
+	names := f.columns[f.levels:]
+	unit := epochUnit(names)
+	if f.levels == 0 || unit <= 1 || areTimes(f.values(0)) {
+		return
+	}
+	for i, name := range names {
+		count, _ := parseWhole(name)
+		names[i] = f.instantText(epochTime(count, unit))
 	}
 }
 

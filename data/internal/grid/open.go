@@ -24,6 +24,8 @@ import (
 // Options overrides what would be inferred; see the fields of the same names in package files.
 type Options struct {
 	Separator, Encoding, Sheet string
+	// LikelySeparator and LikelyEncoding serve where none is declared and the text shows no other.
+	LikelySeparator, LikelyEncoding string
 	// Wide declares that every column is an asset.
 	Wide  bool
 	Words Words

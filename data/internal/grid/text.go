@@ -57,7 +57,7 @@ func textSheet(s stream, o Options) (*Sheet, error) {
 		return nil, err
 	}
 	if t.encoding == nil {
-		if err := t.findLegacy(); err != nil {
+		if err := t.findLegacy(o.LikelyEncoding); err != nil {
 			return nil, err
 		}
 	}
@@ -79,7 +79,8 @@ func textSheet(s stream, o Options) (*Sheet, error) {
 		return nil, err
 	}
 	if t.Separator == 0 {
-		t.Separator = chooseSeparator(sample)
+		likely, _ := ParseSeparator(o.LikelySeparator) // one that is not valid is none
+		t.Separator = chooseSeparator(sample, likely)
 	}
 	if t.Separator == ' ' {
 		t.aligned = findAlignment(sample)
@@ -89,13 +90,19 @@ func textSheet(s stream, o Options) (*Sheet, error) {
 	return t.Sheet, nil
 }
 
-// findLegacy takes up an East Asian encoding, if the start of the file shows one.
-func (t *text) findLegacy() error {
+// findLegacy takes up an East Asian encoding, if the start of the file shows one, or else the likely
+// one if the text is not UTF-8.
+func (t *text) findLegacy(likely string) error {
 	head, err := t.source.head(legacyBytes)
 	if err != nil {
 		return err
 	}
 	found, sure := detectLegacy(head)
+	if fitting := fittingLegacy(head, likely); fitting != nil && !sure {
+		t.encoding = fitting
+		t.charset = likely
+		return nil
+	}
 	if found == nil {
 		return nil
 	}
@@ -257,7 +264,7 @@ func (t *text) rows(visit Visitor) error {
 
 // chooseSeparator takes the one that puts the most characters into cells that are numbers or dates.
 // Spaces also part words, so they must win clearly.
-func chooseSeparator(sample [][]byte) byte {
+func chooseSeparator(sample [][]byte, likely byte) byte {
 	if len(sample) > 0 {
 		first := bytes.Trim(sample[0], `"`)
 		if len(first) == 5 && bytes.EqualFold(first[:4], []byte("sep=")) { // Excel's declaration
@@ -266,7 +273,11 @@ func chooseSeparator(sample [][]byte) byte {
 	}
 	best := byte(',')
 	most := 0
-	for _, separator := range []byte("\t;|, ") {
+	candidates := []byte("\t;|, ")
+	if likely != 0 {
+		candidates = append(candidates, likely)
+	}
+	for _, separator := range candidates {
 		score := 0
 		for _, line := range sample {
 			score += separatorScore(line[:min(len(line), 1024)], separator)

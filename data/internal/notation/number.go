@@ -258,3 +258,6 @@ func IsFormulaError(text string) bool {
 	code, numbered := strings.CutPrefix(text, "Err:") // as LibreOffice writes them
 	return numbered && IsDigits(code) || strings.HasPrefix(text, "#") && errorWords[Fold(text)]
 }
+
+// IsFailedLookup reports whether text is a spreadsheet's #N/A, in any of its languages.
+func IsFailedLookup(text string) bool { return strings.HasPrefix(text, "#") && IsMissing(text) }

@@ -16,7 +16,7 @@ import (
 	"github.com/ballast/ballast/models"
 )
 
-// Read reads a file of returns, whose unit is inferred. The options hold only overrides of how dates are read.
+// Read reads a file of returns, whose unit is inferred. The options hold only what the prices lend.
 func Read(path string, o files.Options) (*files.Dataset, error) {
 	dataset, err := files.Read([]string{path}, o)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/config/suggest"
@@ -140,6 +141,9 @@ func external(h models.History, name string, positive bool) ([]float64, error) {
 		if candidate.Name != name {
 			continue
 		}
+		if err := checkPresent(candidate, h.Dates); err != nil {
+			return nil, err
+		}
 		if err := moments.Aligned(fmt.Sprintf("regressor %q", name), candidate.Values, h.Len()); err != nil {
 			return nil, err
 		}
@@ -150,6 +154,32 @@ func external(h models.History, name string, positive bool) ([]float64, error) {
 		return candidate.Values, nil
 	}
 	return nil, fmt.Errorf("there is no series %q to use as a regressor: %s", name, suggest.Remedy(name, names))
+}
+
+// checkPresent names the dates on which a regressor has no value, if the bars have dates.
+func checkPresent(series models.Series, dates []time.Time) error {
+	var missing []int
+	for t, value := range series.Values {
+		if math.IsNaN(value) {
+			missing = append(missing, t)
+		}
+	}
+	if missing == nil || len(dates) != len(series.Values) {
+		return nil
+	}
+	first, last := missing[0], missing[len(missing)-1]
+	unbroken := last-first+1 == len(missing)
+	remedy := "fill them in, or choose dates without them by --from and --to (from and to in a study)"
+	switch {
+	case len(missing) == len(dates):
+		remedy = "choose dates on which it has values, or leave it out of the model"
+	case unbroken && first == 0:
+		remedy = fmt.Sprintf("start later, with --from %s (from in a study)", data.FormatDate(dates[last+1]))
+	case unbroken && last == len(dates)-1:
+		remedy = fmt.Sprintf("end earlier, with --to %s (to in a study)", data.FormatDate(dates[first-1]))
+	}
+	return fmt.Errorf("regressor %q has no value on %d of the %d bars, from %s to %s; %s",
+		series.Name, len(missing), len(dates), data.FormatDate(dates[first]), data.FormatDate(dates[last]), remedy)
 }
 
 // term is the regressors' weighted sum on bar t.
