@@ -67,7 +67,9 @@ func weightsCommand() *cobra.Command {
 			}
 			var holdings *files.Holdings
 			if holdingsPath != "" {
-				if holdings, err = files.ReadHoldings(holdingsPath, files.Options{}.Beside(files.Options{})); err != nil {
+				// No flag overrides its reading, so its remedies must name none.
+				holdings, err = files.ReadHoldings(holdingsPath, files.Options{}.Beside(files.Options{}))
+				if err != nil {
 					return err
 				}
 				printWarnings(command, holdings.Warnings)

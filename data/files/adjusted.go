@@ -206,14 +206,14 @@ func (r *reader) warnOfOneAsset(p *data.Panel) {
 // those on which they do not. A move that is too small to tell counts as neither, and nor does a
 // difference as large as a split's, which is warned of as a jump.
 func sharedMoves(a, b []float64, tickA, tickB float64) (same, apart int) {
-	const singlePrecision, clear = 1e-6, 4
+	const singlePrecision, telling = 1e-6, 4
 	for i := 1; i < len(a); i++ {
 		rounding := singlePrecision + tickA/min(a[i], a[i-1]) + tickB/min(b[i], b[i-1])
 		move := a[i]/a[i-1] - 1
 		difference := math.Abs(b[i]/b[i-1] - 1 - move)
 		if rounding < difference && difference < largestPayout {
 			apart++
-		} else if difference <= rounding && math.Abs(move) > clear*rounding {
+		} else if difference <= rounding && math.Abs(move) > telling*rounding {
 			same++
 		}
 	}

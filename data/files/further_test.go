@@ -86,7 +86,8 @@ func TestLongScenarios(t *testing.T) {
 }
 
 func TestATransposedFrameInJSON(t *testing.T) {
-	const text = `{"columns":[1706572800000,1706659200000,1706745600000],"index":["A","B"],"data":[[10,11,12],[20,21,22]]}`
+	const text = `{"columns":[1706572800000,1706659200000,1706745600000],"index":["A","B"],
+		"data":[[10,11,12],[20,21,22]]}`
 	d := mustRead(t, files.Options{}, save(t, "f.json", text))
 	checkPanel(t, d.Panel, "prices A|B; 2024-01-30 10 20; 2024-01-31 11 21; 2024-02-01 12 22")
 }

@@ -116,7 +116,8 @@ func (r *reader) guessMark(s series, t *tally) (byte, error) {
 		guess = '.'
 	}
 	if mark := r.inheritedMark(guess); mark != 0 {
-		r.say("no number shows the decimal mark, so it is the %s, as declared for the prices", markNames[markIndex(mark)])
+		r.say("no number shows the decimal mark, so it is the %s, as declared for the prices",
+			markNames[markIndex(mark)])
 		return mark, nil
 	}
 	if guess == 0 {
