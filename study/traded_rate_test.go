@@ -20,9 +20,14 @@ func patchyWeeks(date time.Time) bool {
 
 func TestAnAuditPassesWhenTheBarsChangeTheirRate(t *testing.T) {
 	lateCoin := func(date time.Time) bool { return date.Year() >= 2020 }
+	fewerGaps := func(date time.Time) bool {
+		_, week := date.ISOWeek()
+		missing := date.Year() == 2018 && week%5 == 0 || date.Year() > 2018 && week%10 == 0
+		return date.Weekday() == time.Friday && !missing
+	}
 	for name, p := range map[string]*data.Panel{
-		"patchy weeks": madeUp(1, data.Prices, patchyWeeks, patchyWeeks),
-		"a late coin":  madeUp(1, data.Prices, weekdays, weekdays, lateCoin),
+		"fewer gaps":  madeUp(1, data.Prices, fewerGaps, fewerGaps),
+		"a late coin": madeUp(1, data.Prices, weekdays, weekdays, lateCoin),
 	} {
 		path := writeStudy(t, `data = { prices = "p.csv", risk_free = 0.03 }
 			backtest = { start = 2019-01-01 }
