@@ -87,6 +87,14 @@ func (in *inputs) noteIndex(x *index) {
 	}
 }
 
+// firstResult returns the bar on which the results begin: that of the first fill, or the one before a fill at the open.
+func (s *Study) firstResult(start int) int {
+	if s.config.AtOpen {
+		return start + *s.config.Lag - 1
+	}
+	return start + *s.config.Lag
+}
+
 // checkRun refuses an index that has no return from a bar on.
 func (x *index) checkRun(prices *data.Panel, first int) error {
 	values := slices.DeleteFunc(slices.Clone(x.levels[first:]), math.IsNaN)

@@ -255,3 +255,11 @@ func TestMistakesWithAnIndex(t *testing.T) {
 		}
 	}
 }
+
+func TestAnIndexThatEndsWithTheFirstFillIsRefusedBeforeTheRun(t *testing.T) {
+	untilFirstFill := func(date time.Time) bool { return !date.After(day("1991-02-01")) }
+	_, err := study.Load(writeStudy(t, indexStudy(`benchmark = "IDX"`, "", ""), "index.csv", indexFile(untilFirstFill)))
+	if err == nil || !strings.Contains(err.Error(), "choose another benchmark") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -197,7 +197,7 @@ func (s *Study) checkStrategies() (start int, err error) {
 		return 0, s.root.Locate(err)
 	}
 	if s.index != nil {
-		if err := s.index.checkRun(l.market.Close, decisions[0][0]); err != nil {
+		if err := s.index.checkRun(l.market.Close, s.firstResult(decisions[0][0])); err != nil {
 			return 0, s.root.At("benchmark").Locate(err)
 		}
 	}
