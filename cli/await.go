@@ -84,7 +84,8 @@ func newStopwatch(command *cobra.Command, label string) (draw, stop func()) {
 	if file == nil || label == "" {
 		return func() {}, func() {}
 	}
-	start, width := time.Now(), 0
+	start := time.Now()
+	width := 0
 	draw = func() {
 		width, _ = fmt.Fprintf(file, "\r%s, %.0f s", label, time.Since(start).Seconds())
 	}

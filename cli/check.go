@@ -94,12 +94,15 @@ func (o *checkOutput) add(report *strategytest.Report) {
 		audit := strategyAudit{Name: track.Name, Verdict: verdictPassed, Decisions: len(track.Decisions), Fallbacks: track.Fallbacks()}
 		failures := slices.DeleteFunc(slices.Clone(track.Events), func(e backtest.Event) bool { return e.Kind != backtest.Failure })
 		if len(failures) > 0 && len(failures) >= audit.Decisions {
-			audit.Verdict, audit.Date = verdictUntested, data.FormatDate(failures[0].Date)
+			audit.Verdict = verdictUntested
+			audit.Date = data.FormatDate(failures[0].Date)
 			audit.Detail = "every decision failed: " + failures[0].Text
 		}
 		for _, finding := range report.Findings {
 			if finding.Strategy == track.Name {
-				audit.Verdict, audit.Date, audit.Detail = string(finding.Fault), data.FormatDate(finding.Date), finding.Detail
+				audit.Verdict = string(finding.Fault)
+				audit.Date = data.FormatDate(finding.Date)
+				audit.Detail = finding.Detail
 			}
 		}
 		o.Passed = o.Passed && audit.Verdict == verdictPassed

@@ -44,7 +44,8 @@ func Main() {
 	var stdout, stderr io.Writer = os.Stdout, os.Stderr
 	if host.Present() {
 		ctx = host.Connect(ctx)
-		stdout, stderr = host.Stream("stdout"), host.Stream("stderr")
+		stdout = host.Stream("stdout")
+		stderr = host.Stream("stderr")
 	}
 	status := Run(ctx, os.Args[1:], stdout, stderr)
 	runtime.KeepAlive(floor)

@@ -38,7 +38,8 @@ func newConversion(path, kind string) (conversion, error) {
 	}
 	if kind != "" {
 		var err error
-		if c.kind, err = data.ParseKind(kind); err != nil {
+		c.kind, err = data.ParseKind(kind)
+		if err != nil {
 			return c, usagef("--as: %v", err)
 		}
 	}

@@ -42,7 +42,8 @@ func dataCommand() *cobra.Command {
 				return err
 			}
 			if calendar != "" {
-				if dataset, err = dataset.Keep(files.Selection{Calendar: calendar}); err != nil {
+				dataset, err = dataset.Keep(files.Selection{Calendar: calendar})
+				if err != nil {
 					return err
 				}
 			}
@@ -134,8 +135,10 @@ func summarizeAsset(p *data.Panel, column int, dates []time.Time) assetSummary {
 	}
 	first, _ := slices.BinarySearchFunc(p.Dates, dates[0], time.Time.Compare)
 	last, _ := slices.BinarySearchFunc(p.Dates, dates[len(dates)-1], time.Time.Compare)
-	asset.FirstDate, asset.First = new(data.FormatDate(p.Dates[first])), new(p.At(first, column))
-	asset.LastDate, asset.Last = new(data.FormatDate(p.Dates[last])), new(p.At(last, column))
+	asset.FirstDate = new(data.FormatDate(p.Dates[first]))
+	asset.First = new(p.At(first, column))
+	asset.LastDate = new(data.FormatDate(p.Dates[last]))
+	asset.Last = new(p.At(last, column))
 	asset.Gaps = last + 1 - first - asset.Count
 	return asset
 }

@@ -28,7 +28,8 @@ func optionalNumber(target **float64) func(string) error {
 
 func positiveNumber(target *float64) func(string) error {
 	return func(text string) (err error) {
-		if *target, err = parseNumber(text); err == nil && *target <= 0 {
+		*target, err = parseNumber(text)
+		if err == nil && *target <= 0 {
 			return errors.New("it must be above 0")
 		}
 		return err

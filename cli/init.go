@@ -90,7 +90,8 @@ func writeDraft(command *cobra.Command, out string, paths []string, options file
 	if err != nil {
 		return err
 	}
-	if options, err = declared(paths, options, dataset.Panel); err != nil {
+	options, err = declared(paths, options, dataset.Panel)
+	if err != nil {
 		return err
 	}
 	relative, err := relativeTo(filepath.Dir(out), paths)
@@ -112,7 +113,8 @@ func writeDraft(command *cobra.Command, out string, paths []string, options file
 	if err != nil && d.Window > 0 {
 		warning := fmt.Sprintf("the study has 1/N alone, because one with a model could not run: %v", err)
 		d.Window = 0
-		if text, err = saveDraft(d, out); err == nil {
+		text, err = saveDraft(d, out)
+		if err == nil {
 			printWarnings(command, []string{warning})
 		}
 	}

@@ -12,7 +12,8 @@ func (d *draft) chooseBars(dataset *files.Dataset, assets []string) (*data.Panel
 		if err != nil {
 			return nil, err
 		}
-		if d.Calendar, err = calendarFor(all.Panel); err != nil {
+		d.Calendar, err = calendarFor(all.Panel)
+		if err != nil {
 			return nil, err
 		}
 	}

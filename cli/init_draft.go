@@ -66,7 +66,8 @@ func newDraft(dataset *files.Dataset, paths []string, options files.Options, cal
 		d.Paths = "[" + d.Paths + "]"
 	}
 	assets := panel.Assets
-	if options.Kind = ""; panel.Kind != data.Prices {
+	options.Kind = ""
+	if panel.Kind != data.Prices {
 		d.Key = "returns"
 		if i := slices.IndexFunc(assets, isRiskFreeName); i >= 0 && len(assets) > 1 {
 			d.RiskFree, assets = assets[i], slices.Delete(slices.Clone(assets), i, i+1)
@@ -81,7 +82,8 @@ func newDraft(dataset *files.Dataset, paths []string, options files.Options, cal
 		return nil, err
 	}
 	d.Overrides = strings.FieldsFunc(string(overrides), func(r rune) bool { return r == '\n' })
-	if panel, err = d.chooseBars(dataset, assets); err != nil {
+	panel, err = d.chooseBars(dataset, assets)
+	if err != nil {
 		return nil, err
 	}
 	d.First = data.FormatDate(panel.Dates[0])
@@ -102,7 +104,8 @@ func (d *draft) chooseTiming(panel *data.Panel, assets int) {
 	if err != nil {
 		periods, d.PeriodsPerYear = 252, 252
 	}
-	if d.LongBars = periods < 100; periods > 366 {
+	d.LongBars = periods < 100
+	if periods > 366 {
 		d.StaleBars = int(staleDays * periods / 252)
 	}
 	if window := min(max(int(periods), 60), len(panel.Dates)/3); assets > 1 && window >= leastWindow {
@@ -115,7 +118,8 @@ func (d *draft) chooseTiming(panel *data.Panel, assets int) {
 			break
 		}
 	}
-	d.Rebalance, d.AtOnce = tomlText(string(frequency)), frequency == data.Daily
+	d.Rebalance = tomlText(string(frequency))
+	d.AtOnce = frequency == data.Daily
 	if assets >= largeUniverse && d.Window > 0 {
 		d.MinHistory = d.Window
 		d.Window = max(d.Window, min(largeYears*int(periods), len(panel.Dates)/2))
@@ -161,7 +165,8 @@ func relativeTo(dir string, paths []string) ([]string, error) {
 	respelt := make([]string, len(paths))
 	for i, path := range paths {
 		if !filepath.IsAbs(path) {
-			if path, err = filepath.Abs(path); err != nil {
+			path, err = filepath.Abs(path)
+			if err != nil {
 				return nil, err
 			}
 			if relative, err := filepath.Rel(dir, path); err == nil {

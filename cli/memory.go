@@ -69,7 +69,8 @@ func (f *fitFlags) checkMemory(model models.Model, single bool, h models.History
 
 // fitMemory refuses a model that cannot fit, and takes no more workers than have room.
 func (f *rollFlags) fitMemory(h models.History) error {
-	limits, o := memory.OfProcess(), &f.options
+	limits := memory.OfProcess()
+	o := &f.options
 	n := float64(len(h.Assets))
 	for _, name := range f.names {
 		forecast := memory.Forecast{Type: typeOf(name), Assets: len(h.Assets), Horizon: 1, Scenarios: o.Scenarios}

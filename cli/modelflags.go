@@ -77,7 +77,8 @@ func (f *modelFlags) add(command *cobra.Command) {
 	addReadFlags(command, &f.read)
 	addCalendarFlag(command, &f.calendar)
 	addRealizedFlags(command, &f.realized)
-	flags, dateOnly := command.Flags(), []string{time.DateOnly}
+	flags := command.Flags()
+	dateOnly := []string{time.DateOnly}
 	flags.StringArrayVar(&f.settings, "set", nil, "a key of the model's type, as key=value; repeats")
 	flags.StringArrayVar(&f.columns, "column", nil, "a column to model; repeats (default: the first, or all for a model of several)")
 	flags.StringVar(&f.external, "external", "", "a file of dated series for mxreg, vxreg and on, beside the other columns of FILE")

@@ -94,7 +94,8 @@ func (o *optimizeOptions) addFlags(command *cobra.Command) {
 }
 
 func (o *optimizeOptions) addLimitFlags(command *cobra.Command) {
-	flags, c := command.Flags(), &o.constraints
+	flags := command.Flags()
+	c := &o.constraints
 	c.AssetBounds = map[string]allocation.Range{}
 	flags.Func("bounds", "the limits `LO,HI` of each weight; inf and -inf mean none (default 0,inf)", func(text string) error {
 		bounds, err := parseRange(text)
@@ -138,7 +139,8 @@ func (o *optimizeOptions) buildObjective(command *cobra.Command) (allocation.Obj
 	if err := o.checkFlags(command); err != nil {
 		return nil, err
 	}
-	if o.constraints.Track, err = benchmark(o.track); err != nil {
+	o.constraints.Track, err = benchmark(o.track)
+	if err != nil {
 		return nil, usagef("--track: %w", err)
 	}
 	if len(o.means) > 0 {

@@ -87,7 +87,8 @@ func mirroredRoot(t *testing.T, covariance [][]float64) (rows [][]float64) {
 
 func (d referenceData) write(t *testing.T) string {
 	t.Helper()
-	header, rows := slices.Clone(d.Columns), d.rows(t, d.From, d.To)
+	header := slices.Clone(d.Columns)
+	rows := d.rows(t, d.From, d.To)
 	if d.Join != nil {
 		header = append(header, d.Join.Columns...)
 		for k, more := range d.Join.rows(t, d.From, d.To) {

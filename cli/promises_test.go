@@ -133,7 +133,8 @@ func appendKeyPaths(paths []string, prefix string, value any) []string {
 			if key == "undefined" || key == "reason" {
 				continue
 			}
-			if paths = append(paths, prefix+key); key != "study" {
+			paths = append(paths, prefix+key)
+			if key != "study" {
 				paths = appendKeyPaths(paths, prefix+key+".", entry)
 			}
 		}

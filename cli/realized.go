@@ -105,7 +105,8 @@ func addRealizedFlags(command *cobra.Command, s *realizedsource.Source) {
 func readWithRealized(r modeldata.Request, source realizedsource.Source, matrices bool) (h models.History, warnings []string, err error) {
 	alone := source.Realized == "" && source.Intraday == "" && source.RealizedColumn == "" && matrices
 	if source.Realized == "" && (alone || source.RealizedColumn != "") {
-		if source.Realized = r.Paths[0]; len(r.Paths) > 1 {
+		source.Realized = r.Paths[0]
+		if len(r.Paths) > 1 {
 			return h, nil, usagef("name the file of realized measures with --realized")
 		}
 	}

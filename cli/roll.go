@@ -39,7 +39,8 @@ func rollCommand() *cobra.Command {
 	}
 	f.add(command)
 	f.matrix.add(command)
-	flags, o := command.Flags(), &f.options
+	flags := command.Flags()
+	o := &f.options
 	flags.StringArrayVar(&f.names, "model", nil, "a model, such as 'ar(1)-garch(1,1)-std' or dcc; repeats")
 	flags.IntVar(&o.Window, "window", 0, "the returns in a window (default: all before the first forecast)")
 	flags.BoolVar(&o.Expanding, "expanding", false, "let the window grow instead of moving")
@@ -59,7 +60,10 @@ func rollCommand() *cobra.Command {
 func (f *rollFlags) check() error {
 	const mostDraws = 1_000_000
 	o := &f.options
-	o.Levels, o.Set.Seed, o.Set.Max, o.Set.Stationary = f.levels, f.seed, f.statistic == "max", f.bootstrap == "stationary"
+	o.Levels = f.levels
+	o.Set.Seed = f.seed
+	o.Set.Max = f.statistic == "max"
+	o.Set.Stationary = f.bootstrap == "stationary"
 	switch {
 	case len(f.names) == 0:
 		return usagef("--model is missing; give one such as 'ar(1)-garch(1,1)-std'")
@@ -89,7 +93,8 @@ func (f *rollFlags) list() (list []forecast.Model, singles int, err error) {
 		if err != nil {
 			return nil, 0, err
 		}
-		if list = append(list, forecast.Model{Name: name, Model: model}); single {
+		list = append(list, forecast.Model{Name: name, Model: model})
+		if single {
 			singles++
 		}
 	}

@@ -28,7 +28,8 @@ func (m *matrixFlags) add(command *cobra.Command) {
 
 // wanted reports whether the matrices are judged, given whether all models forecast them.
 func (m *matrixFlags) wanted(command *cobra.Command, possible bool) (bool, error) {
-	wanted, changed := possible && m.judge != "returns", command.Flags().Changed
+	wanted := possible && m.judge != "returns"
+	changed := command.Flags().Changed
 	switch {
 	case !slices.Contains([]string{"", "returns", "matrices"}, m.judge):
 		return false, usagef("--judge is %q: choose returns or matrices", m.judge)

@@ -48,7 +48,8 @@ func statsCommand() *cobra.Command {
 	}
 	addReadFlags(command, &f.read)
 	addCalendarFlag(command, &f.calendar)
-	flags, dateOnly := command.Flags(), []string{time.DateOnly}
+	flags := command.Flags()
+	dateOnly := []string{time.DateOnly}
 	flags.StringVar(&f.input.Benchmark, "benchmark", "", "the column that the others are judged against (default: the first)")
 	flags.StringArrayVar(&f.columns, "column", nil, "a column to take; repeats (default: all)")
 	flags.TimeVar(&f.from, "from", time.Time{}, dateOnly, "the first date to take, as 2001-12-31")
@@ -106,7 +107,8 @@ func (f *statsFlags) run(command *cobra.Command, paths []string) error {
 		return err
 	}
 	in := f.input
-	in.Title, in.Version = cmp.Or(in.Title, filepath.Base(paths[0])), version.String()
+	in.Title = cmp.Or(in.Title, filepath.Base(paths[0]))
+	in.Version = version.String()
 	if err := f.take(dataset, factors, &in); err != nil {
 		return fmt.Errorf("%s: %w", paths[0], err)
 	}
@@ -163,7 +165,9 @@ func (f *statsFlags) take(dataset, factors *files.Dataset, in *reports.StatsInpu
 	if err != nil {
 		return err
 	}
-	in.Sources, in.Readings, in.Warnings = dataset.Sources, dataset.Readings, dataset.Warnings
+	in.Sources = dataset.Sources
+	in.Readings = dataset.Readings
+	in.Warnings = dataset.Warnings
 	return nil
 }
 

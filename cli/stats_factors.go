@@ -47,7 +47,8 @@ func (f *statsFlags) takeFactors(dataset *files.Dataset, in *reports.StatsInput)
 	if len(names) == 0 {
 		return fmt.Errorf("%s: there is no column but the risk-free rate", f.factorReturns)
 	}
-	if in.Factors, err = factorreturns.Select(file, names); err != nil {
+	in.Factors, err = factorreturns.Select(file, names)
+	if err != nil {
 		return fmt.Errorf("%s: %w", f.factorReturns, err)
 	}
 	in.Sources = slices.Concat(in.Sources, dataset.Sources)

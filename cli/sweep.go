@@ -59,14 +59,16 @@ func sweepCommand() *cobra.Command {
 func (f *sweepFlags) run(command *cobra.Command, path string) (err error) {
 	o := study.SweepOptions{Notify: func(text string) { fmt.Fprintln(command.ErrOrStderr(), text) }}
 	if command.Flags().Changed("shard") {
-		if o.Shard, o.Shards, err = parseShard(f.shard); err != nil {
+		o.Shard, o.Shards, err = parseShard(f.shard)
+		if err != nil {
 			return err
 		}
 	}
 	if err := f.slurm.check(command, f.restart); err != nil {
 		return err
 	}
-	if o.Options, err = f.work.options(command); err != nil {
+	o.Options, err = f.work.options(command)
+	if err != nil {
 		return err
 	}
 	if terminalOf(command.ErrOrStderr()) == nil && !host.Present() {

@@ -150,7 +150,8 @@ func TestASweepOnARealCluster(t *testing.T) {
 		t.Error(out)
 	}
 	r.awaitEmptyQueue()
-	if r.checkKept(before); !exists(r.path("study-sweep/sweep.csv")) {
+	r.checkKept(before)
+	if !exists(r.path("study-sweep/sweep.csv")) {
 		t.Errorf("nothing was merged; the logs:\n%s", r.logs())
 	}
 	if out := r.succeed(submit...); !strings.Contains(out, "nothing to submit") {

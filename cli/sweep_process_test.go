@@ -168,12 +168,14 @@ func TestASweepSurvivesBeingKilled(t *testing.T) {
 		{"study-sweep", os.Kill}, {"study-sweep/cells", os.Kill}, {"held-60", os.Interrupt}, {"study-sweep/cells/000008.cell", os.Kill},
 		{"held-80", os.Kill}, {"study-sweep/cells/000018.cell", os.Kill}, {"study-sweep/charts", os.Kill},
 	} {
-		before, process := r.cells(), r.sweep("--workers", "1")
+		before := r.cells()
+		process := r.sweep("--workers", "1")
 		window, gated := strings.CutPrefix(point.file, "held-")
 		r.must(os.RemoveAll(r.path("held-60")))
 		r.must(os.RemoveAll(r.path("held-80")))
 		r.must(process.Start())
-		if r.awaitFile(point.file); gated {
+		r.awaitFile(point.file)
+		if gated {
 			r.refuse(fmt.Sprintf("another sweep is already running in study-sweep (process %d on", process.Process.Pid))
 		}
 		_ = process.Process.Signal(point.signal) // at the last points it may just have ended
@@ -188,7 +190,8 @@ func TestASweepSurvivesBeingKilled(t *testing.T) {
 	before := r.cells()
 	r.write("study-sweep/cells/.partial-LEFT", []byte("half"))
 	r.succeed()
-	if r.checkKept(before); !exists(r.path("study-sweep/sweep.csv")) || exists(r.path("study-sweep/cells/.partial-LEFT")) {
+	r.checkKept(before)
+	if !exists(r.path("study-sweep/sweep.csv")) || exists(r.path("study-sweep/cells/.partial-LEFT")) {
 		t.Error("the sweep did not finish and tidy up")
 	}
 }
@@ -196,7 +199,8 @@ func TestASweepSurvivesBeingKilled(t *testing.T) {
 func TestShardsRunTogetherButNoneTwice(t *testing.T) {
 	r := newRig(t, t.TempDir())
 	r.write("hold-40", nil)
-	first, second := r.sweep("--shard", "1/2"), r.sweep("--shard", "2/2")
+	first := r.sweep("--shard", "1/2")
+	second := r.sweep("--shard", "2/2")
 	r.must(first.Start())
 	r.must(second.Run())
 	r.awaitFile("held-40")

@@ -127,7 +127,8 @@ func (f *sweepFlags) submit(command *cobra.Command, s *study.Sweep, path string,
 		return err
 	}
 	if len(missing) == 0 {
-		if fmt.Fprintln(command.ErrOrStderr(), "every cell has been run, so there is nothing to submit"); f.slurm.print {
+		fmt.Fprintln(command.ErrOrStderr(), "every cell has been run, so there is nothing to submit")
+		if f.slurm.print {
 			return nil
 		}
 		return f.mergeCells(command, s, o)

@@ -37,7 +37,8 @@ func (f *workFlags) options(command *cobra.Command) (study.Options, error) {
 	if f.workers < 0 {
 		return study.Options{}, usagef("--workers is %d; give a positive number", f.workers)
 	}
-	options, cache := study.Options{Workers: f.workers, Progress: showProgress(command)}, cacheFolder()
+	options := study.Options{Workers: f.workers, Progress: showProgress(command)}
+	cache := cacheFolder()
 	if f.caches && !f.noCache {
 		options.Cache = cache
 	}

@@ -124,7 +124,8 @@ func summarise(forecasts []coverage.Forecasts) ([]string, error) {
 	for _, all := range tests {
 		sum, rejected, count := 0.0, 0.0, float64(len(all)-1)
 		for _, test := range all[1:] {
-			if sum += test.PValue; test.Rejects(0.05) {
+			sum += test.PValue
+			if test.Rejects(0.05) {
 				rejected++
 			}
 		}

@@ -41,7 +41,8 @@ func forecastPortfolios(ctx context.Context, model models.Model, h models.Histor
 				err = fmt.Errorf("no convergence: %s", fit.Status().Message)
 			}
 			for bar := first; err == nil && bar < min(first+refit, h.Len()); bar++ {
-				if err = forecastBar(fit, h, bar, portfolios, forecasts); err == nil {
+				err = forecastBar(fit, h, bar, portfolios, forecasts)
+				if err == nil {
 					fit, err = fit.Update(h.Slice(bar, bar+1))
 				}
 			}

@@ -43,7 +43,8 @@ func (m *market) move(share float64) {
 
 func simulate() (intraday, daily *data.Panel) {
 	assets := []string{"SIM1", "SIM2", "SIM3", "SIM4"}
-	intraday, daily = &data.Panel{Kind: data.Prices, Assets: assets}, &data.Panel{Kind: data.Prices, Assets: assets}
+	intraday = &data.Panel{Kind: data.Prices, Assets: assets}
+	daily = &data.Panel{Kind: data.Prices, Assets: assets}
 	m := market{
 		random: rand.New(rand.NewPCG(1, 2)), prices: []float64{100, 100, 100, 100},
 		betas: []float64{0.4, 0.8, 1.1, 1.5}, levels: make([]float64, len(assets)+1),

@@ -21,7 +21,8 @@ func TestTrendIsMadeOfPastPrices(t *testing.T) {
 		t.Fatal(err)
 	}
 	for row, date := range market.Panel.Dates {
-		bar, want := slices.IndexFunc(prices.Dates, date.Equal), 0.0
+		bar := slices.IndexFunc(prices.Dates, date.Equal)
+		want := 0.0
 		for asset := range stocks {
 			want += math.Log(prices.At(bar, asset)/prices.At(max(bar-days, 0), asset)) / stocks
 		}

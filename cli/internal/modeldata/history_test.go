@@ -24,7 +24,8 @@ func TestReturnsSpanTheDatesThatAreLeftOut(t *testing.T) {
 	}
 	for _, p := range []*data.Panel{returns, prices} {
 		h := historyOf(p, p.Assets, observedRows(p))
-		got, want := slices.Concat(h.Returns[0], h.Returns[1], h.Own[1].Returns), []float64{1, 3, 7, 2, 4, 19, 2, 4, 5, 6, 8}
+		got := slices.Concat(h.Returns[0], h.Returns[1], h.Own[1].Returns)
+		want := []float64{1, 3, 7, 2, 4, 19, 2, 4, 5, 6, 8}
 		if !approx.Abs(1e-12).EqualAll(got, want) {
 			t.Errorf("%s: got %v, want %v", p.Kind, got, want)
 		}

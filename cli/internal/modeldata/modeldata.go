@@ -45,7 +45,8 @@ func Read(r Request) (h models.History, warnings []string, err error) {
 	}
 	columns := r.Columns
 	if columns == nil {
-		if columns = dataset.Panel.Assets; r.Single && len(columns) > 1 {
+		columns = dataset.Panel.Assets
+		if r.Single && len(columns) > 1 {
 			warnings = append(warnings, fmt.Sprintf("of the %d columns, the first is modelled, %s; choose with --column", len(columns), columns[0]))
 			columns = columns[:1]
 		}
@@ -151,7 +152,10 @@ func addRegressors(h *models.History, path string, o files.Options) (warnings []
 		return nil, fmt.Errorf("%s: the regressors begin on %s, after the first return; start later with --from", path, data.FormatDate(p.Dates[0]))
 	}
 	for asset, name := range p.Assets {
-		values, known, row, carried := make([]float64, h.Len()), math.NaN(), 0, 0
+		values := make([]float64, h.Len())
+		known := math.NaN()
+		row := 0
+		carried := 0
 		for bar, date := range h.Dates {
 			fresh := false
 			for ; row < len(p.Dates) && !p.Dates[row].After(date); row++ {
@@ -159,7 +163,8 @@ func addRegressors(h *models.History, path string, o files.Options) (warnings []
 					known, fresh = value, true
 				}
 			}
-			if values[bar] = known; !fresh {
+			values[bar] = known
+			if !fresh {
 				carried++
 			}
 		}

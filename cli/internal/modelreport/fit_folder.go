@@ -72,9 +72,11 @@ func (f *Fit) writeFiltered(w io.Writer) error {
 
 // writePaths writes a row a path: each bar's return, or each asset's over the horizon.
 func (f *Fit) writePaths(w io.Writer) error {
-	out, row := csv.NewWriter(w), make([]string, len(f.paths))
+	out := csv.NewWriter(w)
+	row := make([]string, len(f.paths))
 	for i := range row {
-		if row[i] = "bar_" + strconv.Itoa(i+1); f.record.Outlook != nil {
+		row[i] = "bar_" + strconv.Itoa(i+1)
+		if f.record.Outlook != nil {
 			row[i] = cell.Escape(f.history.Assets[i])
 		}
 	}

@@ -54,7 +54,8 @@ type exactMargin interface {
 }
 
 func (f *Fit) forecastSeries(margin models.Margin) {
-	o, next := f.options, margin.Next()
+	o := f.options
+	next := margin.Next()
 	if law, ok := next.Shock.(models.Law); ok {
 		for _, level := range o.Levels {
 			f.record.NextBar = append(f.record.NextBar,
@@ -98,7 +99,8 @@ func (f *Fit) takeExactSigmas(fit exactMargin, customary []float64) {
 
 // simulate returns each bar's returns on all paths.
 func simulate(margin models.Margin, paths, bars int, seed uint64) [][]float64 {
-	simulator, law := margin.Simulate(paths, seed), margin.Next().Shock
+	simulator := margin.Simulate(paths, seed)
+	law := margin.Next().Shock
 	returns := make([][]float64, bars)
 	for bar := range returns {
 		shocks := make([]float64, paths)
@@ -119,7 +121,8 @@ func (f *Fit) describePaths() {
 	for bar, returns := range f.paths {
 		floats.Add(sums, returns)
 		mean, sigma := stat.MeanStdDev(sums, nil)
-		described, sorted := simulatedStep{step: step{bar + 1, jsonout.Number(mean), jsonout.Number(sigma)}}, slices.Sorted(slices.Values(sums))
+		described := simulatedStep{step: step{bar + 1, jsonout.Number(mean), jsonout.Number(sigma)}}
+		sorted := slices.Sorted(slices.Values(sums))
 		for _, level := range f.options.Levels {
 			worst := sorted[:int(math.Ceil(level*float64(len(sorted))))]
 			described.Tails = append(described.Tails, tail{level, jsonout.Number(worst[len(worst)-1]), jsonout.Number(stat.Mean(worst, nil))})
@@ -137,7 +140,8 @@ func (f *Fit) forecastAssets() error {
 	if logs, declares := forecast.(models.LogForecast); declares {
 		f.record.OutlookInLogs = logs.InLogs()
 	}
-	means, covariance := forecast.Mean(), forecast.Covariance()
+	means := forecast.Mean()
+	covariance := forecast.Covariance()
 	for i, asset := range f.history.Assets {
 		row := assetOutlook{Asset: asset, Mean: jsonout.Number(means[i]), Sigma: jsonout.Number(math.Sqrt(covariance.At(i, i)))}
 		for j := range means {

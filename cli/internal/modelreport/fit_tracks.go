@@ -89,7 +89,8 @@ func (f *Fit) recordStates(fit stateFit, request models.Request) error {
 
 // trackCharts draws each track, but for the last state, whose probability is what the others leave.
 func (f *Fit) trackCharts() []page.Block {
-	tracks, axis := f.record.Tracks, chart.Axis{Format: table.Precise}
+	tracks := f.record.Tracks
+	axis := chart.Axis{Format: table.Precise}
 	if _, states := f.fit.(stateFit); states {
 		tracks, axis.Include = tracks[:len(tracks)-1], []float64{0, 1}
 	}

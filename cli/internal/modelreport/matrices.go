@@ -75,11 +75,13 @@ func NewMatrixRoll(ctx context.Context, h models.History, list []forecast.Model,
 	}
 	floats.ArgsortStable(slices.Clone(r.ranking.Means), r.ranked)
 	for i, model := range list {
-		m, noted := matrixModel{Model: model.Name, Rank: slices.Index(r.ranked, i) + 1, InSet: r.inSet(r.ranking, i), Fits: r.Estimates()}, map[string]int{}
+		m := matrixModel{Model: model.Name, Rank: slices.Index(r.ranked, i) + 1, InSet: r.inSet(r.ranking, i), Fits: r.Estimates()}
+		noted := map[string]int{}
 		for _, c := range r.Contests {
 			m.Losses = append(m.Losses, matrixLoss{c.Loss, c.Horizon, jsonout.Number(c.Means[i]), c.PValues[i]})
 		}
-		if m.Failures = failuresOf(h, r.Refits[i], noted); len(m.Failures) > 0 {
+		m.Failures = failuresOf(h, r.Refits[i], noted)
+		if len(m.Failures) > 0 {
 			r.warn("%s: %d of %d fits failed, the first on %s (%s); earlier estimates served where there were any",
 				m.Model, len(m.Failures), m.Fits, m.Failures[0].Date, m.Failures[0].Reason)
 		}
@@ -133,7 +135,8 @@ var lossHelp = map[string]string{
 // tables has, for each horizon, the mean losses and their p-values. Bold marks the confidence set.
 func (r *MatrixRoll) tables() (tables []*table.Table) {
 	for _, horizon := range r.Horizons {
-		suffix, first := strconv.Itoa(horizon), []table.Column{{Title: "Model"}}
+		suffix := strconv.Itoa(horizon)
+		first := []table.Column{{Title: "Model"}}
 		means := &table.Table{Name: "losses-" + suffix, Title: "Mean losses, " + ahead(horizon), Sortable: true, Columns: first, Note: "Lower is better."}
 		tests := &table.Table{Name: "confidence-" + suffix, Title: "Model confidence set p-values, " + ahead(horizon), Sortable: true, Columns: first}
 		contests := slices.DeleteFunc(slices.Clone(r.Contests), func(c *scoring.Contest) bool { return c.Horizon != horizon })
@@ -145,14 +148,16 @@ func (r *MatrixRoll) tables() (tables []*table.Table) {
 			name := table.Text(r.record.Models[i].Model)
 			losses, pValues := []table.Cell{name}, []table.Cell{name}
 			for _, c := range contests {
-				loss, p := table.Value(c.Means[i]), valueOr(c.PValues[i].Value, c.PValues[i].Reason)
+				loss := table.Value(c.Means[i])
+				p := valueOr(c.PValues[i].Value, c.PValues[i].Reason)
 				loss.Strong, p.Strong = r.inSet(c, i), r.inSet(c, i)
 				losses, pValues = append(losses, loss), append(pValues, p)
 			}
 			means.Add(losses...)
 			tests.Add(pValues...)
 		}
-		if tables = append(tables, means); len(r.ranked) > 1 {
+		tables = append(tables, means)
+		if len(r.ranked) > 1 {
 			tables = append(tables, tests)
 		}
 	}
@@ -193,7 +198,8 @@ func (r *MatrixRoll) writeLosses(w io.Writer) error {
 		for _, c := range r.Contests {
 			columns = append(columns, column{fmt.Sprint(c.Loss, "_", c.Horizon), c.Losses[i]})
 		}
-		models, tables = append(models, model.Model), append(tables, columns)
+		models = append(models, model.Model)
+		tables = append(tables, columns)
 	}
 	return writeColumns(w, r.History.Dates, models, tables...)
 }

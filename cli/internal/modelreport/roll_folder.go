@@ -43,7 +43,8 @@ func (r *Roll) writeForecasts(w io.Writer) error {
 		for _, tail := range t.Tails {
 			columns = append(columns, column{"var_" + cell.Number(tail.Level), tail.VaR}, column{"es_" + cell.Number(tail.Level), tail.ES})
 		}
-		models, tables = append(models, t.Name), append(tables, columns)
+		models = append(models, t.Name)
+		tables = append(tables, columns)
 	}
 	return writeColumns(w, r.History.Dates, models, tables...)
 }
@@ -71,7 +72,8 @@ func (r *Roll) confidenceChart() *chart.Chart {
 
 func (r *Roll) forecastSection() page.Section {
 	const mostDrawn = 6
-	section, drawn := page.Section{Name: "forecasts", Title: "Forecasts"}, r.Ranked()
+	section := page.Section{Name: "forecasts", Title: "Forecasts"}
+	drawn := r.Ranked()
 	if len(drawn) > mostDrawn {
 		section.Intro = "The charts show the three best models and the three worst; forecasts.csv holds all."
 		drawn = append(drawn[:mostDrawn/2], drawn[len(drawn)-mostDrawn/2:]...)
@@ -88,7 +90,8 @@ func (r *Roll) forecastSection() page.Section {
 }
 
 func (r *Roll) varChart(name string, t *scoring.Track) *chart.Chart {
-	times, tail := chart.Times(r.History.Dates), t.Tails[0]
+	times := chart.Times(r.History.Dates)
+	tail := t.Tails[0]
 	marks := chart.Series{Name: "Exceedance", Kind: chart.Points, Style: chart.Style{Color: chart.Alarm.Color, Width: 2.2}}
 	for bar, value := range t.Returns {
 		if value < tail.VaR[bar] {

@@ -51,7 +51,8 @@ func planFacts(p forecast.Plan, o origin) []string {
 
 // verdict says which model led, and how many cannot be told from it.
 func (r *Roll) verdict() string {
-	best, kept := r.Ranked()[0], 0
+	best := r.Ranked()[0]
+	kept := 0
 	for i := range r.Tracks {
 		if r.inSet(&r.Tracks[i], 0) {
 			kept++
@@ -87,7 +88,8 @@ func (r *Roll) tailTable(k int) *table.Table {
 		t.Note = "Note that " + first.Caution + "."
 	}
 	for _, track := range r.Ranked() {
-		tail, loss := track.Tests.Tails[k], table.Undefined("there is no forecast")
+		tail := track.Tests.Tails[k]
+		loss := table.Undefined("there is no forecast")
 		if track.Tests.Observations > 0 {
 			loss = table.Value(tail.QuantileLoss)
 		}

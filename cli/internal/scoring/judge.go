@@ -48,7 +48,8 @@ func (r *Result) compare(ctx context.Context, k int, bars []int) (err error) {
 	}
 	losses := make([][]float64, len(r.Tracks))
 	for i, t := range r.Tracks {
-		if losses[i], err = coverage.QuantileLosses(pick(t.Returns), pick(t.Tails[k].VaR), r.Levels[k]); err != nil {
+		losses[i], err = coverage.QuantileLosses(pick(t.Returns), pick(t.Tails[k].VaR), r.Levels[k])
+		if err != nil {
 			return err
 		}
 	}
@@ -59,7 +60,8 @@ func (r *Result) compare(ctx context.Context, k int, bars []int) (err error) {
 	if len(r.Tracks) > 1 {
 		options := r.Set
 		options.Workers = r.Workers
-		if set, err = compare.ConfidenceSet(ctx, losses, options); err != nil {
+		set, err = compare.ConfidenceSet(ctx, losses, options)
+		if err != nil {
 			return err
 		}
 	}
@@ -70,7 +72,8 @@ func (r *Result) compare(ctx context.Context, k int, bars []int) (err error) {
 }
 
 func (r *Result) rank(losses [][]float64) {
-	totals, order := make([]float64, len(losses)), make([]int, len(losses))
+	totals := make([]float64, len(losses))
+	order := make([]int, len(losses))
 	for i := range losses {
 		totals[i] = floats.Sum(losses[i])
 	}

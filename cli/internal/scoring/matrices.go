@@ -64,7 +64,8 @@ type Contest struct {
 // RunMatrices forecasts each realized matrix from the data up to each horizon before it.
 func RunMatrices(ctx context.Context, h models.History, list []forecast.Model, o MatrixOptions) (*MatrixResult, error) {
 	var err error
-	if o.Plan, err = o.Resolve(h.Len()); err != nil {
+	o.Plan, err = o.Resolve(h.Len())
+	if err != nil {
 		return nil, err
 	}
 	if farthest := slices.Max(o.Horizons); farthest > o.Forecasts {
@@ -101,7 +102,8 @@ func (r *MatrixResult) record(fit models.Fit, model, first int) error {
 	if !ok {
 		return errors.New("this is not a model of realized covariance")
 	}
-	means, values := own.Ahead(slices.Max(r.Horizons)), []float64(nil)
+	means := own.Ahead(slices.Max(r.Horizons))
+	values := []float64(nil)
 	for _, c := range r.Contests {
 		bar := first + c.Horizon - 1
 		if bar >= r.Forecasts {
@@ -109,7 +111,8 @@ func (r *MatrixResult) record(fit models.Fit, model, first int) error {
 		}
 		if c.Loss == MatrixLosses[0] { // a new horizon
 			var err error
-			if values, err = matrixLosses(own, means, c.Horizon, r.History.Realized[bar]); err != nil {
+			values, err = matrixLosses(own, means, c.Horizon, r.History.Realized[bar])
+			if err != nil {
 				return fmt.Errorf("on %s: %w", barName(r.History, bar), err)
 			}
 		}
@@ -144,7 +147,8 @@ func (c *Contest) decide(ctx context.Context, o compare.SetOptions) error {
 			shared[i] = append(shared[i], losses[bar])
 		}
 	}
-	if c.Compared = len(shared[0]); c.Compared == 0 {
+	c.Compared = len(shared[0])
+	if c.Compared == 0 {
 		return errors.New("no bar was forecast by every model: leave out those whose fits fail")
 	}
 	for _, losses := range shared {

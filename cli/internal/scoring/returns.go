@@ -65,7 +65,8 @@ type Track struct {
 // Run forecasts and judges.
 func Run(ctx context.Context, h models.History, list []forecast.Model, o Options) (*Result, error) {
 	var err error
-	if o.Plan, err = o.ResolveFor(h); err != nil {
+	o.Plan, err = o.ResolveFor(h)
+	if err != nil {
 		return nil, err
 	}
 	if len(list) == 0 || len(o.Levels) == 0 {
@@ -119,7 +120,8 @@ func newTrack(name string, returns, levels []float64) Track {
 func (t *Track) seriesVisitor(h models.History) forecast.Visitor {
 	// The tails of the shocks are slow to compute, and most models keep one law between estimates.
 	var law models.Law
-	quantiles, tailMeans := make([]float64, len(t.Tails)), make([]float64, len(t.Tails))
+	quantiles := make([]float64, len(t.Tails))
+	tailMeans := make([]float64, len(t.Tails))
 	return func(fit models.Fit, i int) error {
 		margin, ok := fit.(models.Margin)
 		if !ok {

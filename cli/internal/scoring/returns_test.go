@@ -43,7 +43,8 @@ func TestForecastsComeFromTheRightWindow(t *testing.T) {
 	for expanding, from := range map[bool]int{false: 180, true: 100} {
 		r := run(t, h, named(t, "garch"), forecast.Plan{Window: 300, Refit: 40, Forecasts: 100, Expanding: expanding})
 		fit := modelkit.Update(t, modelkit.Fit(t, garch.Model{}, h.Slice(from, 480)), h.Slice(480, 499))
-		next, track := fit.(models.Margin).Next(), r.Tracks[0]
+		next := fit.(models.Margin).Next()
+		track := r.Tracks[0]
 		if track.Sigma[99] != next.Sigma || track.Returns[99] != h.Returns[0][499] || len(track.Refits) != 3 {
 			t.Errorf("the last sigma is %g, want %g", track.Sigma[99], next.Sigma)
 		}
@@ -53,7 +54,9 @@ func TestForecastsComeFromTheRightWindow(t *testing.T) {
 }
 
 func TestNoForecastSeesItsOwnBar(t *testing.T) {
-	h, list, plan := modeltest.History(1, 400, 2), named(t, "ar(1)-gjr-std"), forecast.Plan{Window: 300, Refit: 25}
+	h := modeltest.History(1, 400, 2)
+	list := named(t, "ar(1)-gjr-std")
+	plan := forecast.Plan{Window: 300, Refit: 25}
 	before := run(t, h, list, plan).Tracks[0].Tails[0].VaR
 	for _, changed := range []int{50, 60} { // the first bar of an estimate, and a later one
 		altered := slices.Clone(h.Returns[0])
@@ -116,7 +119,8 @@ func TestCancellingStopsTheWork(t *testing.T) {
 }
 
 func BenchmarkGoalThirtyRefits(b *testing.B) {
-	h, list := modelkit.Returns(b, "data/sp500ret.csv", 1, 3000), named(b, "garch(1,1)-std")
+	h := modelkit.Returns(b, "data/sp500ret.csv", 1, 3000)
+	list := named(b, "garch(1,1)-std")
 	for b.Loop() {
 		run(b, h, list, forecast.Plan{Window: 1500, Refit: 50, Workers: 1})
 	}
@@ -132,7 +136,8 @@ func BenchmarkGoalSixtyFourModels(b *testing.B) {
 			}
 		}
 	}
-	h, list := modelkit.Returns(b, "data/sp500ret.csv", 1, 3000), named(b, names...)
+	h := modelkit.Returns(b, "data/sp500ret.csv", 1, 3000)
+	list := named(b, names...)
 	for b.Loop() {
 		failures := 0
 		for _, track := range run(b, h, list, forecast.Plan{Window: 1500, Refit: 50}).Tracks {

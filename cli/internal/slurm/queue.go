@@ -78,7 +78,8 @@ func Queued(ctx context.Context, dir, name string, options []string) (Queue, err
 		failures = errors.Join(failures, err)
 		var ids []string
 		for line := range strings.Lines(out) {
-			if line = strings.TrimSpace(line); jobID.MatchString(line) { // a cluster's name may head them
+			line = strings.TrimSpace(line)
+			if jobID.MatchString(line) { // a cluster's name may head them
 				ids = lists.AppendNew(ids, line)
 			}
 		}

@@ -16,7 +16,8 @@ func TestEveryWordStaysText(t *testing.T) {
 	words := []string{"a b", `it's "q"`, "$HOME $(echo no) `echo no`", `back\slash`, "two\nlines", "*", "#", "~", "%j", ""}
 	job := Job{Command: append([]string{"printf", "[%s]"}, words...), Shards: 9, Missing: []int{2, 5, 7}, Environment: []string{"X=$(exit 1) y"}}
 	shell := exec.CommandContext(t.Context(), "sh", "-s", "2")
-	shell.Stdin, shell.Env = strings.NewReader(job.ArrayScript(2)), []string{"SLURM_ARRAY_TASK_ID=0", "SLURM_CPUS_ON_NODE=3"}
+	shell.Stdin = strings.NewReader(job.ArrayScript(2))
+	shell.Env = []string{"SLURM_ARRAY_TASK_ID=0", "SLURM_CPUS_ON_NODE=3"}
 	out, err := shell.CombinedOutput()
 	if want := "[" + strings.Join(words, "][") + "][--shard=7/9][--workers=3]"; err != nil || string(out) != want {
 		t.Errorf("got %s (%v), want %s", out, err, want)
@@ -62,7 +63,8 @@ func TestTheLowerArrayLimitHolds(t *testing.T) {
 }
 
 func TestSubmitSplitsArraysAndSaysWhatWentThrough(t *testing.T) {
-	job, dir := Job{Name: "n", Options: []string{"--mem=1G"}, Shards: 3, Missing: []int{1, 2, 3}}, t.TempDir()
+	job := Job{Name: "n", Options: []string{"--mem=1G"}, Shards: 3, Missing: []int{1, 2, 3}}
+	dir := t.TempDir()
 	standIns(t, map[string]string{"sbatch": `echo "$*" >>calls; echo "a site's banner"; echo "1${6:-9};cluster"`})
 	s, err := job.Submit(t.Context(), dir, 2)
 	calls, _ := os.ReadFile(filepath.Join(dir, "calls"))
@@ -127,7 +129,8 @@ func TestQueuedJobsAreFoundWhereverTheyWent(t *testing.T) {
 }
 
 func TestAnEditedScriptIsKept(t *testing.T) {
-	job, dir := Job{Name: "n", Shards: 2, Missing: []int{1, 2}}, t.TempDir()
+	job := Job{Name: "n", Shards: 2, Missing: []int{1, 2}}
+	dir := t.TempDir()
 	if _, err := job.writeScripts(dir, 9); err != nil {
 		t.Fatal(err)
 	}

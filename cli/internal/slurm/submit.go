@@ -39,7 +39,8 @@ func call(ctx context.Context, dir string, without []string, words ...string) (o
 }
 
 func textError(text string) error {
-	if text = strings.TrimSpace(text); text != "" {
+	text = strings.TrimSpace(text)
+	if text != "" {
 		return errors.New(text)
 	}
 	return nil
@@ -83,7 +84,8 @@ type Submission struct {
 // Submit writes the scripts to a folder, where the logs go too, and submits them. The merge follows
 // the arrays however they end, so that it never waits for ever and its log names what is missing.
 func (j Job) Submit(ctx context.Context, dir string, limit int) (s Submission, err error) {
-	if s.Notices, err = j.writeScripts(dir, limit); err != nil {
+	s.Notices, err = j.writeScripts(dir, limit)
+	if err != nil {
 		return s, err
 	}
 	defer func() {
@@ -157,7 +159,8 @@ func (j Job) sbatch(ctx context.Context, dir string, s *Submission, args ...stri
 }
 
 func (s *Submission) addNotice(line string) {
-	if line = strings.TrimSpace(line); line != "" {
+	line = strings.TrimSpace(line)
+	if line != "" {
 		s.Notices = lists.AppendNew(s.Notices, line)
 	}
 }

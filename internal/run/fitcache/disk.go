@@ -77,7 +77,8 @@ func trim(bucket string, room int64) error {
 	}
 	slices.SortFunc(files, func(a, b fs.FileInfo) int { return b.ModTime().Compare(a.ModTime()) })
 	for _, file := range files {
-		if room -= (file.Size()/block + 1) * block; room < 0 {
+		room -= (file.Size()/block + 1) * block
+		if room < 0 {
 			if failure := os.Remove(filepath.Join(bucket, file.Name())); !errors.Is(failure, fs.ErrNotExist) {
 				err = errors.Join(err, failure)
 			}

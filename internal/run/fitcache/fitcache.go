@@ -89,7 +89,8 @@ func (m *cached) Estimate(ctx context.Context, h models.History) (models.Estimat
 	if !found {
 		var quick bool
 		var err error
-		if estimates, quick, err = m.search(ctx, h); err != nil || quick || ctx.Err() != nil {
+		estimates, quick, err = m.search(ctx, h)
+		if err != nil || quick || ctx.Err() != nil {
 			return estimates, err
 		}
 		c.disk.put(k, estimates)

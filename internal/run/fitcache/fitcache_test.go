@@ -53,7 +53,8 @@ func entries(t *testing.T, dir string) []string {
 }
 
 func TestOnlyTheSameSearchIsSaved(t *testing.T) {
-	dir, m := t.TempDir(), new(slow)
+	dir := t.TempDir()
+	m := new(slow)
 	changes := map[string]func(c *Cache, options *string, h *models.History){
 		"options":  func(_ *Cache, options *string, _ *models.History) { *options = "other" },
 		"program":  func(c *Cache, _ *string, _ *models.History) { c.program += "x" },
@@ -67,7 +68,9 @@ func TestOnlyTheSameSearchIsSaved(t *testing.T) {
 	for name, change := range changes {
 		before := m.searches.Load()
 		for range 2 {
-			c, options, h := New(dir), "", history(0.1)
+			c := New(dir)
+			options := ""
+			h := history(0.1)
 			change(c, &options, &h)
 			estimate(t, c, m, options, h)
 		}
@@ -78,7 +81,8 @@ func TestOnlyTheSameSearchIsSaved(t *testing.T) {
 }
 
 func TestADamagedEntryIsRecomputedAndMended(t *testing.T) {
-	dir, m := t.TempDir(), new(slow)
+	dir := t.TempDir()
+	m := new(slow)
 	estimate(t, New(dir), m, "", history(0.1))
 	path := entries(t, dir)[0]
 	whole, _ := os.ReadFile(path)
@@ -97,20 +101,23 @@ func TestADamagedEntryIsRecomputedAndMended(t *testing.T) {
 }
 
 func TestConcurrentUse(t *testing.T) {
-	dir, m := t.TempDir(), new(slow)
+	dir := t.TempDir()
+	m := new(slow)
 	var group sync.WaitGroup
 	for _, c := range []*Cache{New(dir), New(dir), New(filepath.Join(os.DevNull, "unusable")), New("")} {
 		for range 8 {
 			group.Go(func() { estimate(t, c, m, "", history(0.1)) })
 		}
 	}
-	if group.Wait(); m.searches.Load() > 4 || len(entries(t, dir)) != 1 {
+	group.Wait()
+	if m.searches.Load() > 4 || len(entries(t, dir)) != 1 {
 		t.Errorf("%d searches by four caches left %v", m.searches.Load(), entries(t, dir))
 	}
 }
 
 func TestAFailureIsNotKept(t *testing.T) {
-	dir, m := t.TempDir(), &slow{err: context.Canceled}
+	dir := t.TempDir()
+	m := &slow{err: context.Canceled}
 	if _, err := New(dir).Wrap(m, "").(models.Estimator).Estimate(t.Context(), history(0)); !errors.Is(err, context.Canceled) || entries(t, dir) != nil {
 		t.Errorf("got %v and %v", err, entries(t, dir))
 	}

@@ -37,7 +37,8 @@ func Combine(spec Spec, rollers []*Roller, weights []float64) *Roller {
 
 // commonCover counts an asset as flat only if every part does.
 func commonCover(parts []*Roller, row int) *cover {
-	assets, flat := slices.Clone(parts[0].covers[row].assets), slices.Clone(parts[0].covers[row].flat)
+	assets := slices.Clone(parts[0].covers[row].assets)
+	flat := slices.Clone(parts[0].covers[row].flat)
 	for _, p := range parts[1:] {
 		assets = keepCommon(assets, p.covers[row].assets)
 		flat = keepCommon(flat, p.covers[row].flat)
@@ -102,7 +103,8 @@ func (r *Roller) combine(row int, forecastOf func(part int) *shared) (models.For
 // checkRate refuses a part whose observations are longer or shorter than the first's, as where only one has a
 // stock among its coins.
 func (r *Roller) checkRate(p part, row int) error {
-	own, first := p.PeriodsPerYear(r.bars[row]), r.PeriodsPerYear(r.bars[row])
+	own := p.PeriodsPerYear(r.bars[row])
+	first := r.PeriodsPerYear(r.bars[row])
 	if own == first || math.Abs(own/first-1) < gaps.HolidayShare {
 		return nil
 	}

@@ -214,7 +214,8 @@ func TestWalkFiltersBetweenDecisions(t *testing.T) {
 	err := walkEach(t.Context(), r, 3, 11, []int{2, 7, 10}, 2, func(s Step) error {
 		mutex.Lock()
 		defer mutex.Unlock()
-		got[s.Bar], seeds[s.Forecast.Scenarios().Returns[0]] = s.Forecast.Covariance().At(0, 0), true
+		got[s.Bar] = s.Forecast.Covariance().At(0, 0)
+		seeds[s.Forecast.Scenarios().Returns[0]] = true
 		return nil
 	})
 	want := map[int]float64{5: 5000, 6: 5001, 7: 5000, 8: 5001, 9: 5002, 10: 5000, 11: 5001}

@@ -76,7 +76,8 @@ func (h *Hub) Forecast(ctx context.Context, need Need, assets []string) (models.
 	columns := make([]int, len(assets))
 	for i, name := range assets {
 		var found bool
-		if columns[i], found = position[name]; !found {
+		columns[i], found = position[name]
+		if !found {
 			return nil, fmt.Errorf("model %q has no forecast for %s, which needs %d returns and a recent price",
 				r.spec.Name, name, r.spec.MinHistory)
 		}
@@ -159,7 +160,9 @@ func (h *Hub) segment(r *Roller, anchor int) *segment {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
 	if h.segments == nil {
-		h.segments, h.shared, h.uses = map[key]*segment{}, map[key]*shared{}, map[*Roller]*uses{}
+		h.segments = map[key]*segment{}
+		h.shared = map[key]*shared{}
+		h.uses = map[*Roller]*uses{}
 	}
 	k := key{roller: r, row: anchor}
 	if h.segments[k] == nil {

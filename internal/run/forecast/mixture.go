@@ -94,7 +94,8 @@ func (m *mixture) mixScenarios() risk.Scenarios {
 	for k, part := range m.parts {
 		own := part.Scenarios()
 		for i, mean := range m.Mean() {
-			taken, source := all.Asset(i)[first:first+counts[k]], own.Asset(i)
+			taken := all.Asset(i)[first : first+counts[k]]
+			source := own.Asset(i)
 			for s := range taken {
 				taken[s] = source[s*own.Count/len(taken)]
 			}
@@ -139,7 +140,8 @@ func (l mixedLaw) Quantile(p float64) float64 {
 	low, high := math.Inf(1), math.Inf(-1)
 	for k, law := range l.laws {
 		own := law.Quantile(p) + l.shifts[k]
-		low, high = min(low, own), max(high, own)
+		low = min(low, own)
+		high = max(high, own)
 	}
 	for range halvings {
 		if middle := (low + high) / 2; l.CDF(middle) < p {

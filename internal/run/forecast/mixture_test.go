@@ -37,7 +37,8 @@ func (n normal) Scenarios() risk.Scenarios {
 }
 
 func TestAMixtureAgreesWithItsScenarios(t *testing.T) {
-	calm, wild := normal{distuv.Normal{Mu: 1, Sigma: 1}, 30_000}, normal{distuv.Normal{Mu: -3, Sigma: 3}, 30_000}
+	calm := normal{distuv.Normal{Mu: 1, Sigma: 1}, 30_000}
+	wild := normal{distuv.Normal{Mu: -3, Sigma: 3}, 30_000}
 	f := mix([]models.Forecast{calm, wild}, []float64{0.75, 0.25}, []bool{false, false})
 	approx.Check(t, "mean", f.Mean()[0], 0, 1e-15)
 	approx.Check(t, "variance", f.Covariance().At(0, 0), 3, 1e-15)

@@ -80,7 +80,8 @@ func observe(source Source, frequency data.Frequency) *observations {
 // periodEnds includes the final bar unless its period has under three quarters of the bars of the one
 // before. A holiday does not shorten a period so much, and a few days must not pass for a month.
 func periodEnds(dates []time.Time, frequency data.Frequency) []int {
-	ends, final := data.PeriodEnds(dates, frequency), len(dates)-1
+	ends := data.PeriodEnds(dates, frequency)
+	final := len(dates) - 1
 	if n := len(ends); n >= 2 && 4*(final-ends[n-1]) < 3*(ends[n-1]-ends[n-2]) {
 		return ends
 	}
@@ -88,11 +89,13 @@ func periodEnds(dates []time.Time, frequency data.Frequency) []int {
 }
 
 func (o *observations) addAsset(source Source, asset int, holidays bool) {
-	returns, alive := make([]float64, len(o.bars)), make([]bool, len(o.bars))
+	returns := make([]float64, len(o.bars))
+	alive := make([]bool, len(o.bars))
 	var holes []hole
 	delisted := false
 	listed, bar := len(o.bars), 0
-	last, lastBar := math.NaN(), -1
+	last := math.NaN()
+	lastBar := -1
 	for row, end := range o.bars {
 		previous, previousBar := last, lastBar
 		for ; bar <= end; bar++ {

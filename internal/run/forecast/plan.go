@@ -60,7 +60,8 @@ func (p Plan) Resolve(bars int) (Plan, error) {
 // ResolveFor is Resolve for a history that may be uncut. The forecasts are of bars that all assets have, and
 // the windows may reach back before those.
 func (p Plan) ResolveFor(h models.History) (Plan, error) {
-	shared, longest := h.Len(), Longest(h).Len()
+	shared := h.Len()
+	longest := Longest(h).Len()
 	if longest == shared {
 		return p.Resolve(shared)
 	}
@@ -123,7 +124,8 @@ func (p Plan) Walk(
 		refits[i] = make([]Refit, p.Estimates())
 	}
 	var mutex sync.Mutex
-	done, jobs := 0, len(list)*p.Estimates()
+	done := 0
+	jobs := len(list) * p.Estimates()
 	// All first windows go first, so that a bad model stops the work early.
 	return refits, parallel.For(ctx, p.Workers, jobs, func(job int) (err error) {
 		i, estimate := job%len(list), job/len(list)

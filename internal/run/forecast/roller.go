@@ -164,7 +164,8 @@ func (r *Roller) fit(ctx context.Context, row int, h models.History) (models.Fit
 	r.mutex.Unlock()
 	if !known {
 		var err error
-		if estimates, err = estimator.Estimate(ctx, h); err != nil {
+		estimates, err = estimator.Estimate(ctx, h)
+		if err != nil {
 			return nil, err
 		}
 		r.keep(row, estimates)

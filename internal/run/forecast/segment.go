@@ -49,7 +49,8 @@ func (s *segment) at(ctx context.Context, row int) (fit models.Fit, err error) {
 
 // offer updates the latest fit, if the row is an observation.
 func (s *segment) offer(row int) error {
-	r, assets := s.roller, s.roller.covers[s.anchor].fitted
+	r := s.roller
+	assets := s.roller.covers[s.anchor].fitted
 	if !r.observes(assets, row) {
 		return nil
 	}

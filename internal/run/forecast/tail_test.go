@@ -40,7 +40,10 @@ func TestJudgeInAnyOrder(t *testing.T) {
 
 func TestFewScenariosStillCoverAtTheirLevel(t *testing.T) {
 	const trials, level = 20000, 0.05
-	random, judge, outcomes, exceeded := rng.New(2), Judge{Levels: []float64{level}}, make([]float64, 39), 0.0
+	random := rng.New(2)
+	judge := Judge{Levels: []float64{level}}
+	outcomes := make([]float64, 39)
+	exceeded := 0.0
 	for range trials {
 		for i := range outcomes {
 			outcomes[i] = random.NormFloat64()

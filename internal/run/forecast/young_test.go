@@ -27,7 +27,8 @@ func TestOnlyARefusalOfTheLengthBlamesALateListing(t *testing.T) {
 		spec := Spec{Model: c.model, BuiltIn: traits.BuiltIn(c.model), MinHistory: 5, Factors: []models.Series{factor}}
 		_, err := new(Hub).Forecast(t.Context(), Need{NewRoller(spec, s), 17, c.horizon}, []string{"B"})
 		text := fmt.Sprint(err)
-		namesKey, namesAsset := strings.Contains(text, "min_history"), strings.Contains(text, "C, listed")
+		namesKey := strings.Contains(text, "min_history")
+		namesAsset := strings.Contains(text, "C, listed")
 		if err == nil || namesKey != c.blames || namesAsset != c.blames {
 			t.Errorf("%T: the refusal is %v", c.model, err)
 		}

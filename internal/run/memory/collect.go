@@ -36,7 +36,8 @@ func (limits Limits) Tidy() {
 	}
 	sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
 	metrics.Read(sample)
-	allocated, before := sample[0].Value.Uint64(), allocatedAtTidy.Load()
+	allocated := sample[0].Value.Uint64()
+	before := allocatedAtTidy.Load()
 	if float64(allocated)-float64(before) > share*limits[i].room() && allocatedAtTidy.CompareAndSwap(before, allocated) {
 		runtime.GC()
 	}

@@ -62,7 +62,8 @@ func (c Calendar) joinedFrequency(s Sample) float64 {
 	for k, date := range s.Dates {
 		covered += days(s.Starts[k], date)
 	}
-	counted, usual := float64(s.Len())*daysPerYear/covered, c.frequency(s)
+	counted := float64(s.Len()) * daysPerYear / covered
+	usual := c.frequency(s)
 	if counted < mostSlow && !within(usual/counted, tolerance) {
 		return counted
 	}

@@ -20,7 +20,8 @@ const longestClosure = 4
 // Dates that are all the first of a month, or all Mondays a week apart, stand for the ends of those periods.
 func Match(bars, other []time.Time) []int {
 	byDay := !zone.HasClock(bars...) || !zone.HasClock(other...)
-	ours, theirs := closesOf(bars, byDay), closesOf(other, byDay)
+	ours := closesOf(bars, byDay)
+	theirs := closesOf(other, byDay)
 	rows := slices.Repeat([]int{-1}, len(bars))
 	for i, bar := range ours.rows {
 		next, equal := slices.BinarySearchFunc(theirs.times, ours.times[i], time.Time.Compare)

@@ -103,7 +103,8 @@ func (s Source) Read(o files.Options) (*realized.Series, *files.Provenance, erro
 	}
 	table := dataset.Panel
 	if s.RealizedColumn != "" {
-		if table, err = table.Select(suggest.Respell([]string{s.RealizedColumn}, table.Assets)...); err != nil {
+		table, err = table.Select(suggest.Respell([]string{s.RealizedColumn}, table.Assets)...)
+		if err != nil {
 			return nil, nil, s.Blame(err)
 		}
 	}

@@ -35,7 +35,8 @@ func WriteFile(path string, durable bool, write func(io.Writer) error) error {
 		return writeError(path, err)
 	}
 	buffered := bufio.NewWriter(file)
-	if err = write(buffered); err == nil {
+	err = write(buffered)
+	if err == nil {
 		err = buffered.Flush()
 	}
 	if err == nil && durable {

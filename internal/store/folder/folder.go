@@ -128,7 +128,8 @@ func Replace(dir string, c Contents, listed func() (Manifest, error)) (notices [
 		return nil, fmt.Errorf("writing the folder %s: %w", dir, err)
 	}
 	defer held.remove()
-	if notices, err = held.recover(dir); err != nil {
+	notices, err = held.recover(dir)
+	if err != nil {
 		return nil, err
 	}
 	previous, err := listed()
@@ -166,7 +167,8 @@ func makeNew(dir string, c Contents) (err error) {
 }
 
 func (u *update) stageAndExchange(c Contents, previous Manifest) (err error) {
-	if u.staging, err = os.MkdirTemp(u.dir, stagingPrefix); err != nil {
+	u.staging, err = os.MkdirTemp(u.dir, stagingPrefix)
+	if err != nil {
 		return err
 	}
 	staged, err := stage(filepath.Join(u.staging, freshName), c)

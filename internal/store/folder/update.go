@@ -123,7 +123,8 @@ func (u *update) retireRest(j journal) (kept []Entry, err error) {
 
 // installManifest is the last step.
 func (u *update) installManifest(next, previous Manifest) error {
-	fresh, target := u.fresh(ManifestName), under(u.dir, ManifestName)
+	fresh := u.fresh(ManifestName)
+	target := under(u.dir, ManifestName)
 	if err := next.write(fresh); err != nil {
 		return err
 	}

@@ -14,7 +14,8 @@ type recorder struct {
 func (r *recorder) Errorf(string, ...any) { r.failed = true }
 
 func TestEveryFormAgreesOnWhatIsEqual(t *testing.T) {
-	nan, inf := math.NaN(), math.Inf(1)
+	nan := math.NaN()
+	inf := math.Inf(1)
 	for name, c := range map[string]struct {
 		allowed   Tolerance
 		got, want float64

@@ -69,7 +69,8 @@ func TestTheDocsRun(t *testing.T) {
 	for _, page := range pages(t) {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			t.Parallel()
-			dir, bin := t.TempDir(), built
+			dir := t.TempDir()
+			bin := built
 			write(t, filepath.Join(dir, "prices.csv"), string(sample.CSV()))
 			write(t, filepath.Join(dir, "data", "sample", "prices.csv"), string(sample.CSV()))
 			if err := os.CopyFS(filepath.Join(dir, "examples"), os.DirFS(filepath.Join(root, "examples"))); err != nil {

@@ -107,7 +107,8 @@ func (c CovarianceCase) CheckCovariance(t *testing.T, name string, model models.
 		} {
 			near(place, got.At(at[0], at[1]), want.Entries[place])
 		}
-		weights, root := slices.Repeat([]float64{1}, n), linalg.Root(got)
+		weights := slices.Repeat([]float64{1}, n)
+		root := linalg.Root(got)
 		root.Solve(weights)
 		root.SolveTransposed(weights)
 		floats.Scale(1/floats.Sum(weights), weights)

@@ -75,7 +75,8 @@ func parseTable(tb testing.TB, name, text string) Table {
 		for i, cell := range row[1:] {
 			value := math.NaN()
 			if cell != "" {
-				if value, err = strconv.ParseFloat(cell, 64); err != nil {
+				value, err = strconv.ParseFloat(cell, 64)
+				if err != nil {
 					tb.Fatalf("%s: %v", name, err)
 				}
 			}
