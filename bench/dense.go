@@ -134,7 +134,9 @@ func writeStocks(path string, assets, bars int) error {
 		fmt.Fprintf(out, ",S%d", i)
 	}
 	for bar := range bars {
-		fmt.Fprint(out, "\n", time.Date(1900, 1, 1+bar/5*7+bar%5, 0, 0, 0, 0, time.UTC).Format(time.DateOnly))
+		week, weekday := bar/5, bar%5
+		date := time.Date(1900, 1, 1+7*week+weekday, 0, 0, 0, 0, time.UTC) // from a Monday
+		fmt.Fprint(out, "\n", date.Format(time.DateOnly))
 		market := 0.01 * random.NormFloat64()
 		for i := range stocks {
 			s := &stocks[i]
@@ -143,5 +145,7 @@ func writeStocks(path string, assets, bars int) error {
 		}
 	}
 	fmt.Fprintln(out)
-	return errors.Join(out.Flush(), file.Close())
+	err = out.Flush()
+	closing := file.Close()
+	return errors.Join(err, closing)
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -53,7 +54,8 @@ func (b *bench) execute(cores int, program string, args ...string) ([]byte, resu
 	command := exec.Command(program, args...)
 	command.Env = append(os.Environ(), "BALLAST_REFERENCE="+filepath.Dir(b.data))
 	if cores > 0 {
-		command.Env = append(command.Env, "GOMAXPROCS="+strconv.Itoa(cores), "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1")
+		command.Env = append(command.Env, "GOMAXPROCS="+strconv.Itoa(cores), "OMP_NUM_THREADS=1",
+			"OPENBLAS_NUM_THREADS=1")
 	}
 	var stderr bytes.Buffer
 	command.Stderr = &stderr
@@ -64,7 +66,8 @@ func (b *bench) execute(cores int, program string, args ...string) ([]byte, resu
 	}
 	state := command.ProcessState
 	used := state.UserTime() + state.SystemTime()
-	return out, result{seconds: time.Since(start).Seconds(), megabytes: peakMegabytes(state), cpuSeconds: used.Seconds()}, nil
+	r := result{seconds: time.Since(start).Seconds(), megabytes: peakMegabytes(state), cpuSeconds: used.Seconds()}
+	return out, r, nil
 }
 
 // median repeats a measurement three times, unless it is long.
@@ -78,7 +81,7 @@ func median(once func() (result, error)) (result, error) {
 		}
 		results = append(results, r)
 	}
-	slices.SortFunc(results, func(a, b result) int { return int(1e9 * (a.seconds - b.seconds)) })
+	slices.SortFunc(results, func(a, b result) int { return cmp.Compare(a.seconds, b.seconds) })
 	return results[1], nil
 }
 
@@ -100,7 +103,8 @@ func benchmarkFor(benchtime, pkg, name string) measurement {
 		}
 		pattern := "^Benchmark" + strings.ReplaceAll(name, "/", "$/^") + "$"
 		return median(func() (result, error) {
-			out, r, err := b.execute(cores, "env", "-C", pkg, binary, "-test.run=^$", "-test.bench="+pattern, "-test.benchtime="+benchtime)
+			out, r, err := b.execute(cores, "env", "-C", pkg, binary, "-test.run=^$", "-test.bench="+pattern,
+				"-test.benchtime="+benchtime)
 			r.seconds = 0
 			times := timePerOperation
 			if cpuPerOperation.Match(out) {
@@ -133,7 +137,8 @@ func command(args ...string) measurement {
 		return median(func() (result, error) {
 			out := filepath.Join(b.dir, "out")
 			_, r, err := b.execute(cores, b.ballast, slices.Concat(args, []string{"--out", out, "--no-cache"})...)
-			return r, errors.Join(err, os.RemoveAll(out))
+			removal := os.RemoveAll(out)
+			return r, errors.Join(err, removal)
 		})
 	}
 }
@@ -183,7 +188,8 @@ func script[T any](b *bench, name string, args ...string) (printed T, err error)
 	if err != nil {
 		return printed, err
 	}
-	return printed, json.Unmarshal(out, &printed)
+	err = json.Unmarshal(out, &printed)
+	return printed, err
 }
 
 // interpreter prefers the system's Python, which has Debian's packages.

@@ -48,7 +48,8 @@ func checkCommand() *cobra.Command {
 		Short: "Validate a study and audit its strategies for look-ahead",
 		Long: "Check validates a study, runs it twice, and runs it again with the future altered or cut off.\n" +
 			"It names the first date on which a strategy's past changes, and then exits with status 1.\n" + auditLimits,
-		Example:           "  ballast check study.toml\n  ballast check study.toml --probes 30\n  ballast check study.toml --probes 0",
+		Example: "  ballast check study.toml\n  ballast check study.toml --probes 30\n" +
+			"  ballast check study.toml --probes 0",
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: completeStudy,
 		RunE: func(command *cobra.Command, args []string) error {
@@ -64,7 +65,8 @@ func checkCommand() *cobra.Command {
 				return err
 			}
 			printWarnings(command, s.Warnings())
-			output := checkOutput{Passed: true, Strategies: []strategyAudit{}, Warnings: append([]string{}, s.Warnings()...)}
+			warnings := append([]string{}, s.Warnings()...) // never null in JSON
+			output := checkOutput{Passed: true, Strategies: []strategyAudit{}, Warnings: warnings}
 			if probes > 0 {
 				report, err := s.Check(command.Context(), probes, options)
 				if err != nil {
@@ -91,8 +93,14 @@ func checkCommand() *cobra.Command {
 func (o *checkOutput) add(report *strategytest.Report) {
 	o.Probes = report.Probes
 	for _, track := range report.Result.Tracks {
-		audit := strategyAudit{Name: track.Name, Verdict: verdictPassed, Decisions: len(track.Decisions), Fallbacks: track.Fallbacks()}
-		failures := slices.DeleteFunc(slices.Clone(track.Events), func(e backtest.Event) bool { return e.Kind != backtest.Failure })
+		audit := strategyAudit{
+			Name:      track.Name,
+			Verdict:   verdictPassed,
+			Decisions: len(track.Decisions),
+			Fallbacks: track.Fallbacks(),
+		}
+		isNoFailure := func(e backtest.Event) bool { return e.Kind != backtest.Failure }
+		failures := slices.DeleteFunc(slices.Clone(track.Events), isNoFailure)
 		if len(failures) > 0 && len(failures) >= audit.Decisions {
 			audit.Verdict = verdictUntested
 			audit.Date = data.FormatDate(failures[0].Date)
@@ -113,7 +121,8 @@ func (o *checkOutput) add(report *strategytest.Report) {
 func (o *checkOutput) print(w io.Writer, path string) {
 	fmt.Fprintln(w, path, "is valid.")
 	for _, s := range o.Strategies {
-		if name := table.OneLine(s.Name); s.Verdict == verdictPassed {
+		name := table.OneLine(s.Name)
+		if s.Verdict == verdictPassed {
 			fmt.Fprintf(w, "%s: passed (%d decisions, %d fallbacks)\n", name, s.Decisions, s.Fallbacks)
 		} else {
 			fmt.Fprintf(w, "%s: %s on %s: %s\n", name, s.Verdict, s.Date, s.Detail)

@@ -29,7 +29,9 @@ func newConversion(path, kind string) (conversion, error) {
 	case strings.HasSuffix(name, ".csv.gz"):
 		c.encode = func(w io.Writer, p *data.Panel) error {
 			packed := gzip.NewWriter(w)
-			return errors.Join(data.WriteCSV(packed, p), packed.Close())
+			err := data.WriteCSV(packed, p)
+			closing := packed.Close()
+			return errors.Join(err, closing)
 		}
 	case strings.HasSuffix(name, ".parquet"):
 		c.encode = files.WriteParquet

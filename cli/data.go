@@ -103,8 +103,12 @@ func summarizeData(d *files.Dataset) dataSummary {
 		p = d.Market.Close
 	}
 	summary := dataSummary{
-		Kind: p.Kind, Rows: len(p.Dates), FirstDate: data.FormatDate(p.Dates[0]), LastDate: data.FormatDate(p.Dates[len(p.Dates)-1]),
-		Readings: d.Readings, Warnings: append([]string{}, d.Warnings...),
+		Kind:      p.Kind,
+		Rows:      len(p.Dates),
+		FirstDate: data.FormatDate(p.Dates[0]),
+		LastDate:  data.FormatDate(p.Dates[len(p.Dates)-1]),
+		Readings:  d.Readings,
+		Warnings:  append([]string{}, d.Warnings...),
 	}
 	summary.Timezone = zone.Name(p.Dates)
 	var bars []time.Time
@@ -144,7 +148,8 @@ func summarizeAsset(p *data.Panel, column int, dates []time.Time) assetSummary {
 }
 
 func (s dataSummary) print(w io.Writer) error {
-	fmt.Fprintf(w, "Kind:    %s\nAssets:  %d\nRows:    %d, from %s to %s", s.Kind, len(s.Assets), s.Rows, s.FirstDate, s.LastDate)
+	fmt.Fprintf(w, "Kind:    %s\nAssets:  %d\nRows:    %d, from %s to %s",
+		s.Kind, len(s.Assets), s.Rows, s.FirstDate, s.LastDate)
 	if s.Bars < s.Rows {
 		fmt.Fprintf(w, "; the %d with a value are bars", s.Bars)
 	}

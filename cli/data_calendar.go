@@ -32,6 +32,7 @@ func daysOfWeek(dates []time.Time) string {
 		counts[date.Weekday()]++
 	}
 	most := slices.Max(counts[:])
+	// A day is in use if it has at least a quarter of the dates of the busiest.
 	used := func(day int) bool { return 4*counts[day%7] >= most }
 	name := func(day int) string { return time.Weekday(day % 7).String()[:3] }
 	var runs []string

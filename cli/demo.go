@@ -55,10 +55,12 @@ func demoCommand() *cobra.Command {
 					return err
 				}
 			}
-			if err := runStudy(command, filepath.Join(inputs, studyName), out, options); err != nil || wantsJSON(command) {
+			err = runStudy(command, filepath.Join(inputs, studyName), out, options)
+			if err != nil || wantsJSON(command) {
 				return err
 			}
-			_, err = fmt.Fprintf(command.OutOrStdout(), "Study:  %s (edit it, and pass it to \"ballast run\")\n", filepath.Join(out, studyName))
+			_, err = fmt.Fprintf(command.OutOrStdout(), "Study:  %s (edit it, and pass it to \"ballast run\")\n",
+				filepath.Join(out, studyName))
 			return err
 		},
 	}

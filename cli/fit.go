@@ -22,9 +22,11 @@ func fitCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "fit FILE... --model M",
 		Short: "Estimate a model, test its residuals and forecast",
-		Long:  "Estimate a model, with standard errors, information criteria, diagnostics and forecasts.\n\n" + modelHelp,
+		Long: "Estimate a model, with standard errors, information criteria, diagnostics and forecasts.\n\n" +
+			modelHelp,
 		Example: "  ballast fit prices.csv --column KO --model 'ar(1)-garch(1,1)-std'\n" +
-			"  ballast fit prices.csv --column KO --model 'gjr(1,1)-sstd-target' --horizon 10 --simulate 10000 --out ko\n" +
+			"  ballast fit prices.csv --column KO --model 'gjr(1,1)-sstd-target' " +
+			"--horizon 10 --simulate 10000 --out ko\n" +
 			"  ballast fit prices.csv --model dcc --set 'margins=gjr(1,1)-std'",
 		Args: cobra.MinimumNArgs(1),
 		RunE: f.run,

@@ -32,7 +32,8 @@ func initCommand() *cobra.Command {
 		Long: "Init reads files of prices or returns and writes a study that runs on them as it is.\n" +
 			"With no file it uses prices.csv, and first writes the embedded sample there if that is missing.\n" +
 			"It never overwrites a study. Unless standard output is a terminal, the study is printed too.",
-		Example: "  ballast init prices.csv\n  ballast init downloads/ --out etfs.toml\n  ballast init factors.csv --kind returns --percent",
+		Example: "  ballast init prices.csv\n  ballast init downloads/ --out etfs.toml\n" +
+			"  ballast init factors.csv --kind returns --percent",
 		RunE: func(command *cobra.Command, paths []string) error {
 			if info, err := os.Stat(out); err == nil && (info.Size() > 0 || info.IsDir()) {
 				return fmt.Errorf("%s exists; name another file with --out", out)
@@ -61,10 +62,15 @@ func writeSampleAndDraft(
 	}
 	fmt.Fprintf(command.ErrOrStderr(), "Wrote the sample prices to %s.\n", path)
 	err := writeDraft(command, out, []string{path}, options, calendar)
-	if info, missing := os.Stat(out); err != nil && (missing != nil || info.Size() == 0) {
-		return errors.Join(fmt.Errorf("%w; %s is removed again", err, path), os.Remove(path))
+	if err == nil {
+		return nil
 	}
-	return err
+	info, missing := os.Stat(out)
+	if missing == nil && info.Size() > 0 {
+		return err
+	}
+	removal := os.Remove(path)
+	return errors.Join(fmt.Errorf("%w; %s is removed again", err, path), removal)
 }
 
 // errNotWritten marks a failure of the disk, which a simpler study would not mend.
@@ -76,8 +82,11 @@ func writeWhole(path string, content []byte) error {
 	var err error
 	if _, absent := os.Lstat(path); absent != nil {
 		err = atomicfile.WriteFile(path, false, folder.Bytes(path, content).Write)
-	} else if err = os.WriteFile(path, content, 0o666); err != nil {
-		_ = os.Truncate(path, 0) // a device cannot be, and holds nothing
+	} else {
+		err = os.WriteFile(path, content, 0o666)
+		if err != nil {
+			_ = os.Truncate(path, 0) // fails on a device, which keeps nothing anyway
+		}
 	}
 	if err != nil {
 		return fmt.Errorf("%w; %w", err, errNotWritten)
@@ -85,7 +94,9 @@ func writeWhole(path string, content []byte) error {
 	return nil
 }
 
-func writeDraft(command *cobra.Command, out string, paths []string, options files.Options, calendar data.Calendar) error {
+func writeDraft(
+	command *cobra.Command, out string, paths []string, options files.Options, calendar data.Calendar,
+) error {
 	dataset, err := files.Read(paths, options)
 	if err != nil {
 		return err
@@ -122,7 +133,8 @@ func writeDraft(command *cobra.Command, out string, paths []string, options file
 		return fmt.Errorf("no study could be written for this data: %w", err)
 	}
 	if d.PeriodsPerYear > 0 {
-		printWarnings(command, []string{fmt.Sprintf("the dates do not settle the periods a year, so the study assumes %d; check periods_per_year", d.PeriodsPerYear)})
+		const text = "the dates do not settle the periods a year, so the study assumes %d; check periods_per_year"
+		printWarnings(command, []string{fmt.Sprintf(text, d.PeriodsPerYear)})
 	}
 	fmt.Fprintf(command.ErrOrStderr(), "Wrote %s. %s\nNext: ballast run %s\n", out, d.Description, out)
 	if wantsJSON(command) {
@@ -143,13 +155,16 @@ func declared(paths []string, options files.Options, want *data.Panel) (files.Op
 		return options, nil
 	}
 	options.Kind = want.Kind
-	for _, options.Percent = range []*bool{nil, new(true)} {
+	same := func(a, b float64) bool { return cmp.Compare(a, b) == 0 } // NaN equals NaN
+	for _, percent := range []*bool{nil, new(true)} {
+		options.Percent = percent
 		got, err := files.Read(paths, options)
-		if err == nil && slices.EqualFunc(got.Panel.Values, want.Values, func(a, b float64) bool { return cmp.Compare(a, b) == 0 }) {
+		if err == nil && slices.EqualFunc(got.Panel.Values, want.Values, same) {
 			return options, nil
 		}
 	}
-	return options, errors.New(`some of the files hold percent and others fractions; join them first, with "ballast data FILE... --out returns.csv"`)
+	return options, errors.New(`some of the files hold percent and others fractions; ` +
+		`join them first, with "ballast data FILE... --out returns.csv"`)
 }
 
 // saveDraft writes a study, and removes it again unless it passes the checks of a run.
@@ -162,7 +177,8 @@ func saveDraft(d *draft, out string) ([]byte, error) {
 		return nil, err
 	}
 	if _, err := study.Load(out); err != nil {
-		return nil, errors.Join(err, os.Remove(out))
+		removal := os.Remove(out)
+		return nil, errors.Join(err, removal)
 	}
 	return text, nil
 }

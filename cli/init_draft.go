@@ -57,6 +57,8 @@ const (
 	largeUniverse, largeYears = 100, 5
 	// staleDays is how long an asset may lack a price before it is sold.
 	staleDays = 10
+	// tradingDays is the usual number in a year.
+	tradingDays = 252
 )
 
 func newDraft(dataset *files.Dataset, paths []string, options files.Options, calendar data.Calendar) (*draft, error) {
@@ -70,7 +72,8 @@ func newDraft(dataset *files.Dataset, paths []string, options files.Options, cal
 	if panel.Kind != data.Prices {
 		d.Key = "returns"
 		if i := slices.IndexFunc(assets, isRiskFreeName); i >= 0 && len(assets) > 1 {
-			d.RiskFree, assets = assets[i], slices.Delete(slices.Clone(assets), i, i+1)
+			d.RiskFree = assets[i]
+			assets = slices.Delete(slices.Clone(assets), i, i+1)
 		}
 		if panel.Kind == data.LogReturns {
 			options.Kind = data.LogReturns
@@ -102,13 +105,16 @@ func isRiskFreeName(name string) bool {
 func (d *draft) chooseTiming(panel *data.Panel, assets int) {
 	periods, err := data.PeriodsPerYear(panel.Dates)
 	if err != nil {
-		periods, d.PeriodsPerYear = 252, 252
+		periods = tradingDays
+		d.PeriodsPerYear = tradingDays
 	}
 	d.LongBars = periods < 100
 	if periods > 366 {
-		d.StaleBars = int(staleDays * periods / 252)
+		d.StaleBars = int(staleDays * periods / tradingDays)
 	}
-	if window := min(max(int(periods), 60), len(panel.Dates)/3); assets > 1 && window >= leastWindow {
+	// The window is a year, or 60 bars if that is more, and at most a third of the data.
+	window := min(max(int(periods), 60), len(panel.Dates)/3)
+	if assets > 1 && window >= leastWindow {
 		d.Window = window
 	}
 	frequency := data.Daily

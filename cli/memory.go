@@ -15,7 +15,7 @@ import (
 	"github.com/ballast/ballast/models"
 )
 
-// This file says what the commands without a study are sure to hold. A study knows its own.
+// This file estimates the least memory that optimize, fit, roll and stats need. A study estimates its own.
 
 // covarianceCopies counts the matrices of the objectives that work on the covariance, if risk is variance.
 var covarianceCopies = map[string]float64{
@@ -27,7 +27,8 @@ func (o *optimizeOptions) checkMemory(in allocation.Inputs, objective allocation
 	n := float64(len(in.Assets))
 	needs := []memory.Need{{Numbers: float64(len(in.Scenarios.Returns)), Advice: "give fewer scenarios"}}
 	if !objective.NeedsScenarios(false) {
-		advice := fmt.Sprintf("most is for the covariances of %.0f assets: give fewer, or choose another --objective", n)
+		const text = "most is for the covariances of %.0f assets: give fewer, or choose another --objective"
+		advice := fmt.Sprintf(text, n)
 		needs = append(needs, memory.Need{Squares: covarianceCopies[o.objective] * n * n, Advice: advice})
 	}
 	if o.objective == frontierObjective {
@@ -87,7 +88,7 @@ func (f *rollFlags) fitMemory(h models.History) error {
 	return limits.Check(resamples(o.Set.Draws, len(f.names), "lower --draws"))
 }
 
-// resamples is what a model confidence set holds.
+// resamples is the memory that the bootstrap of a model confidence set needs.
 func resamples(draws, series int, remedy string) memory.Need {
 	const defaultDraws = 4999
 	draws = cmp.Or(draws, defaultDraws)

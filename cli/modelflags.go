@@ -80,8 +80,10 @@ func (f *modelFlags) add(command *cobra.Command) {
 	flags := command.Flags()
 	dateOnly := []string{time.DateOnly}
 	flags.StringArrayVar(&f.settings, "set", nil, "a key of the model's type, as key=value; repeats")
-	flags.StringArrayVar(&f.columns, "column", nil, "a column to model; repeats (default: the first, or all for a model of several)")
-	flags.StringVar(&f.external, "external", "", "a file of dated series for mxreg, vxreg and on, beside the other columns of FILE")
+	flags.StringArrayVar(&f.columns, "column", nil,
+		"a column to model; repeats (default: the first, or all for a model of several)")
+	flags.StringVar(&f.external, "external", "",
+		"a file of dated series for mxreg, vxreg and on, beside the other columns of FILE")
 	flags.StringVar(&f.factorReturns, "factor-returns", "", "a file of returns for the regressors of regression")
 	flags.TimeVar(&f.from, "from", time.Time{}, dateOnly, "the first date to take, as 2001-12-31")
 	flags.TimeVar(&f.to, "to", time.Time{}, dateOnly, "the last date to take")
@@ -98,7 +100,8 @@ func (f *modelFlags) validate(kind string) error {
 	}
 	for i, level := range f.levels {
 		if !(level > 0 && level <= 0.5) || slices.Contains(f.levels[:i], level) {
-			return usagef("--levels has %v: give distinct tail probabilities up to 0.5, such as 0.01 for the 99%% VaR", level)
+			return usagef("--levels has %v: give distinct tail probabilities up to 0.5, such as 0.01 for the 99%% VaR",
+				level)
 		}
 	}
 	if err := f.write.Validate(); err != nil {
@@ -133,7 +136,8 @@ func (f *modelFlags) model(name string) (model models.Model, single bool, err er
 	case parseErr != nil:
 		return nil, false, usageError{parseErr}
 	case len(f.settings) > 0:
-		return nil, false, usagef("--set is for model types; the options of %s go in its name, as in garch(1,1)-std-fix(shape=6)", name)
+		return nil, false, usagef("--set is for model types; the options of %s go in its name, as in "+
+			"garch(1,1)-std-fix(shape=6)", name)
 	}
 	return model, true, nil
 }
@@ -156,7 +160,8 @@ func (f *modelFlags) note(name string, model models.Model) {
 // history reads the series to model. A model of one series gets exactly one.
 func (f *modelFlags) history(paths []string, single, matrices bool) (h models.History, warnings []string, err error) {
 	if single && len(f.columns) > 1 {
-		return h, nil, usagef("this model takes one --column, not %d; for several, use a type such as ccc with --set margins=...", len(f.columns))
+		return h, nil, usagef("this model takes one --column, not %d; "+
+			"for several, use a type such as ccc with --set margins=...", len(f.columns))
 	}
 	return readWithRealized(modeldata.Request{
 		Paths: paths, Options: f.read, Columns: f.columns, Single: single, From: f.from, To: f.to, External: f.external,

@@ -101,5 +101,6 @@ func parseSum(text string) (map[string]float64, error) {
 		}
 	}
 	coefficients := map[string]float64{}
-	return coefficients, parsePairs(coefficients, strings.Join(parts, ","), ":", 1)
+	err := parsePairs(coefficients, strings.Join(parts, ","), ":", 1)
+	return coefficients, err
 }

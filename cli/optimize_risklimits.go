@@ -53,7 +53,8 @@ func benchmark(text string) (allocation.Benchmark, error) {
 		return allocation.Benchmark{Index: assetName(text)}, nil //nolint:nilerr // it is no mix
 	}
 	mix := map[string]float64{}
-	return allocation.Benchmark{Mix: mix}, parsePairs(mix, text, "=", 1)
+	err = parsePairs(mix, text, "=", 1)
+	return allocation.Benchmark{Mix: mix}, err
 }
 
 func basisPoints(target *float64) func(string) error {

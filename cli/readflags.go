@@ -19,12 +19,14 @@ func addCalendarFlag(command *cobra.Command, calendar *data.Calendar) {
 // is a wrong call; the check takes the command's PreRunE.
 func addReadFlags(command *cobra.Command, o *files.Options) {
 	flags := command.Flags()
-	flags.StringVar((*string)(&o.Kind), "kind", "", "what the values are: prices, returns or log-returns (default: inferred)")
-	flags.BoolFunc("percent", "the values are in percent; --percent=false says that they are not", func(text string) error {
-		percent, err := strconv.ParseBool(text)
-		o.Percent = &percent
-		return err
-	})
+	flags.StringVar((*string)(&o.Kind), "kind", "",
+		"what the values are: prices, returns or log-returns (default: inferred)")
+	flags.BoolFunc("percent", "the values are in percent; --percent=false says that they are not",
+		func(text string) error {
+			percent, err := strconv.ParseBool(text)
+			o.Percent = &percent
+			return err
+		})
 	flags.StringVar(&o.DateOrder, "date-order", "", "how dates are written: dmy, mdy, ymd, excel or unix")
 	flags.StringVar(&o.Timezone, "timezone", "",
 		"where a day begins and how times are shown, such as America/New_York (default: the first file's)")

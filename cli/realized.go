@@ -7,11 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ballast/ballast/cli/internal/modeldata"
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/files"
 	"github.com/ballast/ballast/internal/run/realizedsource"
-	"github.com/ballast/ballast/models"
 )
 
 func init() { commands = append(commands, realizedCommand) }
@@ -27,7 +25,8 @@ func realizedCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "realized FILE",
 		Short: "Measure daily covariance matrices from intraday prices",
-		Long: "Writes a row a day: the lower triangle of that day's realized covariance, column by column. FILE is a\n" +
+		Long: "Writes a row a day: the lower triangle of that day's realized covariance, column by column. " +
+			"FILE is a\n" +
 			"file or a folder of intraday prices. A day is a calendar day in the file's zone, or in --timezone.",
 		Example: "  ballast realized intraday.csv --out realized.csv\n" +
 			"  ballast realized intraday.csv --estimator subsampled --interval 15m --unit percent",
@@ -37,16 +36,20 @@ func realizedCommand() *cobra.Command {
 	addReadFlags(command, &f.read)
 	addEstimatorFlags(command, &f.source)
 	command.Flags().StringVar(&f.unit, "unit", "fraction", "what the results are the squares of: fraction or percent")
-	command.Flags().StringVarP(&f.out, "out", "o", "", "write to this .csv, .csv.gz or .parquet file (default: CSV on standard output)")
+	command.Flags().StringVarP(&f.out, "out", "o", "",
+		"write to this .csv, .csv.gz or .parquet file (default: CSV on standard output)")
 	return command
 }
 
 func addEstimatorFlags(command *cobra.Command, s *realizedsource.Source) {
 	flags := command.Flags()
-	flags.StringVar((*string)(&s.Estimator), "estimator", "", "for intraday prices: standard (the default), subsampled or kernel")
-	flags.DurationVar(&s.Interval, "interval", 0, "the time between the intraday prices that are used, such as 5m (default: every bar)")
+	flags.StringVar((*string)(&s.Estimator), "estimator", "",
+		"for intraday prices: standard (the default), subsampled or kernel")
+	flags.DurationVar(&s.Interval, "interval", 0,
+		"the time between the intraday prices that are used, such as 5m (default: every bar)")
 	flags.IntVar(&s.Bandwidth, "bandwidth", 0, "the kernel's number of lags (default: chosen for each day)")
-	flags.BoolVar(&s.AddOvernight, "add-overnight", false, "add the move from each day's last price to the next day's first")
+	flags.BoolVar(&s.AddOvernight, "add-overnight", false,
+		"add the move from each day's last price to the next day's first")
 }
 
 func (f *realizedFlags) run(command *cobra.Command, paths []string) error {
@@ -87,41 +90,4 @@ func (f *realizedFlags) run(command *cobra.Command, paths []string) error {
 		return data.WriteCSV(command.OutOrStdout(), dataset.Panel)
 	}
 	return nil
-}
-
-// addRealizedFlags gives fit and roll the keys of a study's realized data.
-func addRealizedFlags(command *cobra.Command, s *realizedsource.Source) {
-	flags := command.Flags()
-	flags.StringVar(&s.Realized, "realized", "", "a file of realized covariances or variances for the returns of FILE")
-	flags.StringVar(&s.RealizedColumn, "realized-column", "", "the column of realized variances, in that file or else in FILE")
-	flags.StringVar((*string)(&s.RealizedUnit), "realized-unit", "", "what they are the squares of: fraction or percent (default: the returns as modelled)")
-	flags.StringVar(&s.RealizedGaps, "realized-gaps", "", "refuse a day without a realized measure (the default), or fill it from the previous")
-	flags.StringVar(&s.Intraday, "intraday", "", "a file of intraday prices from which to measure them instead")
-	addEstimatorFlags(command, s)
-}
-
-// readWithRealized adds any realized data to the returns. Without such data, models of matrices take
-// the file itself as theirs.
-func readWithRealized(r modeldata.Request, source realizedsource.Source, matrices bool) (h models.History, warnings []string, err error) {
-	alone := source.Realized == "" && source.Intraday == "" && source.RealizedColumn == "" && matrices
-	if source.Realized == "" && (alone || source.RealizedColumn != "") {
-		source.Realized = r.Paths[0]
-		if len(r.Paths) > 1 {
-			return h, nil, usagef("name the file of realized measures with --realized")
-		}
-	}
-	if err := source.Validate(); err != nil {
-		return h, nil, usageError{err}
-	}
-	if alone {
-		return modeldata.ReadRealized(r, source)
-	}
-	returnsAlone := source.Realized == "" && source.Intraday == ""
-	r.Uncut = r.Uncut && returnsAlone // the measures are laid on the shared bars only
-	h, warnings, err = modeldata.Read(r)
-	if err != nil || returnsAlone {
-		return h, warnings, err
-	}
-	more, err := modeldata.AddRealized(&h, source, r.Options)
-	return h, append(warnings, more...), err
 }

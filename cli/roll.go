@@ -30,7 +30,8 @@ func rollCommand() *cobra.Command {
 		Use:   "roll FILE... --model M [--model M]...",
 		Short: "Rolling forecasts of several models, their tests and their ranking",
 		Long: "Forecast each of the last bars from the bars before it, test the VaR, the ES and the density, and\n" +
-			"rank the models by the model confidence set. Models of several series forecast a portfolio.\n\n" + modelHelp,
+			"rank the models by the model confidence set. Models of several series forecast a portfolio.\n\n" +
+			modelHelp,
 		Example: "  ballast roll prices.csv --column KO --model 'garch(1,1)-norm' --model 'gjr(1,1)-sstd' \\\n" +
 			"      --window 1500 --refit 50 --forecasts 1000 --out ko\n" +
 			"  ballast roll prices.csv --model ewma --model ccc --window 1000 --expanding",
@@ -45,8 +46,10 @@ func rollCommand() *cobra.Command {
 	flags.IntVar(&o.Window, "window", 0, "the returns in a window (default: all before the first forecast)")
 	flags.BoolVar(&o.Expanding, "expanding", false, "let the window grow instead of moving")
 	flags.IntVar(&o.Refit, "refit", 50, "the bars between estimates; each bar is still taken in")
-	flags.IntVar(&o.Forecasts, "forecasts", 0, "how many of the last bars to forecast (default: all after the window, or half)")
-	flags.Float64SliceVar(&o.Weights, "weights", nil, "the portfolio for models of several series, a weight a column (default: equal)")
+	flags.IntVar(&o.Forecasts, "forecasts", 0,
+		"how many of the last bars to forecast (default: all after the window, or half)")
+	flags.Float64SliceVar(&o.Weights, "weights", nil,
+		"the portfolio for models of several series, a weight a column (default: equal)")
 	flags.IntVar(&o.Scenarios, "scenarios", 0, "the scenarios of a model without a closed form (default 6000)")
 	flags.Float64Var(&f.alpha, "alpha", 0.1, "the size of the confidence set's tests")
 	flags.StringVar(&f.statistic, "statistic", "range", "the confidence set's statistic: range or max")
@@ -124,7 +127,8 @@ func (f *rollFlags) run(command *cobra.Command, paths []string) error {
 	if matrices {
 		return f.runMatrices(command, paths, h, list, warnings)
 	}
-	o, assets := f.options, len(h.Assets)
+	o := f.options
+	assets := len(h.Assets)
 	if o.Weights == nil && singles < len(list) {
 		o.Weights = slices.Repeat([]float64{1 / float64(assets)}, assets)
 	}

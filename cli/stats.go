@@ -42,20 +42,24 @@ func statsCommand() *cobra.Command {
 		Short: "Performance figures and comparison tests for any series",
 		Long: "Describe series of prices or returns, and test their Sharpe ratios against a benchmark's, without a\n" +
 			"backtest. With --out, also write the report page with its tables and charts.",
-		Example: "  ballast stats prices.csv --benchmark GOLD\n  ballast stats funds.csv --kind returns --risk-free RF --out funds",
-		Args:    cobra.MinimumNArgs(1),
-		RunE:    f.run,
+		Example: "  ballast stats prices.csv --benchmark GOLD\n" +
+			"  ballast stats funds.csv --kind returns --risk-free RF --out funds",
+		Args: cobra.MinimumNArgs(1),
+		RunE: f.run,
 	}
 	addReadFlags(command, &f.read)
 	addCalendarFlag(command, &f.calendar)
 	flags := command.Flags()
 	dateOnly := []string{time.DateOnly}
-	flags.StringVar(&f.input.Benchmark, "benchmark", "", "the column that the others are judged against (default: the first)")
+	flags.StringVar(&f.input.Benchmark, "benchmark", "",
+		"the column that the others are judged against (default: the first)")
 	flags.StringArrayVar(&f.columns, "column", nil, "a column to take; repeats (default: all)")
 	flags.TimeVar(&f.from, "from", time.Time{}, dateOnly, "the first date to take, as 2001-12-31")
 	flags.TimeVar(&f.to, "to", time.Time{}, dateOnly, "the last date to take")
-	flags.StringVar(&f.riskFree, "risk-free", "", "a yearly rate such as 0.02, or the column that holds the risk-free rate")
-	flags.StringVar(&f.quote, "risk-free-quote", "", "how that rate is quoted: return, yield or index (default: inferred)")
+	flags.StringVar(&f.riskFree, "risk-free", "",
+		"a yearly rate such as 0.02, or the column that holds the risk-free rate")
+	flags.StringVar(&f.quote, "risk-free-quote", "",
+		"how that rate is quoted: return, yield or index (default: inferred)")
 	flags.StringVar(&f.factorReturns, "factor-returns", "",
 		"a `file` of factors' returns, on which each series is regressed")
 	flags.StringSliceVar(&f.factors, "factors", nil,
@@ -130,7 +134,8 @@ func (f *statsFlags) run(command *cobra.Command, paths []string) error {
 func (f *statsFlags) take(dataset, factors *files.Dataset, in *reports.StatsInput) (err error) {
 	columns := f.columns
 	if len(columns) == 0 {
-		columns = slices.DeleteFunc(slices.Clone(dataset.Panel.Assets), func(name string) bool { return name == f.riskFree })
+		isRate := func(name string) bool { return name == f.riskFree }
+		columns = slices.DeleteFunc(slices.Clone(dataset.Panel.Assets), isRate)
 	} else if in.Benchmark != "" && !slices.Contains(columns, in.Benchmark) {
 		columns = append(columns, in.Benchmark)
 	}

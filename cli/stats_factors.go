@@ -22,7 +22,9 @@ func (f *statsFlags) readFactors() (*files.Dataset, error) {
 // name, since RF is also a stock.
 func (f *statsFlags) rateSource(series, factors *files.Dataset) *files.Dataset {
 	inSeries := slices.Contains(series.Panel.Assets, f.riskFree)
-	if !slices.Contains(factors.Panel.Assets, f.riskFree) || inSeries && series.Panel.Kind != data.Prices {
+	inFactors := slices.Contains(factors.Panel.Assets, f.riskFree)
+	amongReturns := inSeries && series.Panel.Kind != data.Prices
+	if !inFactors || amongReturns {
 		return series
 	}
 	if inSeries {

@@ -36,10 +36,13 @@ func sweepCommand() *cobra.Command {
 		Short: "Run the grid of a study's [sweep] table, and judge its best cell",
 		Long: "Sweep runs a study for every combination of the values in its [sweep] table, over one common\n" +
 			"period, and reports how much of the best result is luck. Every finished cell is kept: after\n" +
-			"an interruption, the same command goes on. If a cell fails the others finish, and the exit status is 1.\n" +
+			"an interruption, the same command goes on. " +
+			"If a cell fails the others finish, and the exit status is 1.\n" +
 			"With resample in [sweep] it runs random samples of the assets and years, and counts the wins in them.",
-		Example: "  ballast sweep study.toml\n  ballast sweep study.toml --slurm 100 --partition short --time 30 --mem 2G\n" +
-			"  ballast sweep study.toml --shard 3/8   # each of the eight, and then\n  ballast sweep study.toml --merge",
+		Example: "  ballast sweep study.toml\n" +
+			"  ballast sweep study.toml --slurm 100 --partition short --time 30 --mem 2G\n" +
+			"  ballast sweep study.toml --shard 3/8   # each of the eight, and then\n" +
+			"  ballast sweep study.toml --merge",
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: completeStudy,
 		RunE:              func(command *cobra.Command, args []string) error { return f.run(command, args[0]) },
@@ -107,7 +110,8 @@ func parseShard(text string) (shard, shards int, err error) {
 	shard, badShard := strconv.Atoi(first)
 	shards, badShards := strconv.Atoi(second)
 	if badShard != nil || badShards != nil || shard < 1 || shard > shards || shards > grid.MostCells {
-		return 0, 0, usagef("--shard is %q; write I/N with I from 1 to N, such as 3/8, and N at most %d", text, grid.MostCells)
+		return 0, 0, usagef("--shard is %q; write I/N with I from 1 to N, such as 3/8, and N at most %d",
+			text, grid.MostCells)
 	}
 	return shard, shards, nil
 }
@@ -116,7 +120,11 @@ func parseShard(text string) (shard, shards int, err error) {
 func logCells(w io.Writer) func(stage string, done, total int) {
 	began := time.Now()
 	return func(stage string, done, total int) {
-		if stage == "cells" && 10*done/total > 10*(done-1)/total {
+		if stage != "cells" {
+			return
+		}
+		tenths, tenthsBefore := 10*done/total, 10*(done-1)/total
+		if tenths > tenthsBefore {
 			fmt.Fprintf(w, "%d of %d cells done after %v\n", done, total, time.Since(began).Round(time.Second))
 		}
 	}
@@ -132,7 +140,8 @@ func (f *sweepFlags) runShard(command *cobra.Command, s *study.Sweep, o study.Sw
 			Shards int `json:"shards"`
 		}{o.Shard, o.Shards})
 	}
-	_, err := fmt.Fprintf(command.OutOrStdout(), "Shard %d of %d is done. When all are, run the command with --merge in place of --shard.\n", o.Shard, o.Shards)
+	_, err := fmt.Fprintf(command.OutOrStdout(),
+		"Shard %d of %d is done. When all are, run the command with --merge in place of --shard.\n", o.Shard, o.Shards)
 	return err
 }
 
@@ -141,7 +150,8 @@ func (f *sweepFlags) mergeCells(command *cobra.Command, s *study.Sweep, o study.
 	if report == nil {
 		return failures
 	}
-	return errors.Join(printSweep(command, report, f.out), failures)
+	err := printSweep(command, report, f.out)
+	return errors.Join(err, failures)
 }
 
 // printable is a sweep's report.
@@ -160,7 +170,8 @@ func printSweep(command *cobra.Command, report printable, dir string) error {
 	if err := report.WriteTable(out); err != nil {
 		return err
 	}
-	_, err := fmt.Fprintf(out, "\nCells:  %s\nReport: %s\n", filepath.Join(dir, store.CSVName), filepath.Join(dir, page.FileName))
+	_, err := fmt.Fprintf(out, "\nCells:  %s\nReport: %s\n",
+		filepath.Join(dir, store.CSVName), filepath.Join(dir, page.FileName))
 	return err
 }
 

@@ -110,13 +110,26 @@ func TestASweepOnARealCluster(t *testing.T) {
 	r := newRig(t, filepath.Join(t.TempDir(), "it's \"a\" $HOME `id` 100%j"))
 	config, err := os.ReadFile(os.Getenv("SLURM_CONF"))
 	r.must(err)
-	r.must(os.WriteFile(os.Getenv("SLURM_CONF"), append(config, "SchedulerParameters=max_array_tasks=2,batch_sched_delay=0,sched_interval=1\n"...), 0o644))
+	r.must(os.WriteFile(os.Getenv("SLURM_CONF"),
+		append(config, "SchedulerParameters=max_array_tasks=2,batch_sched_delay=0,sched_interval=1\n"...), 0o644))
 	r.slurm("scontrol", "reconfigure")
 	r.refuse("invalid partition", "--slurm", "3", "--partition", "none")
 
 	// The second of three tasks is cancelled while it runs, with half of its cells done.
 	const comment = `a "b" $c #d \e`
-	submit := []string{"--slurm", "3", "--partition", "main", "--account", "lab", "--time", "10", "--mem", "1M", "--sbatch=--comment=" + comment}
+	submit := []string{
+		"--slurm",
+		"3",
+		"--partition",
+		"main",
+		"--account",
+		"lab",
+		"--time",
+		"10",
+		"--mem",
+		"1M",
+		"--sbatch=--comment=" + comment,
+	}
 	submit = append(submit, "--sbatch=--quiet")
 	r.write("hold-80", nil)
 	var first, second string

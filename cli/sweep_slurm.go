@@ -35,12 +35,14 @@ type slurmFlags struct {
 
 func (f *slurmFlags) add(command *cobra.Command) {
 	flags := command.Flags()
-	flags.IntVar(&f.shards, "slurm", 0, "submit the unfinished of `N` shards as a Slurm job array, and a job that merges them")
+	flags.IntVar(&f.shards, "slurm", 0,
+		"submit the unfinished of `N` shards as a Slurm job array, and a job that merges them")
 	flags.BoolVar(&f.print, "print-script", false, "with --slurm: print the array's batch script, and submit nothing")
 	for _, flag := range passedFlags {
 		flags.String(flag.name, "", "with --slurm: "+flag.help)
 	}
-	flags.StringArrayVar(&f.options, "sbatch", nil, "with --slurm: any other `option` of sbatch, as --sbatch=--qos=long; repeats")
+	flags.StringArrayVar(&f.options, "sbatch", nil,
+		"with --slurm: any other `option` of sbatch, as --sbatch=--qos=long; repeats")
 }
 
 // check gathers the options for sbatch.
@@ -140,9 +142,11 @@ func (f *sweepFlags) submit(command *cobra.Command, s *study.Sweep, path string,
 	limit, err := job.ArrayLimit(command.Context())
 	if err != nil {
 		limit = slurm.DefaultArrayLimit
-		printWarnings(command, []string{fmt.Sprintf("taking the site's array size limit to be %d, since %v", limit, err)})
+		warning := fmt.Sprintf("taking the site's array size limit to be %d, since %v", limit, err)
+		printWarnings(command, []string{warning})
 	} else if limit == 0 {
-		return errors.New("this site has turned job arrays off; submit a job with --shard I/N for each part, and then one with --merge")
+		return errors.New("this site has turned job arrays off; " +
+			"submit a job with --shard I/N for each part, and then one with --merge")
 	}
 	if f.slurm.print {
 		return printScript(command, job.ArrayScript(limit))

@@ -50,7 +50,8 @@ func weightsCommand() *cobra.Command {
 		Long: "Weights shows what each strategy of a study would hold at the last close. Given a file of\n" +
 			"holdings (a row an asset, and a row \"cash\"), it also shows the orders that lead there,\n" +
 			"at the last prices and with the study's costs and lots.",
-		Example:           "  ballast weights study.toml\n  ballast weights study.toml --holdings account.csv --strategy \"Risk parity\"",
+		Example: "  ballast weights study.toml\n" +
+			"  ballast weights study.toml --holdings account.csv --strategy \"Risk parity\"",
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: completeStudy,
 		RunE: func(command *cobra.Command, args []string) error {
@@ -82,7 +83,10 @@ func weightsCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			targets.Advice = slices.DeleteFunc(targets.Advice, func(a backtest.Advice) bool { return only != "" && a.Name != only })
+			if only != "" {
+				isOther := func(a backtest.Advice) bool { return a.Name != only }
+				targets.Advice = slices.DeleteFunc(targets.Advice, isOther)
+			}
 			output := describeTargets(targets, holdings != nil)
 			printWarnings(command, output.Warnings)
 			if wantsJSON(command) {
@@ -98,7 +102,10 @@ func weightsCommand() *cobra.Command {
 }
 
 func describeTargets(targets *study.Targets, withOrders bool) weightsOutput {
-	output := weightsOutput{Date: data.FormatDate(targets.Advice[0].Date), Warnings: append([]string{}, targets.Warnings...)}
+	output := weightsOutput{
+		Date:     data.FormatDate(targets.Advice[0].Date),
+		Warnings: append([]string{}, targets.Warnings...),
+	}
 	output.Currency = targets.Currency
 	for _, advice := range targets.Advice {
 		s := strategyTargets{Name: advice.Name, Weights: map[string]float64{}, Cash: 1, Hold: advice.Hold}
@@ -110,10 +117,17 @@ func describeTargets(targets *study.Targets, withOrders bool) weightsOutput {
 			s.Orders = []order{}
 		}
 		for _, fill := range advice.Orders {
-			s.Orders = append(s.Orders, order{targets.Assets[fill.Asset], fill.Shares, fill.Price, fill.Shares * fill.Price, fill.Cost()})
+			s.Orders = append(s.Orders, order{
+				Asset:  targets.Assets[fill.Asset],
+				Shares: fill.Shares,
+				Price:  fill.Price,
+				Value:  fill.Shares * fill.Price,
+				Cost:   fill.Cost(),
+			})
 		}
 		for _, event := range advice.Events {
-			output.Warnings = append(output.Warnings, fmt.Sprintf("%s: %s %s: %s", advice.Name, event.Kind, event.Asset, event.Text))
+			warning := fmt.Sprintf("%s: %s %s: %s", advice.Name, event.Kind, event.Asset, event.Text)
+			output.Warnings = append(output.Warnings, warning)
 		}
 		output.Strategies = append(output.Strategies, s)
 	}
@@ -161,7 +175,8 @@ func (s strategyTargets) printOrders(w io.Writer, currency string) error {
 			orders.Columns = append(orders.Columns, table.Column{Title: title, Format: table.Amount})
 		}
 		for _, o := range s.Orders {
-			orders.Add(table.Text(o.Asset), table.Value(o.Shares), table.Value(o.Price), table.Value(o.Value), table.Value(o.Cost))
+			orders.Add(table.Text(o.Asset), table.Value(o.Shares), table.Value(o.Price), table.Value(o.Value),
+				table.Value(o.Cost))
 		}
 		return orders.WriteText(w)
 	case s.Orders != nil:

@@ -28,7 +28,7 @@ func (f *workFlags) add(command *cobra.Command) {
 	command.Flags().BoolVar(&f.clearCache, "clear-cache", false, "empty the fit cache first")
 }
 
-// addWorkers is add for a command that must make every fit itself.
+// addWorkers adds --workers alone, for a command that does not use the fit cache.
 func (f *workFlags) addWorkers(command *cobra.Command) {
 	command.Flags().IntVar(&f.workers, "workers", 0, "cores to use; it changes no result (default: all)")
 }

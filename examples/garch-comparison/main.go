@@ -40,13 +40,14 @@ func run(further []string) (status int, err error) {
 		return 1, err
 	}
 
-	args := []string{"roll", prices, "--window", "1500", "--refit", "50", "--forecasts", "1000", "--bootstrap", "stationary"}
+	args := []string{"roll", prices, "--window=1500", "--refit=50", "--forecasts=1000", "--bootstrap=stationary"}
 	if !slices.ContainsFunc(further, func(arg string) bool { return strings.HasPrefix(arg, "--column") }) {
 		args = append(args, "--column", "JPM")
 	}
+	variances := []string{"garch", "gjr", "egarch", "aparch", "csgarch", "avgarch", "ngarch", "nagarch"}
 	for _, law := range []string{"norm", "sstd", "nig", "jsu"} {
 		for _, order := range []string{"(1,1)", "(2,1)"} {
-			for _, variance := range []string{"garch", "gjr", "egarch", "aparch", "csgarch", "avgarch", "ngarch", "nagarch"} {
+			for _, variance := range variances {
 				args = append(args, "--model", "arma(2,1)-"+variance+order+"-"+law)
 			}
 		}

@@ -51,7 +51,8 @@ func coverageTable(ctx context.Context, args []string, out io.Writer) error {
 		return err
 	}
 	portfolios := drawPortfolios(len(h.Assets), max(*count, 1))
-	fmt.Fprintln(out, "| Model | Berkowitz | Coverage 1% | Coverage 5% | Duration 1% | Duration 5% |\n|---|---|---|---|---|---|")
+	fmt.Fprintln(out,
+		"| Model | Berkowitz | Coverage 1% | Coverage 5% | Duration 1% | Duration 5% |\n|---|---|---|---|---|---|")
 	for _, candidate := range candidates {
 		model, err := study.NewModel(candidate.kind, candidate.options...)
 		if err != nil {
@@ -67,7 +68,8 @@ func coverageTable(ctx context.Context, args []string, out io.Writer) error {
 		}
 		fmt.Fprintf(out, "| %s | %s |\n", candidate.name, strings.Join(cells, " | "))
 	}
-	_, err = fmt.Fprintf(out, "\nEach cell: 1/N's p-value, then the mean p-value of %d random portfolios and the share rejected at 5%%, over %d days.\n",
+	_, err = fmt.Fprintf(out, "\nEach cell: 1/N's p-value, then the mean p-value of %d random portfolios and the "+
+		"share rejected at 5%%, over %d days.\n",
 		len(portfolios)-1, h.Len()-window)
 	return err
 }
@@ -116,7 +118,14 @@ func summarise(forecasts []coverage.Forecasts) ([]string, error) {
 			return nil, err
 		}
 		one, five := r.Tails[0], r.Tails[1]
-		for i, test := range []coverage.Test{r.Berkowitz.Test, one.Conditional, five.Conditional, one.Duration.Test, five.Duration.Test} {
+		row := []coverage.Test{
+			r.Berkowitz.Test,
+			one.Conditional,
+			five.Conditional,
+			one.Duration.Test,
+			five.Duration.Test,
+		}
+		for i, test := range row {
 			tests[i] = append(tests[i], test)
 		}
 	}

@@ -20,7 +20,9 @@ const (
 var levels = []float64{0.01, 0.05}
 
 // forecastPortfolios forecasts each portfolio's log return on every bar after the first window.
-func forecastPortfolios(ctx context.Context, model models.Model, h models.History, portfolios [][]float64) ([]coverage.Forecasts, error) {
+func forecastPortfolios(
+	ctx context.Context, model models.Model, h models.History, portfolios [][]float64,
+) ([]coverage.Forecasts, error) {
 	days := h.Len() - window
 	if days < 1 {
 		return nil, fmt.Errorf("the data has %d returns, and the window alone takes %d", h.Len(), window)
@@ -52,7 +54,8 @@ func forecastPortfolios(ctx context.Context, model models.Model, h models.Histor
 			return nil
 		})
 	}
-	return forecasts, group.Wait()
+	err := group.Wait()
+	return forecasts, err
 }
 
 func forecastBar(fit models.Fit, h models.History, bar int, portfolios [][]float64, into []coverage.Forecasts) error {
@@ -65,11 +68,12 @@ func forecastBar(fit models.Fit, h models.History, bar int, portfolios [][]float
 		if err != nil {
 			return err
 		}
-		came, day := 0.0, bar-window
+		realized, day := 0.0, bar-window
 		for asset, weight := range weights {
-			came += weight * h.Returns[asset][bar]
+			realized += weight * h.Returns[asset][bar]
 		}
-		into[i].Returns[day], into[i].PIT[day] = came, law.CDF(came)
+		into[i].Returns[day] = realized
+		into[i].PIT[day] = law.CDF(realized)
 		for _, tail := range into[i].Tails {
 			tail.VaR[day] = law.Quantile(tail.Level)
 		}

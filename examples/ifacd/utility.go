@@ -35,7 +35,8 @@ func utilityTable(ctx context.Context, dir string, out io.Writer) error {
 			columns[aversion] = append(columns[aversion], column)
 		}
 	}
-	fmt.Fprintln(out, "| Strategy | Wealth | Deviation | Mean/deviation, yearly | Ledoit-Wolf p | Confidence set p |\n|---|--:|--:|--:|--:|--:|")
+	fmt.Fprintln(out, "| Strategy | Wealth | Deviation | Mean/deviation, yearly | Ledoit-Wolf p | Confidence set p |\n"+
+		"|---|--:|--:|--:|--:|--:|")
 	for _, aversion := range aversions {
 		var percent, losses [][]float64
 		for _, column := range columns[aversion] {

@@ -6,7 +6,6 @@ package main
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"log"
 	"math"
@@ -50,7 +49,8 @@ func simulate() (intraday, daily *data.Panel) {
 		betas: []float64{0.4, 0.8, 1.1, 1.5}, levels: make([]float64, len(assets)+1),
 	}
 	record := func(p *data.Panel, at time.Time) {
-		p.Dates, p.Values = append(p.Dates, at), append(p.Values, m.prices...)
+		p.Dates = append(p.Dates, at)
+		p.Values = append(p.Values, m.prices...)
 	}
 	for day := time.Date(2001, 1, 1, 0, 0, 0, 0, time.UTC); len(daily.Dates) < days; day = day.AddDate(0, 0, 1) {
 		if day.Weekday() == time.Saturday || day.Weekday() == time.Sunday {
@@ -87,8 +87,13 @@ func main() {
 		dir = os.Args[1]
 	}
 	intraday, daily := simulate()
-	err := errors.Join(os.MkdirAll(dir, 0o755), write(filepath.Join(dir, "intraday.csv"), intraday), write(filepath.Join(dir, "prices.csv"), daily))
-	if err != nil {
+	if err := os.MkdirAll(dir, 0o755); err != nil {
+		log.Fatal(err)
+	}
+	if err := write(filepath.Join(dir, "intraday.csv"), intraday); err != nil {
+		log.Fatal(err)
+	}
+	if err := write(filepath.Join(dir, "prices.csv"), daily); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println("wrote simulated prices to", dir)

@@ -32,7 +32,10 @@ func TestTheCommandsRun(t *testing.T) {
 			"--refit 200 --horizons 1,10 --draws 199 --out roll", "Model confidence set p-values, 10 bars ahead"},
 		{"roll" + withReturns + " --model realized-bekk --model ewma --refit 200 --draws 199", "The 99% VaR"},
 		{"roll" + withReturns + " --column SIM2 --model realgarch --model garch --refit 200 --draws 199", "The 99% VaR"},
-		{"roll simulated/intraday.csv --column SIM2 --to 2001-06-30 --model mcsgarch --model garch --refit 2000 --draws 199", "mcsgarch has the lowest loss"},
+		{
+			"roll simulated/intraday.csv --column SIM2 --to 2001-06-30 --model mcsgarch --model garch --refit 2000 --draws 199",
+			"mcsgarch has the lowest loss",
+		},
 	} {
 		var stdout, stderr bytes.Buffer
 		status := cli.Run(t.Context(), strings.Fields(c.command), &stdout, &stderr)

@@ -16,11 +16,11 @@ func addFactors(h *models.History, r Request, own *data.Panel, first time.Time) 
 	if r.Factors == nil {
 		return nil, nil
 	}
-	panels := []*data.Panel{nil, own}
+	var file *data.Panel
 	if own.Kind != data.Prices {
 		asWritten := *own
 		asWritten.Kind = data.LogReturns // as the modelled columns are taken
-		panels[1] = &asWritten
+		own = &asWritten
 		first = barBefore(h.Dates)
 	}
 	if r.FactorReturns != "" {
@@ -29,10 +29,11 @@ func addFactors(h *models.History, r Request, own *data.Panel, first time.Time) 
 			return nil, err
 		}
 		dataset.Beside(h.Dates)
-		panels[0], warnings = dataset.AsWritten().Panel, dataset.Warnings
+		file = dataset.AsWritten().Panel
+		warnings = dataset.Warnings
 	}
 	bars := slices.Concat([]time.Time{first}, h.Dates)
-	h.Factors, err = factorreturns.Lay(r.Factors, panels, bars, data.FrequencyOf(bars))
+	h.Factors, err = factorreturns.Lay(r.Factors, []*data.Panel{file, own}, bars, data.FrequencyOf(bars))
 	for i, series := range h.Factors {
 		h.Factors[i].Values = series.Values[1:]
 	}

@@ -59,10 +59,12 @@ func describeGaps(p *data.Panel, rows []int) (warnings []string) {
 		}
 	}
 	if skipped > 0 {
-		warnings = append(warnings, fmt.Sprintf("dates with a missing value were left out, and the returns span them: %d", skipped))
+		const text = "dates with a missing value were left out, and the returns span them: %d"
+		warnings = append(warnings, fmt.Sprintf(text, skipped))
 	}
 	if filled > 0 {
-		warnings = append(warnings, fmt.Sprintf("missing values that count as no change until the next one: %d", filled))
+		const text = "missing values that count as no change until the next one: %d"
+		warnings = append(warnings, fmt.Sprintf(text, filled))
 	}
 	return warnings
 }
@@ -80,9 +82,12 @@ func spanning(p *data.Panel, asset int, rows []int) []float64 {
 	return returns
 }
 
+// change is the log of the ratio of two rows' prices, or the sum of the returns after one row up to the other.
 func change(p *data.Panel, asset, from, to int) float64 {
 	if p.Kind == data.Prices {
-		return math.Log(p.At(gaps.LastPriced(p, to, asset), asset) / p.At(gaps.LastPriced(p, from, asset), asset))
+		before := p.At(gaps.LastPriced(p, from, asset), asset)
+		after := p.At(gaps.LastPriced(p, to, asset), asset)
+		return math.Log(after / before)
 	}
 	sum := 0.0
 	for bar := from + 1; bar <= to; bar++ {
@@ -151,7 +156,9 @@ func external(p *data.Panel, asset int, rows []int) []float64 {
 	}
 	for i, to := range rows[1:] {
 		value := math.NaN()
-		if !math.IsNaN(p.At(to, asset)) && (p.Kind != data.Prices || !math.IsNaN(p.At(rows[i], asset))) {
+		hasStart := p.Kind != data.Prices || !math.IsNaN(p.At(rows[i], asset))
+		hasEnd := !math.IsNaN(p.At(to, asset))
+		if hasStart && hasEnd {
 			value = change(p, asset, rows[i], to)
 		}
 		values = append(values, value)

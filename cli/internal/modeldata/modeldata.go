@@ -47,7 +47,8 @@ func Read(r Request) (h models.History, warnings []string, err error) {
 	if columns == nil {
 		columns = dataset.Panel.Assets
 		if r.Single && len(columns) > 1 {
-			warnings = append(warnings, fmt.Sprintf("of the %d columns, the first is modelled, %s; choose with --column", len(columns), columns[0]))
+			const text = "of the %d columns, the first is modelled, %s; choose with --column"
+			warnings = append(warnings, fmt.Sprintf(text, len(columns), columns[0]))
 			columns = columns[:1]
 		}
 	}
@@ -59,7 +60,8 @@ func Read(r Request) (h models.History, warnings []string, err error) {
 	panel := withOtherColumns(kept.Panel, dataset.AsWritten().Panel)
 	rows := observedRows(kept.Panel)
 	if len(rows) < 2 {
-		return h, nil, fmt.Errorf("%s: %d dates in the range have a value in every column that is modelled; widen it or choose other columns", r.Paths[0], len(rows))
+		return h, nil, fmt.Errorf("%s: %d dates in the range have a value in every column that is modelled; "+
+			"widen it or choose other columns", r.Paths[0], len(rows))
 	}
 	h = historyOf(panel, columns, rows)
 	h.External = externals(panel, columns, rows)
@@ -149,7 +151,8 @@ func addRegressors(h *models.History, path string, o files.Options) (warnings []
 	dataset.Beside(h.Dates)
 	p, warnings := dataset.Panel, dataset.Warnings
 	if p.Dates[0].After(h.Dates[0]) {
-		return nil, fmt.Errorf("%s: the regressors begin on %s, after the first return; start later with --from", path, data.FormatDate(p.Dates[0]))
+		return nil, fmt.Errorf("%s: the regressors begin on %s, after the first return; start later with --from",
+			path, data.FormatDate(p.Dates[0]))
 	}
 	for asset, name := range p.Assets {
 		values := make([]float64, h.Len())
@@ -169,7 +172,8 @@ func addRegressors(h *models.History, path string, o files.Options) (warnings []
 			}
 		}
 		if carried > 0 {
-			warnings = append(warnings, fmt.Sprintf("%s has no new value on %d of %d bars, where its last one stands", name, carried, h.Len()))
+			const text = "%s has no new value on %d of %d bars, where its last one stands"
+			warnings = append(warnings, fmt.Sprintf(text, name, carried, h.Len()))
 		}
 		h.External = slices.DeleteFunc(h.External, func(s models.Series) bool { return s.Name == name })
 		h.External = append(h.External, models.Series{Name: name, Values: values})

@@ -44,5 +44,6 @@ func ReadRealized(r Request, source realizedsource.Source) (h models.History, wa
 	if len(series.Dates) == 0 {
 		return h, nil, source.Blame(errors.New("no date lies in the range; widen it"))
 	}
-	return models.History{Dates: series.Dates, Assets: series.Assets, Realized: series.Matrices}, provenance.Warnings, nil
+	h = models.History{Dates: series.Dates, Assets: series.Assets, Realized: series.Matrices}
+	return h, provenance.Warnings, nil
 }

@@ -89,7 +89,8 @@ func (r Request) uncutHistories(modelled, wide, source *data.Panel, shared []int
 	return histories, nil
 }
 
-// lacking returns how many of the first values must go, of at most so many, for no regressor to lack one of those.
+// lacking returns how many leading bars must be dropped for every regressor to have a value on the rest.
+// It looks only at the first most bars.
 func (r Request) lacking(external []models.Series, most int) (count int) {
 	for _, series := range external {
 		if !slices.Contains(r.Arguments, series.Name) {

@@ -85,13 +85,20 @@ type impact struct {
 }
 
 // NewFit estimates a model on a history with dates, and adds to the warnings that its data came with.
-func NewFit(ctx context.Context, name string, model models.Model, h models.History, warnings []string, o FitOptions) (*Fit, error) {
+func NewFit(
+	ctx context.Context, name string, model models.Model, h models.History, warnings []string, o FitOptions,
+) (*Fit, error) {
 	start := time.Now()
 	fit, err := model.Fit(ctx, h)
 	if err != nil {
 		return nil, err
 	}
-	f := &Fit{options: o, history: h, fit: fit, summary: models.Summary{Model: name, Observations: h.Len(), LogLik: math.NaN()}}
+	f := &Fit{
+		options: o,
+		history: h,
+		fit:     fit,
+		summary: models.Summary{Model: name, Observations: h.Len(), LogLik: math.NaN()},
+	}
 	if summarizer, ok := fit.(models.Summarizer); ok {
 		f.summary = summarizer.Summary()
 	}
@@ -102,28 +109,46 @@ func NewFit(ctx context.Context, name string, model models.Model, h models.Histo
 			return nil, errNoNewsImpact
 		}
 		if matrices, ok := fit.(scoring.MatrixFit); ok {
-			return f, f.forecastMatrices(matrices)
+			err = f.forecastMatrices(matrices)
+		} else {
+			err = f.forecastAssets()
 		}
-		return f, f.forecastAssets()
+		return f, err
 	}
 	f.filtered = margin.Filtered()
 	f.forecastSeries(margin)
-	return f, errors.Join(f.diagnose(), f.traceNewsImpact(), f.recordTracks())
+	noDiagnostics := f.diagnose()
+	noImpact := f.traceNewsImpact()
+	noTracks := f.recordTracks()
+	return f, errors.Join(noDiagnostics, noImpact, noTracks)
 }
 
 var errNoNewsImpact = errors.New("this model has no news impact curve")
 
 func (f *Fit) recordEstimates(took time.Duration, warnings []string) {
-	s, status := f.summary, f.fit.Status()
+	s := f.summary
+	status := f.fit.Status()
 	f.record = fitRecord{
-		Model: s.Model, LogLik: jsonout.Number(s.LogLik), Converged: status.Converged, Message: status.Message, Iterations: status.Iterations,
-		Seconds: took.Seconds(), Observations: s.Observations, Parameters: s.Parameters, origin: originOf(f.history),
-		Coef: map[string]jsonout.Number{}, StdErr: map[string]jsonout.Number{}, RobustStdErr: map[string]jsonout.Number{}, Properties: map[string]jsonout.Number{},
-		Warnings: append([]string{}, slices.Concat(warnings, status.Warnings)...),
+		Model:        s.Model,
+		LogLik:       jsonout.Number(s.LogLik),
+		Converged:    status.Converged,
+		Message:      status.Message,
+		Iterations:   status.Iterations,
+		Seconds:      took.Seconds(),
+		Observations: s.Observations,
+		Parameters:   s.Parameters,
+		origin:       originOf(f.history),
+		Coef:         map[string]jsonout.Number{},
+		StdErr:       map[string]jsonout.Number{},
+		RobustStdErr: map[string]jsonout.Number{},
+		Properties:   map[string]jsonout.Number{},
+		Warnings:     append([]string{}, slices.Concat(warnings, status.Warnings)...),
 	}
 	r := &f.record
 	for _, c := range s.Coefficients {
-		r.Coef[c.Name], r.StdErr[c.Name], r.RobustStdErr[c.Name] = jsonout.Number(c.Value), jsonout.Number(c.StdErr), jsonout.Number(c.RobustStdErr)
+		r.Coef[c.Name] = jsonout.Number(c.Value)
+		r.StdErr[c.Name] = jsonout.Number(c.StdErr)
+		r.RobustStdErr[c.Name] = jsonout.Number(c.RobustStdErr)
 	}
 	for _, p := range s.Properties {
 		r.Properties[p.Name] = jsonout.Number(p.Value)
@@ -136,14 +161,16 @@ func (f *Fit) recordEstimates(took time.Duration, warnings []string) {
 		r.Warnings = append(r.Warnings, "the estimates did not converge: "+status.Message)
 	}
 	if _, single := f.fit.(models.Margin); single && s.Parameters > 0 && !f.hasErrors() {
-		r.Warnings = append(r.Warnings, "there are no standard errors, since the likelihood is flat or rough here; a smaller model may have them")
+		r.Warnings = append(r.Warnings,
+			"there are no standard errors, since the likelihood is flat or rough here; a smaller model may have them")
 	}
 	if math.IsInf(float64(r.Properties["half_life"]), 1) {
 		cause := "the persistence is 1"
 		if _, differs := r.Properties["exact_persistence"]; differs {
 			cause = "the exact persistence is 1 or more"
 		}
-		r.Warnings = append(r.Warnings, cause+", so shocks to the variance never fade and it has no unconditional level")
+		r.Warnings = append(r.Warnings,
+			cause+", so shocks to the variance never fade and it has no unconditional level")
 	}
 }
 

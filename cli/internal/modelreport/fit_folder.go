@@ -22,7 +22,11 @@ import (
 
 // Write writes the page, the results, the filtered series and any simulated paths.
 func (f *Fit) Write(dir string, o reports.Options) (notices []string, err error) {
-	estimates := page.Section{Name: "estimates", Title: "Estimates", Blocks: blocks(f.coefficientTable(), f.figureTable(), f.nonlinearityTable())}
+	estimates := page.Section{
+		Name:   "estimates",
+		Title:  "Estimates",
+		Blocks: blocks(f.coefficientTable(), f.figureTable(), f.nonlinearityTable()),
+	}
 	if len(f.Warnings()) > 0 {
 		estimates.Blocks = slices.Insert(estimates.Blocks, 0, page.Block(page.Notices(f.Warnings())))
 	}
@@ -37,7 +41,8 @@ func (f *Fit) Write(dir string, o reports.Options) (notices []string, err error)
 	if f.paths != nil {
 		files = append(files, folder.File{Path: "simulated.csv", Write: f.writePaths})
 	}
-	ahead := page.Section{Name: "ahead", Title: "Ahead", Blocks: blocks(f.forecastTable(), f.tailTable(), f.simulationTable(), f.realizedTable(), f.outlookTable())}
+	forecasts := blocks(f.forecastTable(), f.tailTable(), f.simulationTable(), f.realizedTable(), f.outlookTable())
+	ahead := page.Section{Name: "ahead", Title: "Ahead", Blocks: forecasts}
 	return writeFolder(dir, FitKind, o, &page.Page{
 		Kind: "Model report", Title: f.record.Model + " on " + f.record.subject(), Facts: f.facts(),
 		Sections: []page.Section{estimates, sample, ahead},
@@ -60,7 +65,13 @@ func (f *Fit) quantiles(p float64) []float64 {
 
 func (f *Fit) writeFiltered(w io.Writer) error {
 	dates, returns := f.filteredBars()
-	columns := []column{{"return", returns}, {"mean", f.filtered.Mean}, {"sigma", f.filtered.Sigma}, {"z", f.filtered.Z}, {"pit", f.pit()}}
+	columns := []column{
+		{"return", returns},
+		{"mean", f.filtered.Mean},
+		{"sigma", f.filtered.Sigma},
+		{"z", f.filtered.Z},
+		{"pit", f.pit()},
+	}
 	for _, level := range f.options.Levels {
 		columns = append(columns, column{"var_" + cell.Number(level), f.quantiles(level)})
 	}
@@ -95,10 +106,13 @@ func (f *Fit) writePaths(w io.Writer) error {
 // show a change that never was.
 func (f *Fit) barAxis() (chart.Axis, []float64) {
 	dates, _ := f.filteredBars()
-	if days := dates[len(dates)-1].Sub(dates[0]).Hours() / 24; float64(len(dates)) < 2*days+2 {
+	days := dates[len(dates)-1].Sub(dates[0]).Hours() / 24
+	bars := float64(len(dates))
+	underTwoADay := bars < 2*days+2
+	if underTwoADay {
 		return chart.Axis{Time: true}, chart.Times(dates)
 	}
-	return chart.Axis{Label: "Bar", Format: table.Whole}, floats.Span(make([]float64, len(dates)), 1, float64(len(dates)))
+	return chart.Axis{Label: "Bar", Format: table.Whole}, floats.Span(make([]float64, len(dates)), 1, bars)
 }
 
 func (f *Fit) sigmaChart() *chart.Chart {

@@ -21,6 +21,10 @@ type tail struct {
 	ES    jsonout.Number `json:"es"`
 }
 
+func newTail(level, quantile, tailMean float64) tail {
+	return tail{Level: level, VaR: jsonout.Number(quantile), ES: jsonout.Number(tailMean)}
+}
+
 // step is the forecast of one bar's return.
 type step struct {
 	Bar   int            `json:"bar"`
@@ -48,6 +52,11 @@ type assetOutlook struct {
 	Covariance []jsonout.Number `json:"covariance"`
 }
 
+// recursiveMargin forecasts several bars by a recursion, without simulating.
+type recursiveMargin interface {
+	Ahead(bars int) (means, sigmas []float64)
+}
+
 // exactMargin has exact forecasts beside those that follow a convention.
 type exactMargin interface {
 	ExactAhead(bars int) (means, sigmas []float64)
@@ -58,8 +67,9 @@ func (f *Fit) forecastSeries(margin models.Margin) {
 	next := margin.Next()
 	if law, ok := next.Shock.(models.Law); ok {
 		for _, level := range o.Levels {
-			f.record.NextBar = append(f.record.NextBar,
-				tail{level, jsonout.Number(next.Mean + next.Sigma*law.Quantile(level)), jsonout.Number(next.Mean + next.Sigma*law.TailMean(level))})
+			quantile := next.Mean + next.Sigma*law.Quantile(level)
+			tailMean := next.Mean + next.Sigma*law.TailMean(level)
+			f.record.NextBar = append(f.record.NextBar, newTail(level, quantile, tailMean))
 		}
 	}
 	if o.Paths > 0 {
@@ -67,18 +77,18 @@ func (f *Fit) forecastSeries(margin models.Margin) {
 		f.describePaths()
 	}
 	means, sigmas := []float64{next.Mean}, []float64{next.Sigma}
-	if recursion, ok := margin.(interface {
-		Ahead(bars int) (means, sigmas []float64)
-	}); ok {
+	if recursion, ok := margin.(recursiveMargin); ok {
 		means, sigmas = recursion.Ahead(o.Horizon)
 	} else if o.Horizon > 1 { // a nonlinear mean has no recursion for its forecasts
 		for _, returns := range simulate(margin, max(o.Paths, models.DefaultScenarios), o.Horizon, o.Seed)[1:] {
 			mean, sigma := stat.MeanStdDev(returns, nil)
-			means, sigmas = append(means, mean), append(sigmas, sigma)
+			means = append(means, mean)
+			sigmas = append(sigmas, sigma)
 		}
 	}
 	for i := range means {
-		f.record.Forecast = append(f.record.Forecast, forecastStep{step: step{i + 1, jsonout.Number(means[i]), jsonout.Number(sigmas[i])}})
+		s := step{Bar: i + 1, Mean: jsonout.Number(means[i]), Sigma: jsonout.Number(sigmas[i])}
+		f.record.Forecast = append(f.record.Forecast, forecastStep{step: s})
 	}
 	if fit, ok := margin.(exactMargin); ok {
 		f.takeExactSigmas(fit, sigmas)
@@ -125,7 +135,7 @@ func (f *Fit) describePaths() {
 		sorted := slices.Sorted(slices.Values(sums))
 		for _, level := range f.options.Levels {
 			worst := sorted[:int(math.Ceil(level*float64(len(sorted))))]
-			described.Tails = append(described.Tails, tail{level, jsonout.Number(worst[len(worst)-1]), jsonout.Number(stat.Mean(worst, nil))})
+			described.Tails = append(described.Tails, newTail(level, worst[len(worst)-1], stat.Mean(worst, nil)))
 		}
 		f.record.Simulation = append(f.record.Simulation, described)
 	}
@@ -143,7 +153,11 @@ func (f *Fit) forecastAssets() error {
 	means := forecast.Mean()
 	covariance := forecast.Covariance()
 	for i, asset := range f.history.Assets {
-		row := assetOutlook{Asset: asset, Mean: jsonout.Number(means[i]), Sigma: jsonout.Number(math.Sqrt(covariance.At(i, i)))}
+		row := assetOutlook{
+			Asset: asset,
+			Mean:  jsonout.Number(means[i]),
+			Sigma: jsonout.Number(math.Sqrt(covariance.At(i, i))),
+		}
 		for j := range means {
 			row.Covariance = append(row.Covariance, jsonout.Number(covariance.At(i, j)))
 		}

@@ -38,7 +38,9 @@ func (f *Fit) forecastMatrices(fit scoring.MatrixFit) error {
 
 func (f *Fit) realizedTable() *table.Table {
 	t := &table.Table{
-		Name: "realized", Title: "Forecast of each bar's realized deviation", Note: "results.json holds the whole matrices.",
+		Name:    "realized",
+		Title:   "Forecast of each bar's realized deviation",
+		Note:    "results.json holds the whole matrices.",
 		Columns: precise(append([]string{"Bars ahead"}, f.history.Assets...)...),
 	}
 	for _, step := range f.record.Realized {

@@ -15,8 +15,8 @@ import (
 // WriteTable writes the results for a terminal.
 func (f *Fit) WriteTable(w io.Writer) error {
 	fmt.Fprintf(w, "%s on %s\n%s\n", table.OneLine(f.record.Model), f.record.subject(), strings.Join(f.facts(), "; "))
-	return writeTables(w, f.coefficientTable(), f.figureTable(), f.nonlinearityTable(), f.diagnosticTable(), f.forecastTable(),
-		f.tailTable(), f.simulationTable(), f.impactTable(), f.realizedTable(), f.outlookTable())
+	return writeTables(w, f.coefficientTable(), f.figureTable(), f.nonlinearityTable(), f.diagnosticTable(),
+		f.forecastTable(), f.tailTable(), f.simulationTable(), f.impactTable(), f.realizedTable(), f.outlookTable())
 }
 
 func (f *Fit) facts() []string {
@@ -49,7 +49,8 @@ func (f *Fit) coefficientTable() *table.Table {
 		for _, stdErr := range []float64{c.StdErr, c.RobustStdErr} {
 			const reason = "it is fixed, on a bound or not identified, or the model gives no error for it"
 			if hasErrors {
-				row = append(row, valueOr(stdErr, reason), valueOr(mle.PValue(c.Value, stdErr), reason).As(table.PValue))
+				p := valueOr(mle.PValue(c.Value, stdErr), reason).As(table.PValue)
+				row = append(row, valueOr(stdErr, reason), p)
 			}
 		}
 		t.Add(row...)
@@ -63,8 +64,9 @@ func (f *Fit) figureTable() *table.Table {
 		t.Note = "The information criteria are per observation; lower is better."
 		t.Add(table.Text("log-likelihood"), table.Value(f.summary.LogLik).As(table.Number))
 		t.Add(table.Text("parameters"), table.Count(f.summary.Parameters))
+		names := []string{"Akaike", "Bayes", "Shibata", "Hannan-Quinn"}
 		for i, value := range []float64{c.Akaike, c.Bayes, c.Shibata, c.HannanQuinn} {
-			t.Add(table.Text([]string{"Akaike", "Bayes", "Shibata", "Hannan-Quinn"}[i]), table.Value(value).As(table.Fine))
+			t.Add(table.Text(names[i]), table.Value(value).As(table.Fine))
 		}
 	}
 	if _, differs := f.record.Properties["exact_persistence"]; differs {
@@ -72,7 +74,8 @@ func (f *Fit) figureTable() *table.Table {
 			" the forecasts, the half-life and the variance follow the exact one."
 	}
 	for _, p := range f.summary.Properties {
-		t.Add(table.Text(strings.ReplaceAll(p.Name, "_", " ")), valueOr(p.Value, "it has no finite value at these coefficients"))
+		t.Add(table.Text(strings.ReplaceAll(p.Name, "_", " ")),
+			valueOr(p.Value, "it has no finite value at these coefficients"))
 	}
 	return unlessEmpty(t)
 }
@@ -83,8 +86,11 @@ func (f *Fit) diagnosticTable() *table.Table {
 		return nil
 	}
 	t := &table.Table{
-		Name: "diagnostics", Title: fmt.Sprintf("Tests of the standardised residuals, %d lags", d.Lags), Columns: precise("Test", "Statistic", "p"),
-		Note: "A small p-value shows something that the model missed. Jarque-Bera tests for normality, whatever law the model assumes.",
+		Name:    "diagnostics",
+		Title:   fmt.Sprintf("Tests of the standardised residuals, %d lags", d.Lags),
+		Columns: precise("Test", "Statistic", "p"),
+		Note: "A small p-value shows something that the model missed. " +
+			"Jarque-Bera tests for normality, whatever law the model assumes.",
 	}
 	add := func(name string, test coverage.Test) {
 		t.Add(table.Text(name), valueOr(test.Statistic, test.Reason).As(table.Number), pValue(test))
@@ -117,7 +123,11 @@ func unlessEmpty(t *table.Table) *table.Table {
 }
 
 func (f *Fit) forecastTable() *table.Table {
-	t := &table.Table{Name: "forecast", Title: "Forecast of each bar's return", Columns: precise("Bars ahead", "Mean", "Sigma")}
+	t := &table.Table{
+		Name:    "forecast",
+		Title:   "Forecast of each bar's return",
+		Columns: precise("Bars ahead", "Mean", "Sigma"),
+	}
 	for _, track := range f.record.Tracks {
 		t.Columns = append(t.Columns, precise(track.title)...)
 	}

@@ -42,7 +42,11 @@ type componentFit interface {
 }
 
 func (f *Fit) recordTracks() error {
-	request := models.Request{Horizon: f.options.Horizon, Scenarios: max(f.options.Paths, models.DefaultScenarios), Seed: f.options.Seed}
+	request := models.Request{
+		Horizon:   f.options.Horizon,
+		Scenarios: max(f.options.Paths, models.DefaultScenarios),
+		Seed:      f.options.Seed,
+	}
 	switch fit := f.fit.(type) {
 	case movingLawFit:
 		return f.recordLaw(fit, request)
@@ -92,7 +96,8 @@ func (f *Fit) trackCharts() []page.Block {
 	tracks := f.record.Tracks
 	axis := chart.Axis{Format: table.Precise}
 	if _, states := f.fit.(stateFit); states {
-		tracks, axis.Include = tracks[:len(tracks)-1], []float64{0, 1}
+		tracks = tracks[:len(tracks)-1]
+		axis.Include = []float64{0, 1}
 	}
 	bars, places := f.barAxis()
 	var charts []page.Block
@@ -115,7 +120,8 @@ func (f *Fit) nonlinearityTable() *table.Table {
 	t := &table.Table{
 		Name: "nonlinearity", Title: fmt.Sprintf("Tests of linearity against a smooth transition, %d terms", n.Terms),
 		Columns: precise("Test", "F", "p of F", "Chi-square", "p of chi-square"),
-		Note:    "A small p-value rejects a linear mean. Only the robust test allows for a variance that changes, as that of returns does.",
+		Note: "A small p-value rejects a linear mean. " +
+			"Only the robust test allows for a variance that changes, as that of returns does.",
 	}
 	add := func(name string, s star.Statistics) {
 		t.Add(table.Text(name), table.Value(s.F), table.Value(s.FPValue).As(table.PValue),

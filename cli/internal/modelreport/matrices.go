@@ -62,20 +62,32 @@ type matrixLoss struct {
 }
 
 // NewMatrixRoll rolls the models, and ranks them by the named loss at the first horizon.
-func NewMatrixRoll(ctx context.Context, h models.History, list []forecast.Model, warnings []string, o scoring.MatrixOptions, loss string, alpha float64) (*MatrixRoll, error) {
+func NewMatrixRoll(
+	ctx context.Context, h models.History, list []forecast.Model, warnings []string,
+	o scoring.MatrixOptions, loss string, alpha float64,
+) (*MatrixRoll, error) {
 	start := time.Now()
 	result, err := scoring.RunMatrices(ctx, h, list, o)
 	if err != nil {
 		return nil, err
 	}
-	r := &MatrixRoll{MatrixResult: result, ranking: result.Contests[slices.Index(scoring.MatrixLosses, loss)], ranked: make([]int, len(list))}
+	r := &MatrixRoll{
+		MatrixResult: result,
+		ranking:      result.Contests[slices.Index(scoring.MatrixLosses, loss)],
+		ranked:       make([]int, len(list)),
+	}
 	r.record = matrixRecord{
 		Seconds: time.Since(start).Seconds(), Plan: result.Plan, Horizons: o.Horizons, Loss: loss, Alpha: alpha,
 		Compared: r.ranking.Compared, Warnings: append([]string{}, warnings...), origin: originOf(result.History),
 	}
 	floats.ArgsortStable(slices.Clone(r.ranking.Means), r.ranked)
 	for i, model := range list {
-		m := matrixModel{Model: model.Name, Rank: slices.Index(r.ranked, i) + 1, InSet: r.inSet(r.ranking, i), Fits: r.Estimates()}
+		m := matrixModel{
+			Model: model.Name,
+			Rank:  slices.Index(r.ranked, i) + 1,
+			InSet: r.inSet(r.ranking, i),
+			Fits:  r.Estimates(),
+		}
 		noted := map[string]int{}
 		for _, c := range r.Contests {
 			m.Losses = append(m.Losses, matrixLoss{c.Loss, c.Horizon, jsonout.Number(c.Means[i]), c.PValues[i]})
@@ -91,7 +103,8 @@ func NewMatrixRoll(ctx context.Context, h models.History, list []forecast.Model,
 		r.record.Models = append(r.record.Models, m)
 	}
 	if possible := r.Forecasts - r.ranking.Horizon + 1; r.ranking.Compared < possible {
-		r.warn("the ranks and the confidence sets rest on the %d of %d bars that every model forecast", r.ranking.Compared, possible)
+		r.warn("the ranks and the confidence sets rest on the %d of %d bars that every model forecast",
+			r.ranking.Compared, possible)
 	}
 	return r, nil
 }
@@ -115,8 +128,10 @@ func (r *MatrixRoll) title() string {
 }
 
 func (r *MatrixRoll) verdict() string {
-	return fmt.Sprintf("%s has the lowest %s loss, %s. A model is in the %s confidence set where its p-value is at least %g.",
-		table.OneLine(r.record.Models[r.ranked[0]].Model), r.ranking.Loss, ahead(r.ranking.Horizon), table.Share(1-r.record.Alpha), r.record.Alpha)
+	return fmt.Sprintf("%s has the lowest %s loss, %s. "+
+		"A model is in the %s confidence set where its p-value is at least %g.",
+		table.OneLine(r.record.Models[r.ranked[0]].Model), r.ranking.Loss, ahead(r.ranking.Horizon),
+		table.Share(1-r.record.Alpha), r.record.Alpha)
 }
 
 func ahead(bars int) string {
@@ -127,9 +142,12 @@ func ahead(bars int) string {
 }
 
 var lossHelp = map[string]string{
-	"qlike": "log|H| + tr(H⁻¹R) for the forecast H", "gmvp": "The realized variance of the forecast's minimum-variance portfolio",
-	"cov": "The squared errors of the lower triangle", "var": "The squared errors of the variances",
-	"corr": "The squared errors of the correlations", scoring.LogScore: "Minus the log density",
+	"qlike":          "log|H| + tr(H⁻¹R) for the forecast H",
+	"gmvp":           "The realized variance of the forecast's minimum-variance portfolio",
+	"cov":            "The squared errors of the lower triangle",
+	"var":            "The squared errors of the variances",
+	"corr":           "The squared errors of the correlations",
+	scoring.LogScore: "Minus the log density",
 }
 
 // tables has, for each horizon, the mean losses and their p-values. Bold marks the confidence set.
@@ -137,12 +155,25 @@ func (r *MatrixRoll) tables() (tables []*table.Table) {
 	for _, horizon := range r.Horizons {
 		suffix := strconv.Itoa(horizon)
 		first := []table.Column{{Title: "Model"}}
-		means := &table.Table{Name: "losses-" + suffix, Title: "Mean losses, " + ahead(horizon), Sortable: true, Columns: first, Note: "Lower is better."}
-		tests := &table.Table{Name: "confidence-" + suffix, Title: "Model confidence set p-values, " + ahead(horizon), Sortable: true, Columns: first}
-		contests := slices.DeleteFunc(slices.Clone(r.Contests), func(c *scoring.Contest) bool { return c.Horizon != horizon })
+		means := &table.Table{
+			Name:     "losses-" + suffix,
+			Title:    "Mean losses, " + ahead(horizon),
+			Sortable: true,
+			Columns:  first,
+			Note:     "Lower is better.",
+		}
+		tests := &table.Table{
+			Name:     "confidence-" + suffix,
+			Title:    "Model confidence set p-values, " + ahead(horizon),
+			Sortable: true,
+			Columns:  first,
+		}
+		otherHorizon := func(c *scoring.Contest) bool { return c.Horizon != horizon }
+		contests := slices.DeleteFunc(slices.Clone(r.Contests), otherHorizon)
 		for _, c := range contests {
-			means.Columns = append(means.Columns, table.Column{Title: c.Loss, Format: table.Fine, Help: lossHelp[c.Loss]})
-			tests.Columns = append(tests.Columns, table.Column{Title: c.Loss, Format: table.PValue, Help: lossHelp[c.Loss]})
+			help := lossHelp[c.Loss]
+			means.Columns = append(means.Columns, table.Column{Title: c.Loss, Format: table.Fine, Help: help})
+			tests.Columns = append(tests.Columns, table.Column{Title: c.Loss, Format: table.PValue, Help: help})
 		}
 		for _, i := range r.ranked {
 			name := table.Text(r.record.Models[i].Model)
@@ -150,8 +181,10 @@ func (r *MatrixRoll) tables() (tables []*table.Table) {
 			for _, c := range contests {
 				loss := table.Value(c.Means[i])
 				p := valueOr(c.PValues[i].Value, c.PValues[i].Reason)
-				loss.Strong, p.Strong = r.inSet(c, i), r.inSet(c, i)
-				losses, pValues = append(losses, loss), append(pValues, p)
+				loss.Strong = r.inSet(c, i)
+				p.Strong = loss.Strong
+				losses = append(losses, loss)
+				pValues = append(pValues, p)
 			}
 			means.Add(losses...)
 			tests.Add(pValues...)
@@ -184,8 +217,13 @@ func (r *MatrixRoll) Write(dir string, o reports.Options) (notices []string, err
 		ranking.Add(page.Paragraph(r.verdict() + " Those are in bold."))
 	}
 	ranking.Add(blocks(r.tables()...)...)
-	return writeFolder(dir, RollKind, o,
-		&page.Page{Kind: "Model comparison", Title: r.title(), Facts: planFacts(r.Plan, r.record.origin), Sections: []page.Section{ranking}},
+	p := &page.Page{
+		Kind:     "Model comparison",
+		Title:    r.title(),
+		Facts:    planFacts(r.Plan, r.record.origin),
+		Sections: []page.Section{ranking},
+	}
+	return writeFolder(dir, RollKind, o, p,
 		folder.File{Path: "results.json", Write: r.WriteJSON}, folder.File{Path: "losses.csv", Write: r.writeLosses})
 }
 

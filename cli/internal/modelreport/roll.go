@@ -58,7 +58,9 @@ type failure struct {
 }
 
 // NewRoll rolls the models through a history with dates. Alpha is the size of the confidence set.
-func NewRoll(ctx context.Context, h models.History, list []forecast.Model, warnings []string, o scoring.Options, alpha float64) (*Roll, error) {
+func NewRoll(
+	ctx context.Context, h models.History, list []forecast.Model, warnings []string, o scoring.Options, alpha float64,
+) (*Roll, error) {
 	start := time.Now()
 	result, err := scoring.Run(ctx, h, list, o)
 	if err != nil {
@@ -72,8 +74,14 @@ func NewRoll(ctx context.Context, h models.History, list []forecast.Model, warni
 	for i := range r.Tracks {
 		t := &r.Tracks[i]
 		record := modelRecord{
-			Model: t.Name, Rank: t.Rank, PValues: t.Confidence, InSet: r.inSet(t, 0), LogScore: jsonout.Number(t.MeanLogScore()),
-			Fits: len(t.Refits), Failures: failuresOf(h, t.Refits, noted), Report: t.Tests,
+			Model:    t.Name,
+			Rank:     t.Rank,
+			PValues:  t.Confidence,
+			InSet:    r.inSet(t, 0),
+			LogScore: jsonout.Number(t.MeanLogScore()),
+			Fits:     len(t.Refits),
+			Failures: failuresOf(h, t.Refits, noted),
+			Report:   t.Tests,
 		}
 		r.record.Models = append(r.record.Models, record)
 		r.warnOfFailures(record)
@@ -82,7 +90,8 @@ func NewRoll(ctx context.Context, h models.History, list []forecast.Model, warni
 		r.warn("in %d of %d fits, %s", noted[warning], len(list)*r.Estimates(), warning)
 	}
 	if len(list) > 1 && r.Compared < r.Forecasts {
-		r.warn("the ranks and the confidence sets rest on the %d of %d bars that every model forecast", r.Compared, r.Forecasts)
+		r.warn("the ranks and the confidence sets rest on the %d of %d bars that every model forecast",
+			r.Compared, r.Forecasts)
 	}
 	return r, nil
 }
@@ -118,7 +127,8 @@ func (r *Roll) warnOfFailures(m modelRecord) {
 	if m.LeftOut > 0 {
 		remedy = fmt.Sprintf("%d bars without a recent estimate are left out", m.LeftOut)
 	}
-	r.warn("%s: %d of %d fits failed, the first on %s (%s); %s", m.Model, len(m.Failures), m.Fits, m.Failures[0].Date, m.Failures[0].Reason, remedy)
+	r.warn("%s: %d of %d fits failed, the first on %s (%s); %s",
+		m.Model, len(m.Failures), m.Fits, m.Failures[0].Date, m.Failures[0].Reason, remedy)
 }
 
 // Warnings returns the doubts about the data and the fits.

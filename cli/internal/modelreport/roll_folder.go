@@ -23,15 +23,22 @@ func (r *Roll) Write(dir string, o reports.Options) (notices []string, err error
 	}
 	tests := page.Section{
 		Name: "tests", Title: "Tests",
-		Intro: "The figures after the exceedances are p-values, in bold where they reject. Point at a heading for its question.",
+		Intro: "The figures after the exceedances are p-values, in bold where they reject. " +
+			"Point at a heading for its question.",
 	}
 	for k := range r.Levels {
 		tests.Add(r.tailTable(k))
 	}
 	tests.Add(r.densityTable())
-	return writeFolder(dir, RollKind, o,
-		&page.Page{Kind: "Model comparison", Title: r.title(), Facts: r.facts(), Sections: []page.Section{ranking, r.forecastSection(), tests}},
-		folder.File{Path: "results.json", Write: r.WriteJSON}, folder.File{Path: "forecasts.csv", Write: r.writeForecasts})
+	p := &page.Page{
+		Kind:     "Model comparison",
+		Title:    r.title(),
+		Facts:    r.facts(),
+		Sections: []page.Section{ranking, r.forecastSection(), tests},
+	}
+	return writeFolder(dir, RollKind, o, p,
+		folder.File{Path: "results.json", Write: r.WriteJSON},
+		folder.File{Path: "forecasts.csv", Write: r.writeForecasts})
 }
 
 // writeForecasts writes a row for each model and bar, dated by the return that was forecast.
@@ -39,9 +46,16 @@ func (r *Roll) writeForecasts(w io.Writer) error {
 	var models []string
 	var tables [][]column
 	for _, t := range r.Tracks {
-		columns := []column{{"return", t.Returns}, {"mean", t.Mean}, {"sigma", t.Sigma}, {"pit", t.PIT}, {"log_score", t.LogScore}}
+		columns := []column{
+			{"return", t.Returns},
+			{"mean", t.Mean},
+			{"sigma", t.Sigma},
+			{"pit", t.PIT},
+			{"log_score", t.LogScore},
+		}
 		for _, tail := range t.Tails {
-			columns = append(columns, column{"var_" + cell.Number(tail.Level), tail.VaR}, column{"es_" + cell.Number(tail.Level), tail.ES})
+			level := cell.Number(tail.Level)
+			columns = append(columns, column{"var_" + level, tail.VaR}, column{"es_" + level, tail.ES})
 		}
 		models = append(models, t.Name)
 		tables = append(tables, columns)
@@ -52,18 +66,31 @@ func (r *Roll) writeForecasts(w io.Writer) error {
 func (r *Roll) confidenceChart() *chart.Chart {
 	c := &chart.Chart{
 		Name: "confidence-set", Title: "Model confidence set",
-		Note: "A model is in the set if its p-value reaches the line. Models are in the order of their loss on the " + table.Share(1-r.Levels[0]) + " VaR.",
-		X:    chart.Axis{Label: "p-value", Format: table.PValue, Include: []float64{0, 1}, Rules: []float64{r.record.Alpha}},
+		Note: "A model is in the set if its p-value reaches the line. " +
+			"Models are in the order of their loss on the " + table.Share(1-r.Levels[0]) + " VaR.",
+		X: chart.Axis{
+			Label:   "p-value",
+			Format:  table.PValue,
+			Include: []float64{0, 1},
+			Rules:   []float64{r.record.Alpha},
+		},
 	}
 	for k, level := range r.Levels {
-		c.Series = append(c.Series, chart.Series{Name: table.Share(1-level) + " VaR", Kind: chart.Points, Style: chart.Nth(k)})
+		c.Series = append(c.Series, chart.Series{
+			Name:  table.Share(1-level) + " VaR",
+			Kind:  chart.Points,
+			Style: chart.Nth(k),
+		})
 		c.Series[k].Style.Pattern = k
 	}
 	for place, t := range r.Ranked() {
 		c.Y.Categories = append(c.Y.Categories, t.Name)
 		for k, p := range t.Confidence {
-			if s := &c.Series[k]; p.Defined() {
-				s.X, s.Y, s.Labels = append(s.X, p.Value), append(s.Y, float64(place)), append(s.Labels, t.Name)
+			if p.Defined() {
+				s := &c.Series[k]
+				s.X = append(s.X, p.Value)
+				s.Y = append(s.Y, float64(place))
+				s.Labels = append(s.Labels, t.Name)
 			}
 		}
 	}
@@ -92,14 +119,23 @@ func (r *Roll) forecastSection() page.Section {
 func (r *Roll) varChart(name string, t *scoring.Track) *chart.Chart {
 	times := chart.Times(r.History.Dates)
 	tail := t.Tails[0]
-	marks := chart.Series{Name: "Exceedance", Kind: chart.Points, Style: chart.Style{Color: chart.Alarm.Color, Width: 2.2}}
+	marks := chart.Series{
+		Name:  "Exceedance",
+		Kind:  chart.Points,
+		Style: chart.Style{Color: chart.Alarm.Color, Width: 2.2},
+	}
 	for bar, value := range t.Returns {
 		if value < tail.VaR[bar] {
-			marks.X, marks.Y = append(marks.X, times[bar]), append(marks.Y, value)
+			marks.X = append(marks.X, times[bar])
+			marks.Y = append(marks.Y, value)
 		}
 	}
 	return &chart.Chart{
-		Name: name, Title: t.Name, Small: len(r.Tracks) > 1, X: chart.Axis{Time: true}, Y: chart.Axis{Format: table.Precise},
+		Name:  name,
+		Title: t.Name,
+		Small: len(r.Tracks) > 1,
+		X:     chart.Axis{Time: true},
+		Y:     chart.Axis{Format: table.Precise},
 		Series: []chart.Series{
 			{Name: "Return", Style: chart.Style{Color: chart.Grey.Color, Width: 0.8}, X: times, Y: t.Returns},
 			{Name: "VaR", Style: chart.Style{Color: chart.Nth(0).Color, Width: 1.1}, X: times, Y: tail.VaR},

@@ -66,10 +66,12 @@ func (r *Roll) verdict() string {
 }
 
 func (r *Roll) tailTable(k int) *table.Table {
-	level, first := r.Levels[k], r.Tracks[0].Tests.Tails[k]
+	level := r.Levels[k]
+	first := r.Tracks[0].Tests.Tails[k]
 	t := &table.Table{
 		Name: "coverage-" + cell.Number(level), Sortable: true,
-		Title: fmt.Sprintf("The %s VaR, with %.1f exceedances expected", table.Share(1-level), level*float64(r.Forecasts)),
+		Title: fmt.Sprintf("The %s VaR, with %.1f exceedances expected",
+			table.Share(1-level), level*float64(r.Forecasts)),
 		Columns: []table.Column{
 			{Title: "Model"},
 			{Title: "Loss", Format: table.Precise, Help: "The mean quantile loss; lower is better"},
@@ -95,8 +97,9 @@ func (r *Roll) tailTable(k int) *table.Table {
 		}
 		confidence := valueOr(track.Confidence[k].Value, track.Confidence[k].Reason)
 		confidence.Strong = !r.inSet(track, k)
-		t.Add(table.Text(track.Name), loss, confidence, table.Count(tail.Exceedances), pValue(tail.Kupiec), pValue(tail.Independence),
-			pValue(tail.Conditional), pValue(tail.Duration.Discrete), pValue(tail.Shortfall), pValue(tail.Berkowitz.Test), table.Light(tail.Light))
+		t.Add(table.Text(track.Name), loss, confidence, table.Count(tail.Exceedances),
+			pValue(tail.Kupiec), pValue(tail.Independence), pValue(tail.Conditional), pValue(tail.Duration.Discrete),
+			pValue(tail.Shortfall), pValue(tail.Berkowitz.Test), table.Light(tail.Light))
 	}
 	return t
 }

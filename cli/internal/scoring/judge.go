@@ -56,7 +56,8 @@ func (r *Result) compare(ctx context.Context, k int, bars []int) (err error) {
 	if k == 0 {
 		r.rank(losses)
 	}
-	set := compare.Set{PValues: []performance.Figure{{Value: math.NaN(), Reason: "there is no other model to compare with"}}}
+	alone := performance.Figure{Value: math.NaN(), Reason: "there is no other model to compare with"}
+	set := compare.Set{PValues: []performance.Figure{alone}}
 	if len(r.Tracks) > 1 {
 		options := r.Set
 		options.Workers = r.Workers

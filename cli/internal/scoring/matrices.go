@@ -103,7 +103,8 @@ func (r *MatrixResult) record(fit models.Fit, model, first int) error {
 		return errors.New("this is not a model of realized covariance")
 	}
 	means := own.Ahead(slices.Max(r.Horizons))
-	values := []float64(nil)
+	// The contests are in the order of their horizons, and within one in that of MatrixLosses.
+	var values []float64
 	for _, c := range r.Contests {
 		bar := first + c.Horizon - 1
 		if bar >= r.Forecasts {
@@ -116,12 +117,12 @@ func (r *MatrixResult) record(fit models.Fit, model, first int) error {
 				return fmt.Errorf("on %s: %w", barName(r.History, bar), err)
 			}
 		}
-		c.Losses[model][bar], values = values[0], values[1:]
+		c.Losses[model][bar] = values[slices.Index(MatrixLosses, c.Loss)]
 	}
 	return nil
 }
 
-// matrixLosses are in the order of their names.
+// matrixLosses returns the losses of one forecast, in the order of MatrixLosses.
 func matrixLosses(fit MatrixFit, means []*mat.SymDense, horizon int, matrix []float64) ([]float64, error) {
 	outcome := mat.NewSymDense(means[0].SymmetricDim(), matrix)
 	l, err := realized.Loss(means[horizon-1], outcome)
@@ -137,6 +138,7 @@ func matrixLosses(fit MatrixFit, means []*mat.SymDense, horizon int, matrix []fl
 	return append(values, -density), err
 }
 
+// decide finds the mean losses and the model confidence set, on the bars that every model forecast.
 func (c *Contest) decide(ctx context.Context, o compare.SetOptions) error {
 	shared := make([][]float64, len(c.Losses))
 	for bar := range c.Losses[0] {

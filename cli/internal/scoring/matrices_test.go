@@ -28,7 +28,8 @@ func TestEachMatrixIsJudgedFromItsHorizonBefore(t *testing.T) {
 			t.Errorf("%s at %d compares %d bars", c.Loss, c.Horizon, c.Compared)
 		}
 		if want := float64(c.Horizon * c.Horizon); c.Loss == "var" && (!approx.Equal(c.Means[0], want, 1e-6) || !(c.PValues[1].Value <= 0.01)) {
-			t.Errorf("the squared error at %d is %g, want %g, and the slow model's p-value is %v", c.Horizon, c.Means[0], want, c.PValues[1])
+			t.Errorf("the squared error at %d is %g, want %g, and the slow model's p-value is %v",
+				c.Horizon, c.Means[0], want, c.PValues[1])
 		}
 	}
 }

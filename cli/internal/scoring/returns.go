@@ -62,7 +62,7 @@ type Track struct {
 	Rank int
 }
 
-// Run forecasts and judges.
+// Run rolls each model through the history, tests its one-bar forecasts, and ranks the models by quantile loss.
 func Run(ctx context.Context, h models.History, list []forecast.Model, o Options) (*Result, error) {
 	var err error
 	o.Plan, err = o.ResolveFor(h)
@@ -90,10 +90,11 @@ func Run(ctx context.Context, h models.History, list []forecast.Model, o Options
 	for i := range refits {
 		r.Tracks[i].Refits = refits[i]
 	}
-	return r, r.judge(ctx)
+	err = r.judge(ctx)
+	return r, err
 }
 
-// outcomes returns what the models must forecast.
+// outcomes returns what the models must forecast: the one series, or the portfolio's simple return Σ wᵢ(exp(xᵢ) − 1).
 func (r *Result) outcomes() []float64 {
 	if r.Weights == nil {
 		return r.History.Returns[0]
@@ -109,14 +110,23 @@ func (r *Result) outcomes() []float64 {
 
 func newTrack(name string, returns, levels []float64) Track {
 	blank := func() []float64 { return slices.Repeat([]float64{math.NaN()}, len(returns)) }
-	t := Track{Name: name, Forecasts: coverage.Forecasts{Returns: returns, PIT: blank()}, Mean: blank(), Sigma: blank(), LogScore: blank()}
+	t := Track{
+		Name:      name,
+		Forecasts: coverage.Forecasts{Returns: returns, PIT: blank()},
+		Mean:      blank(),
+		Sigma:     blank(),
+		LogScore:  blank(),
+	}
 	for _, level := range levels {
 		t.Tails = append(t.Tails, coverage.Tail{Level: level, VaR: blank(), ES: blank()})
 	}
 	return t
 }
 
-// seriesVisitor records the law that a margin gives each bar.
+// seriesVisitor records the law that a margin gives each return r = μ + σz, where z has the distribution F and
+// the density f:
+//
+//	PIT = F(z)    log score = log f(z) − log σ    VaR = μ + σ F⁻¹(p)    ES = μ + σ E[z | z ≤ F⁻¹(p)]
 func (t *Track) seriesVisitor(h models.History) forecast.Visitor {
 	// The tails of the shocks are slow to compute, and most models keep one law between estimates.
 	var law models.Law
@@ -138,16 +148,20 @@ func (t *Track) seriesVisitor(h models.History) forecast.Visitor {
 		if shock != law {
 			law = shock
 			for k, tail := range t.Tails {
-				quantiles[k], tailMeans[k] = law.Quantile(tail.Level), law.TailMean(tail.Level)
+				quantiles[k] = law.Quantile(tail.Level)
+				tailMeans[k] = law.TailMean(tail.Level)
 			}
 		}
 		z := (t.Returns[i] - next.Mean) / next.Sigma
-		t.Mean[i], t.Sigma[i], t.PIT[i] = next.Mean, next.Sigma, law.CDF(z)
-		if _, noisy := law.(*laws.Empirical); !noisy {
+		t.Mean[i] = next.Mean
+		t.Sigma[i] = next.Sigma
+		t.PIT[i] = law.CDF(z)
+		if _, empirical := law.(*laws.Empirical); !empirical {
 			t.LogScore[i] = next.Shock.LogProb(z) - math.Log(next.Sigma)
 		}
 		for k, tail := range t.Tails {
-			tail.VaR[i], tail.ES[i] = next.Mean+next.Sigma*quantiles[k], next.Mean+next.Sigma*tailMeans[k]
+			tail.VaR[i] = next.Mean + next.Sigma*quantiles[k]
+			tail.ES[i] = next.Mean + next.Sigma*tailMeans[k]
 		}
 		return nil
 	}

@@ -96,7 +96,9 @@ func TestFailedFitsFallBackOrAreLeftOut(t *testing.T) {
 	if gap := r.Tracks[1]; gap.Tests.LeftOut != 50 || !math.IsNaN(gap.Sigma[49]) || gap.Refits[0].Failure != "made to fail" || r.Compared != 50 {
 		t.Errorf("%d bars were left out and %d compared", gap.Tests.LeftOut, r.Compared)
 	}
-	never := run(t, h, append(named(t, "garch"), forecast.Model{Name: "never", Model: flaky{func(int) bool { return true }}}), forecast.Plan{Window: 300, Refit: 50})
+	never := run(t, h,
+		append(named(t, "garch"), forecast.Model{Name: "never", Model: flaky{func(int) bool { return true }}}),
+		forecast.Plan{Window: 300, Refit: 50})
 	if never.Compared != 0 || never.Tracks[0].Confidence[0].Defined() {
 		t.Errorf("a set without shared bars: %+v", never.Tracks[0].Confidence)
 	}

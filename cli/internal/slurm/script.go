@@ -60,7 +60,8 @@ func (j Job) ArrayScript(limit int) string {
 	var b strings.Builder
 	b.WriteString(j.head(arrayOption(min(len(j.Missing), limit))))
 	for first := limit; first < len(j.Missing); first += limit {
-		fmt.Fprintf(&b, "# Past this site's array size; submit also: sbatch %s THIS-SCRIPT %d\n", arrayOption(min(len(j.Missing)-first, limit)), first)
+		array := arrayOption(min(len(j.Missing)-first, limit))
+		fmt.Fprintf(&b, "# Past this site's array size; submit also: sbatch %s THIS-SCRIPT %d\n", array, first)
 	}
 	b.WriteString("# When all tasks have ended, run the last line with --merge in place of --shard.\n")
 	b.WriteString("task=$((SLURM_ARRAY_TASK_ID + ${1:-0}))\n")

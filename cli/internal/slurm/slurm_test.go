@@ -14,7 +14,12 @@ import (
 
 func TestEveryWordStaysText(t *testing.T) {
 	words := []string{"a b", `it's "q"`, "$HOME $(echo no) `echo no`", `back\slash`, "two\nlines", "*", "#", "~", "%j", ""}
-	job := Job{Command: append([]string{"printf", "[%s]"}, words...), Shards: 9, Missing: []int{2, 5, 7}, Environment: []string{"X=$(exit 1) y"}}
+	job := Job{
+		Command:     append([]string{"printf", "[%s]"}, words...),
+		Shards:      9,
+		Missing:     []int{2, 5, 7},
+		Environment: []string{"X=$(exit 1) y"},
+	}
 	shell := exec.CommandContext(t.Context(), "sh", "-s", "2")
 	shell.Stdin = strings.NewReader(job.ArrayScript(2))
 	shell.Env = []string{"SLURM_ARRAY_TASK_ID=0", "SLURM_CPUS_ON_NODE=3"}
@@ -68,7 +73,8 @@ func TestSubmitSplitsArraysAndSaysWhatWentThrough(t *testing.T) {
 	standIns(t, map[string]string{"sbatch": `echo "$*" >>calls; echo "a site's banner"; echo "1${6:-9};cluster"`})
 	s, err := job.Submit(t.Context(), dir, 2)
 	calls, _ := os.ReadFile(filepath.Join(dir, "calls"))
-	want := strings.ReplaceAll("@--array=0-1 shards.sh 0\n@--array=0-0 shards.sh 2\n@--dependency=afterany:10:12 merge.sh\n", "@", "--parsable --job-name=n --mem=1G ")
+	want := strings.ReplaceAll("@--array=0-1 shards.sh 0\n@--array=0-0 shards.sh 2\n"+
+		"@--dependency=afterany:10:12 merge.sh\n", "@", "--parsable --job-name=n --mem=1G ")
 	if err != nil || string(calls) != want || !slices.Equal(s.Arrays, []string{"10", "12"}) || s.Merge != "19" {
 		t.Errorf("got %+v, %v, after:\n%s", s, err, calls)
 	}

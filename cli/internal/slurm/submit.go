@@ -90,7 +90,8 @@ func (j Job) Submit(ctx context.Context, dir string, limit int) (s Submission, e
 	}
 	defer func() {
 		if err != nil && len(s.Arrays) > 0 {
-			err = fmt.Errorf("%w\nthe arrays %s are submitted and will run; when they have ended, the same command submits the rest",
+			err = fmt.Errorf("%w\nthe arrays %s are submitted and will run; "+
+				"when they have ended, the same command submits the rest",
 				err, strings.Join(s.Arrays, ", "))
 		}
 	}()

@@ -56,7 +56,8 @@ func (d disk) put(k key, e models.Estimates) {
 	if d.dir == "" || int64(8*len(e.Values)) > room {
 		return
 	}
-	if atomicfile.Write(d.path(k), false, header{fmt.Sprintf("%x", k), e.Status}, e.Values) == nil {
+	err := atomicfile.Write(d.path(k), false, header{fmt.Sprintf("%x", k), e.Status}, e.Values)
+	if err == nil {
 		_ = trim(d.bucket(int(k[0])), room) // the next write tries again
 	}
 }

@@ -80,8 +80,10 @@ func (m *cached) Estimate(ctx context.Context, h models.History) (models.Estimat
 		estimates, _, err := m.search(ctx, h)
 		return estimates, err
 	}
-	c, k := m.cache, m.key(h)
-	defer c.recent.Lock(k)()
+	c := m.cache
+	k := m.key(h)
+	unlock := c.recent.Lock(k)
+	defer unlock()
 	estimates, found := c.recent.Get(k)
 	if !found {
 		estimates, found = c.disk.get(k)
@@ -96,7 +98,8 @@ func (m *cached) Estimate(ctx context.Context, h models.History) (models.Estimat
 		c.disk.put(k, estimates)
 	}
 	c.recent.Put(k, estimates, 8*len(estimates.Values)+256)
-	estimates.Values, estimates.Status.Warnings = slices.Clone(estimates.Values), slices.Clone(estimates.Status.Warnings)
+	estimates.Values = slices.Clone(estimates.Values)
+	estimates.Status.Warnings = slices.Clone(estimates.Status.Warnings)
 	return estimates, nil
 }
 
@@ -126,7 +129,8 @@ func writeHistory(hash hash.Hash, h models.History) {
 	}
 	hash.Write(buffer)
 	add := func(values []float64) {
-		buffer = atomicfile.AppendNumbers(binary.LittleEndian.AppendUint64(buffer[:0], uint64(len(values))), values)
+		buffer = binary.LittleEndian.AppendUint64(buffer[:0], uint64(len(values)))
+		buffer = atomicfile.AppendNumbers(buffer, values)
 		hash.Write(buffer)
 	}
 	for _, values := range slices.Concat(h.Returns, h.Realized) {

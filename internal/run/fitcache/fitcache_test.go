@@ -25,7 +25,10 @@ type slow struct {
 func (m *slow) Estimate(_ context.Context, h models.History) (models.Estimates, error) {
 	m.searches.Add(1)
 	time.Sleep(2 * worthKeeping)
-	return models.Estimates{Values: []float64{h.Returns[0][0], math.NaN()}, Status: models.Status{Iterations: 7, Warnings: []string{"w"}}}, m.err
+	return models.Estimates{
+		Values: []float64{h.Returns[0][0], math.NaN()},
+		Status: models.Status{Iterations: 7, Warnings: []string{"w"}},
+	}, m.err
 }
 
 func (m *slow) Restore(models.History, models.Estimates) (models.Fit, error) { return nil, nil }

@@ -38,8 +38,10 @@ func (o *observations) extend(holes []hole, row int, shut bool) []hole {
 // holesIn returns an asset's holes that reach into the rows from first to last.
 func (o *observations) holesIn(asset, first, last int) []hole {
 	holes := o.holes[asset]
-	holes = holes[sort.Search(len(holes), func(i int) bool { return holes[i].last >= first }):]
-	return holes[:sort.Search(len(holes), func(i int) bool { return holes[i].first > last })]
+	from := sort.Search(len(holes), func(i int) bool { return holes[i].last >= first })
+	holes = holes[from:]
+	count := sort.Search(len(holes), func(i int) bool { return holes[i].first > last })
+	return holes[:count]
 }
 
 // Shut reports whether an asset's market is shut on a row.
@@ -94,7 +96,8 @@ func (o *observations) pricedRows(asset, first, last int) []int {
 	holes := o.holesIn(asset, first, last)
 	for row := first; row <= last; row++ {
 		if len(holes) > 0 && row == max(holes[0].first, first) {
-			row, holes = holes[0].last, holes[1:]
+			row = holes[0].last
+			holes = holes[1:]
 			continue
 		}
 		rows = append(rows, row)

@@ -95,8 +95,10 @@ func (h *Hub) Forecast(ctx context.Context, need Need, assets []string) (models.
 	return selectColumns(s, columns, len(covered.fitted)), nil
 }
 
+// compute returns the forecast of all covered assets, which only the first caller makes.
 func (h *Hub) compute(ctx context.Context, need Need) *shared {
-	r, row := need.Roller, need.Roller.row(need.Bar)
+	r := need.Roller
+	row := r.row(need.Bar)
 	segment := h.segment(r, r.anchor(row, row))
 	h.mutex.Lock()
 	s := h.shared[key{r, row, need.Horizon}]
@@ -137,7 +139,9 @@ func (s *shared) fill(ctx context.Context, seed uint64) {
 }
 
 // forecast also returns the warnings of the fit as it is on that row.
-func (s *segment) forecast(ctx context.Context, row, horizon int, seed uint64) (f models.Forecast, warnings []string, err error) {
+func (s *segment) forecast(
+	ctx context.Context, row, horizon int, seed uint64,
+) (f models.Forecast, warnings []string, err error) {
 	defer func() {
 		if err != nil {
 			err = s.roller.failure(row, err)

@@ -13,8 +13,11 @@ import (
 	"github.com/ballast/ballast/risk"
 )
 
-// mixture has the weighted means of its parts' means and covariances. Its law mixes theirs, each shifted to
-// the common mean.
+// mixture combines forecasts with means μₖ, covariances Cₖ and distributions Fₖ, under weights wₖ:
+//
+//	μ = Σ wₖ μₖ    C = Σ wₖ Cₖ    F(x) = Σ wₖ Fₖ(x − (μ − μₖ))
+//
+// Each part is shifted to the common mean, so that a disagreement about the mean adds no variance.
 type mixture struct {
 	parts   []models.Forecast
 	weights []float64
@@ -144,7 +147,8 @@ func (l mixedLaw) Quantile(p float64) float64 {
 		high = max(high, own)
 	}
 	for range halvings {
-		if middle := (low + high) / 2; l.CDF(middle) < p {
+		middle := (low + high) / 2
+		if l.CDF(middle) < p {
 			low = middle
 		} else {
 			high = middle
@@ -153,7 +157,8 @@ func (l mixedLaw) Quantile(p float64) float64 {
 	return high
 }
 
-// TailMean is the quantile less the expected shortfall below it over p, which also holds where a law has an atom.
+// TailMean is q − E[max(q − X, 0)]/p for the quantile q, which also holds where a law has an atom. A part with
+// probability b below q adds b (q − its tail mean at b) to that expectation.
 func (l mixedLaw) TailMean(p float64) float64 {
 	quantile := l.Quantile(p)
 	var shortfall float64

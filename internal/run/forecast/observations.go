@@ -1,8 +1,3 @@
-// Package forecast rolls a model through a market: it cuts the windows, decides when to estimate
-// and when only to filter, shares each forecast among those who ask, and computes them ahead.
-//
-// The forecast for a bar depends on the data up to that bar and on nothing else, so the order and
-// the number of workers change no result.
 package forecast
 
 import (
@@ -82,8 +77,12 @@ func observe(source Source, frequency data.Frequency) *observations {
 func periodEnds(dates []time.Time, frequency data.Frequency) []int {
 	ends := data.PeriodEnds(dates, frequency)
 	final := len(dates) - 1
-	if n := len(ends); n >= 2 && 4*(final-ends[n-1]) < 3*(ends[n-1]-ends[n-2]) {
-		return ends
+	if n := len(ends); n >= 2 {
+		finalLength := final - ends[n-1]
+		lengthBefore := ends[n-1] - ends[n-2]
+		if 4*finalLength < 3*lengthBefore {
+			return ends
+		}
 	}
 	return append(ends, final)
 }
@@ -93,16 +92,20 @@ func (o *observations) addAsset(source Source, asset int, holidays bool) {
 	alive := make([]bool, len(o.bars))
 	var holes []hole
 	delisted := false
-	listed, bar := len(o.bars), 0
+	listed := len(o.bars)
+	bar := 0
 	last := math.NaN()
 	lastBar := -1
 	for row, end := range o.bars {
 		previous, previousBar := last, lastBar
 		for ; bar <= end; bar++ {
 			if price := source.Prices.At(bar, asset); !math.IsNaN(price) {
-				last, lastBar, delisted = price, bar, false
+				last, lastBar = price, bar
+				delisted = false
 			}
-			delisted = delisted || source.Delisting != nil && !math.IsNaN(source.Delisting.At(bar, asset))
+			if source.Delisting != nil && !math.IsNaN(source.Delisting.At(bar, asset)) {
+				delisted = true
+			}
 		}
 		if !(last > 0) { // not listed yet, or a total loss
 			continue

@@ -48,7 +48,8 @@ func (p Plan) Resolve(bars int) (Plan, error) {
 		p.Forecasts = max(bars-p.Window, 1)
 	}
 	if min(p.Window, p.Forecasts, p.Refit) < 1 {
-		return p, fmt.Errorf("the window (%d), the forecasts (%d) and the bars between estimates (%d) must all be positive", p.Window, p.Forecasts, p.Refit)
+		return p, fmt.Errorf("the window (%d), the forecasts (%d) and the bars between estimates (%d) "+
+			"must all be positive", p.Window, p.Forecasts, p.Refit)
 	}
 	if p.Window > bars-p.Forecasts {
 		return p, gaps.TooShort("a window of %d and %d forecasts need %d returns, but there are %d: lower either",
@@ -127,7 +128,7 @@ func (p Plan) Walk(
 	done := 0
 	jobs := len(list) * p.Estimates()
 	// All first windows go first, so that a bad model stops the work early.
-	return refits, parallel.For(ctx, p.Workers, jobs, func(job int) (err error) {
+	err := parallel.For(ctx, p.Workers, jobs, func(job int) (err error) {
 		i, estimate := job%len(list), job/len(list)
 		refits[i][estimate], err = stretches[i][estimate].visitFits(ctx, visitor(i))
 		if err != nil {
@@ -141,6 +142,7 @@ func (p Plan) Walk(
 		}
 		return err
 	})
+	return refits, err
 }
 
 // roller rolls one model. A window that reaches back before the shared bars is cut to those, unless the model

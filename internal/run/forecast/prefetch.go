@@ -97,7 +97,8 @@ func (h *Hub) run(ctx context.Context, t task) {
 		_, _ = h.segment(t.Roller, anchor).at(ctx, anchor) // the segment keeps the error
 		return
 	}
-	if s := h.compute(ctx, t.Need); s.err == nil {
+	s := h.compute(ctx, t.Need)
+	if s.err == nil {
 		s.uses.warm(s.forecast)
 	}
 }

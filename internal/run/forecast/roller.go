@@ -123,7 +123,8 @@ func (r *Roller) estimate(ctx context.Context, row int) (estimated, error) {
 	}
 	w := r.windowAt(row)
 	if len(w.rows) < 2 {
-		return estimated{}, errors.New(`the assets are never open together; give the model a frequency, such as "daily" or "weekly"`)
+		return estimated{}, errors.New(`the assets are never open together; ` +
+			`give the model a frequency, such as "daily" or "weekly"`)
 	}
 	perBar := r.ownPerBar(w)
 	h := r.historyOf(w, perBar)
@@ -147,9 +148,9 @@ func (r *Roller) estimate(ctx context.Context, row int) (estimated, error) {
 		warnings = append(warnings, ownHistoryWarning)
 	}
 	for _, asset := range r.covers[row].flat {
-		warnings = append(warnings, r.history.Assets[asset]+" was left out of the fit, since its price is constant in the "+
-			"window: only max-return and the utilities may hold it, as riskless. If it was delisted, end its "+
-			"prices there")
+		const text = " was left out of the fit, since its price is constant in the window: only max-return and the " +
+			"utilities may hold it, as riskless. If it was delisted, end its prices there"
+		warnings = append(warnings, r.history.Assets[asset]+text)
 	}
 	return estimated{fit, w.rows[len(w.rows)-1], perBar, slices.Concat(warnings, status.Warnings)}, nil
 }

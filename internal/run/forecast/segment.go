@@ -37,7 +37,9 @@ func (s *segment) at(ctx context.Context, row int) (fit models.Fit, err error) {
 		return s.base.fit, s.err
 	}
 	if s.latest == nil || row < s.latestRow {
-		s.latest, s.latestRow, s.observed = s.base.fit, s.anchor, s.base.lastObserved
+		s.latest = s.base.fit
+		s.latestRow = s.anchor
+		s.observed = s.base.lastObserved
 	}
 	for ; s.latestRow < row; s.latestRow++ {
 		if err := s.offer(s.latestRow + 1); err != nil {

@@ -111,7 +111,8 @@ func (r *Roller) stretches(first, last int, decisions []int) []stretch {
 		if passed := sort.SearchInts(decisions, bar+1); passed > 0 {
 			decision = decisions[passed-1]
 		}
-		if anchor := r.anchor(bar, decision); len(stretches) == 0 || stretches[len(stretches)-1].anchor != anchor {
+		anchor := r.anchor(bar, decision)
+		if len(stretches) == 0 || stretches[len(stretches)-1].anchor != anchor {
 			stretches = append(stretches, stretch{roller: r, anchor: anchor, first: bar, decision: decision})
 		}
 		stretches[len(stretches)-1].last = bar

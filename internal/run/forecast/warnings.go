@@ -48,7 +48,8 @@ func (s *shared) read(scenarios bool) {
 	if s.simulated == nil || !scenarios && s.simulated.ClosedForm() {
 		return
 	}
-	r, anchor := s.segment.roller, s.segment.anchor
+	r := s.segment.roller
+	anchor := s.segment.anchor
 	if share := s.simulated.Limited(); share >= rareOutliers {
 		const text = "1%% or more of an asset's simulated returns lay beyond %d robust deviations and were moved to " +
 			"that limit, so its tails are thinner than the model's"

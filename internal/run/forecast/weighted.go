@@ -68,27 +68,27 @@ func (r *Roller) Observations(bar int) float64 {
 //
 // The quantile is interpolated where the cumulative probability reaches level·(1 + 1/n) − (Σp² − 1/n)/2. The second
 // term is the expected overshoot of a sum of unequal steps; with it the expected rank is level·(n + 1), so that one
-// more draw falls below with that probability. In the PIT, the return that came is an outcome of probability Σp².
+// more draw falls below with that probability. In the PIT, the realized return is an outcome of probability Σp².
 //
 // One likely outcome can fill most of the tail, and lift its mean above that quantile. ES, the mean beyond the
 // quantile, is then the quantile.
-func (j *Judge) fromWeighted(probabilities []float64, came float64) {
+func (j *Judge) fromWeighted(probabilities []float64, realized float64) {
 	equal := 1 / float64(len(probabilities))
-	next := kernel.Dot(probabilities, probabilities)
+	sumSquares := kernel.Dot(probabilities, probabilities)
 	below := 0.0
 	for t, outcome := range j.outcomes {
-		if outcome <= came {
+		if outcome <= realized {
 			below += probabilities[t]
 		}
 	}
-	j.judgement.PIT = (below + next/2) / (1 + next)
+	j.judgement.PIT = (below + sumSquares/2) / (1 + sumSquares)
 
 	j.tail = append(j.tail[:0], j.outcomes...)
 	order := make([]int, len(j.tail))
 	floats.Argsort(j.tail, order)
 	gradient := make([]float64, len(order))
 	for _, level := range j.Levels {
-		left := level*(1+equal) - (next-equal)/2
+		left := level*(1+equal) - (sumSquares-equal)/2
 		quantile := j.tail[0]
 		for rank := 0; left > 0 && rank < len(order); rank++ {
 			step := probabilities[order[rank]]

@@ -38,7 +38,11 @@ func (limits Limits) Tidy() {
 	metrics.Read(sample)
 	allocated := sample[0].Value.Uint64()
 	before := allocatedAtTidy.Load()
-	if float64(allocated)-float64(before) > share*limits[i].room() && allocatedAtTidy.CompareAndSwap(before, allocated) {
+	if float64(allocated)-float64(before) <= share*limits[i].room() {
+		return
+	}
+	first := allocatedAtTidy.CompareAndSwap(before, allocated) // of the goroutines that got here
+	if first {
 		runtime.GC()
 	}
 }

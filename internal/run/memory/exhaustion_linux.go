@@ -14,7 +14,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// interpreterName is the name under which the program is the interpreter of another's last words.
+// interpreterName is the os.Args[0] under which the program only rewords the crash report of its parent.
 const interpreterName = "ballast-last-words"
 
 // The interpreter starts here, so that nothing of a plug-in's main function runs twice.
@@ -48,7 +48,11 @@ func (limits Limits) ExplainExhaustion() {
 	if err != nil {
 		return
 	}
-	if interpreter.Start() != nil || unix.Dup2(int(writer.Fd()), unix.Stderr) != nil {
+	err = interpreter.Start()
+	if err == nil {
+		err = unix.Dup2(int(writer.Fd()), unix.Stderr)
+	}
+	if err != nil {
 		_ = unix.Close(direct)
 		return
 	}

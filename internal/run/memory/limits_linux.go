@@ -31,7 +31,8 @@ func resourceLimits(root fs.FS) (limits Limits) {
 		{unix.RLIMIT_DATA, "VmData", "the limit on data (ulimit -d) is"},
 	} {
 		var bound unix.Rlimit
-		if unix.Getrlimit(kind.resource, &bound) != nil || bound.Cur == unix.RLIM_INFINITY {
+		err := unix.Getrlimit(kind.resource, &bound)
+		if err != nil || bound.Cur == unix.RLIM_INFINITY {
 			continue
 		}
 		var stats runtime.MemStats

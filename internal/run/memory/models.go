@@ -6,9 +6,9 @@ import (
 	"github.com/ballast/ballast/models"
 )
 
-// habit is what a type of model is known to hold. A type without one, such as a plug-in's, is
+// footprint is what a type of model is known to hold. A type without one, such as a plug-in's, is
 // not sure to hold any matrix.
-type habit struct {
+type footprint struct {
 	// fit counts the matrices over all assets that an estimate holds.
 	fit float64
 	// factored says that a forecast of one period has its covariance as loadings.
@@ -23,7 +23,7 @@ type habit struct {
 	replays bool
 }
 
-var habits = map[string]habit{
+var footprints = map[string]footprint{
 	"sample":              {pairs: true, fit: 1, compounds: true},
 	"ewma":                {pairs: true, compounds: true},
 	"iewma":               {pairs: true, fit: 1},
@@ -49,13 +49,13 @@ type Forecast struct {
 
 // Dense reports whether reading the covariance is sure to make a matrix over all assets.
 func (f Forecast) Dense() bool {
-	h, known := habits[f.Type]
+	h, known := footprints[f.Type]
 	return known && (f.Horizon > 1 || !h.factored && !f.Factored)
 }
 
 // Matrices counts the entries of the estimate's matrices, and with them the covariance's if that is read.
 func (f Forecast) Matrices(covariance bool) float64 {
-	h := habits[f.Type]
+	h := footprints[f.Type]
 	count := h.fit
 	if covariance && f.Dense() {
 		count = max(count, 1)
@@ -68,17 +68,17 @@ func (f Forecast) Matrices(covariance bool) float64 {
 
 // Draws is the number of scenarios, or zero if they are only the window's.
 func (f Forecast) Draws() float64 {
-	if habits[f.Type].replays {
+	if footprints[f.Type].replays {
 		return float64(f.Scenarios)
 	}
 	return float64(cmp.Or(f.Scenarios, models.DefaultScenarios))
 }
 
 // Simulated reports whether the scenarios are drawn for the covariance and the VaR too.
-func (f Forecast) Simulated() bool { return habits[f.Type].simulated }
+func (f Forecast) Simulated() bool { return footprints[f.Type].simulated }
 
 // ListsPairs reports whether the estimate's summary has a coefficient for each pair of assets.
-func (f Forecast) ListsPairs() bool { return habits[f.Type].pairs }
+func (f Forecast) ListsPairs() bool { return footprints[f.Type].pairs }
 
 // Ample is more than the forecast is likely to take, with its estimate and all that may be read from it.
 func (f Forecast) Ample() Need {

@@ -24,7 +24,8 @@ func (c Calendar) Beside(own Sample, side *data.Panel) Sample {
 		mark, _ := slices.BinarySearchFunc(marks, date, time.Time.Compare)
 		return rows[mark]
 	}
-	first, joined := -1, false
+	first := -1
+	joined := false
 	for k, date := range own.Dates {
 		if rowAt(own.Starts[k]) >= 0 {
 			first = k

@@ -218,5 +218,6 @@ func (c Calendar) riskFreeSince(start time.Time, last int) float64 {
 	return earned
 }
 
-// Compound joins two returns, and leaves either exact if the other is zero.
+// Compound joins two returns: (1 + a)(1 + b) − 1, written so that either stays exact if the other is zero.
+// The conversion forbids a fused multiply-add, so that every processor gives the same bits.
 func Compound(a, b float64) float64 { return a + b + float64(a*b) }

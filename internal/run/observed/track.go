@@ -88,7 +88,8 @@ func Account(equity, returns []float64, shut []int) Series {
 		life = len(returns)
 	}
 	s := Series{Returns: slices.Repeat([]float64{math.NaN()}, len(returns))}
-	carried, last := 0.0, -1
+	carried := 0.0
+	last := -1
 	for bar, r := range returns[:life] {
 		carried = Compound(carried, r)
 		if _, isShut := slices.BinarySearch(shut, bar); !isShut {

@@ -57,13 +57,19 @@ func (u Unit) Scale() (float64, error) {
 	}
 	scale, err := strconv.ParseFloat(string(u), 64)
 	if err != nil || !(scale > 0 && scale < math.Inf(1)) {
-		return 0, fmt.Errorf(`the unit %q is unknown: write "percent" or "fraction" for their squares, or a number to multiply by`, u)
+		return 0, fmt.Errorf(`the unit %q is unknown: write "percent" or "fraction" for their squares, or a number `+
+			`to multiply by`, u)
 	}
 	return scale, nil
 }
 
 func (s Source) estimator() realized.Estimator {
-	return realized.Estimator{Method: s.Estimator, Interval: s.Interval, Bandwidth: s.Bandwidth, AddOvernight: s.AddOvernight}
+	return realized.Estimator{
+		Method:       s.Estimator,
+		Interval:     s.Interval,
+		Bandwidth:    s.Bandwidth,
+		AddOvernight: s.AddOvernight,
+	}
 }
 
 // Validate refuses keys that contradict each other or would have no effect.
@@ -73,7 +79,8 @@ func (s Source) Validate() error {
 	case s.Realized != "" && s.Intraday != "":
 		return errors.New("realized measures and intraday prices are both given: keep one")
 	case s.Intraday == "" && s.estimator() != realized.Estimator{}:
-		return errors.New("an estimator, an interval, a bandwidth and the overnight move are options of intraday prices, and none are given")
+		return errors.New("an estimator, an interval, a bandwidth and the overnight move are options of intraday " +
+			"prices, and none are given")
 	case s.Realized == "" && (s.RealizedUnit != "" || s.RealizedColumn != ""):
 		return errors.New("a unit and a column are options of a file of realized measures, and none is given")
 	case s.RealizedGaps != "" && s.RealizedGaps != "refuse" && s.RealizedGaps != "previous":
@@ -111,7 +118,8 @@ func (s Source) Read(o files.Options) (*realized.Series, *files.Provenance, erro
 	scale, _ := s.RealizedUnit.Scale() // Validate has checked it
 	series, err := realized.FromTable(table, scale)
 	if err == nil && s.Matrices && slices.Equal(series.Assets, table.Assets) {
-		err = errors.New("no column names a pair of assets, as BAC_BAC does: if these are prices or returns, add their matrices with --realized")
+		err = errors.New("no column names a pair of assets, as BAC_BAC does: " +
+			"if these are prices or returns, add their matrices with --realized")
 	}
 	return series, &dataset.Provenance, s.Blame(err)
 }

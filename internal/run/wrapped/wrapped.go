@@ -45,7 +45,8 @@ func Weights(ctx context.Context, s backtest.Strategy, v backtest.View) (backtes
 	}
 	weights, err := s.Weights(ctx, v)
 	if err == nil && len(weights) != v.Len() {
-		return nil, fmt.Errorf("%d weights for %d assets; return one for each of the view's assets", len(weights), v.Len())
+		return nil, fmt.Errorf("%d weights for %d assets; return one for each of the view's assets",
+			len(weights), v.Len())
 	}
 	return weights, err
 }

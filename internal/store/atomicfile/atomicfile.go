@@ -42,7 +42,8 @@ func WriteFile(path string, durable bool, write func(io.Writer) error) error {
 	if err == nil && durable {
 		err = file.Sync()
 	}
-	if closing := file.Close(); err == nil {
+	closing := file.Close()
+	if err == nil {
 		err = closing
 	}
 	if err == nil {
@@ -94,7 +95,10 @@ func Read[H any](path string) (header H, numbers []float64, err error) {
 	end := max(len(content)-sha256.Size, 0)
 	sum := sha256.Sum256(content[:end])
 	line, rest, _ := bytes.Cut(content[:end], []byte{'\n'})
-	if !bytes.Equal(sum[:], content[end:]) || json.Unmarshal(line, &header) != nil {
+	if !bytes.Equal(sum[:], content[end:]) {
+		return header, nil, fmt.Errorf("%s: %w", path, ErrDamaged)
+	}
+	if err := json.Unmarshal(line, &header); err != nil {
 		return header, nil, fmt.Errorf("%s: %w", path, ErrDamaged)
 	}
 	numbers = make([]float64, len(rest)/8)

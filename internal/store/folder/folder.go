@@ -9,7 +9,6 @@ package folder
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
@@ -98,7 +97,8 @@ func inspect(dir, kind string, format int) (Manifest, error) {
 		if err != nil {
 			return Manifest{}, err
 		}
-		if !slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !strings.HasPrefix(e.Name(), ownPrefix) }) {
+		isContent := func(e fs.DirEntry) bool { return !strings.HasPrefix(e.Name(), ownPrefix) }
+		if !slices.ContainsFunc(entries, isContent) {
 			return Manifest{}, nil
 		}
 	}
@@ -153,7 +153,10 @@ func makeNew(dir string, c Contents) (err error) {
 	if err := os.MkdirAll(staging, 0o777); err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, os.RemoveAll(staging)) }()
+	defer func() {
+		removal := os.RemoveAll(staging)
+		err = errors.Join(err, removal)
+	}()
 	fresh := filepath.Join(staging, rand.Text()) // this writer's own, even where there are no locks
 	staged, err := stage(fresh, c)
 	if err != nil {
@@ -173,7 +176,8 @@ func (u *update) stageAndExchange(c Contents, previous Manifest) (err error) {
 	}
 	staged, err := stage(filepath.Join(u.staging, freshName), c)
 	if err != nil {
-		return errors.Join(err, discard(u.staging))
+		removal := discard(u.staging)
+		return errors.Join(err, removal)
 	}
 	return u.exchange(journal{Previous: previous, Staged: staged, Amend: c.Amend})
 }
@@ -210,11 +214,15 @@ func create(root string, file File) (string, error) {
 	}
 	hash := sha256.New()
 	buffered := bufio.NewWriterSize(io.MultiWriter(out, hash), 1<<16)
-	err = cmp.Or(file.Write(buffered), buffered.Flush())
+	err = file.Write(buffered)
+	if err == nil {
+		err = buffered.Flush()
+	}
 	if err == nil && file.Durable {
 		err = out.Sync()
 	}
-	return hex.EncodeToString(hash.Sum(nil)), errors.Join(err, out.Close())
+	closing := out.Close()
+	return hex.EncodeToString(hash.Sum(nil)), errors.Join(err, closing)
 }
 
 func (m Manifest) write(path string) error {

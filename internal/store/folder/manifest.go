@@ -56,7 +56,8 @@ func ReadManifest(dir, kind string, format int) (Manifest, error) {
 	case err != nil:
 		return m, Damaged(dir, ManifestName, err)
 	case m.MadeBy != maker:
-		return m, fmt.Errorf("%s is not a %s folder that ballast made: its %s is another program's", dir, kind, ManifestName)
+		return m, fmt.Errorf("%s is not a %s folder that ballast made: its %s is another program's",
+			dir, kind, ManifestName)
 	case m.Kind != kind:
 		return m, fmt.Errorf("%s is a %s folder, not a %s folder", dir, m.Kind, kind)
 	}
@@ -124,7 +125,8 @@ func Damaged(dir, path string, cause error) error {
 
 // Newer words the refusal of a folder that a later version wrote.
 func Newer(dir, path string, format, known int) error {
-	return fmt.Errorf("the folder %s has the newer format %d (says its %s), and this version reads up to format %d; upgrade ballast",
+	return fmt.Errorf("the folder %s has the newer format %d (says its %s), and this version reads up to format %d; "+
+		"upgrade ballast",
 		dir, format, path, known)
 }
 
@@ -135,7 +137,8 @@ func Checksum(path string) (string, error) {
 		return "", err
 	}
 	sum, err := checksumOf(file)
-	return sum, errors.Join(err, file.Close())
+	closing := file.Close()
+	return sum, errors.Join(err, closing)
 }
 
 func checksumOf(r io.Reader) (string, error) {

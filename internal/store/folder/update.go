@@ -28,9 +28,12 @@ type update struct {
 	dir, staging string
 	// resumed says that a killed writer may have done any part of the work.
 	resumed bool
-	done    [][2]string // renames, from and to
+	// done holds the renames so far, for undo.
+	done    []move
 	notices []string
 }
+
+type move struct{ from, to string }
 
 // exchange does all of the work or none of it, and then discards the staging folder. If it can do
 // neither, the journal stays for Recover.
@@ -47,7 +50,8 @@ func (u *update) exchange(j journal) error {
 			return errors.Join(err, stuck)
 		}
 	}
-	return errors.Join(err, discard(u.staging))
+	removal := discard(u.staging)
+	return errors.Join(err, removal)
 }
 
 // run takes all old files out before it puts a new one in, so that the folder never holds two results
@@ -147,11 +151,13 @@ func (u *update) fresh(name string) string { return under(filepath.Join(u.stagin
 func (m Manifest) Clear(dir string) (err error) {
 	u := update{dir: dir}
 	for _, entry := range m.Files {
+		var failure error
 		if m.Verify(dir, entry.Path) == nil {
-			err = errors.Join(err, os.Remove(under(dir, entry.Path)))
+			failure = os.Remove(under(dir, entry.Path))
 		} else if exists(under(dir, entry.Path)) {
-			err = errors.Join(err, u.setAside(entry.Path))
+			failure = u.setAside(entry.Path)
 		}
+		err = errors.Join(err, failure)
 	}
 	return err
 }
@@ -168,7 +174,8 @@ func (u *update) setAside(name string) error {
 	for n := 2; exists(aside); n++ {
 		aside = under(u.dir, fmt.Sprintf("%s-%d%s", stem, n, extension))
 	}
-	u.notices = append(u.notices, fmt.Sprintf("%s was not as ballast wrote it; your version is kept as %s", under(u.dir, name), aside))
+	notice := fmt.Sprintf("%s was not as ballast wrote it; your version is kept as %s", under(u.dir, name), aside)
+	u.notices = append(u.notices, notice)
 	return u.rename(under(u.dir, name), aside)
 }
 
@@ -179,15 +186,16 @@ func (u *update) rename(from, to string) error {
 	if err := os.Rename(from, to); err != nil {
 		return err
 	}
-	u.done = append(u.done, [2]string{from, to})
+	u.done = append(u.done, move{from, to})
 	afterStep()
 	return nil
 }
 
 func (u *update) undo() error {
 	var err error
-	for _, rename := range slices.Backward(u.done) {
-		err = errors.Join(err, os.Rename(rename[1], rename[0]))
+	for _, m := range slices.Backward(u.done) {
+		failure := os.Rename(m.to, m.from)
+		err = errors.Join(err, failure)
 		afterStep()
 	}
 	return err

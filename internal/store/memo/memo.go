@@ -40,10 +40,14 @@ func (m *Map[K, V]) Put(key K, value V, size int) {
 	if m.values == nil {
 		m.values = map[K]V{}
 	}
-	m.values[key], m.queue, m.size = value, append(m.queue, stored[K]{key, size}), m.size+size
+	m.values[key] = value
+	m.queue = append(m.queue, stored[K]{key, size})
+	m.size += size
 	for m.size > m.Limit && len(m.queue) > 1 {
-		delete(m.values, m.queue[0].key)
-		m.size, m.queue = m.size-m.queue[0].size, m.queue[1:]
+		oldest := m.queue[0]
+		delete(m.values, oldest.key)
+		m.size -= oldest.size
+		m.queue = m.queue[1:]
 	}
 }
 

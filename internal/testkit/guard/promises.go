@@ -29,7 +29,8 @@ func Keep(tb testing.TB, path string, current []string) {
 		}
 		return
 	}
-	if added := slices.DeleteFunc(all, func(name string) bool { return slices.Contains(promised, name) }); len(added) > 0 {
+	added := slices.DeleteFunc(all, func(name string) bool { return slices.Contains(promised, name) })
+	if len(added) > 0 {
 		tb.Errorf("%q are new; to promise them in %s, run this test with BALLAST_PROMISE=1", added, path)
 	}
 }

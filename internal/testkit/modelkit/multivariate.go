@@ -29,7 +29,8 @@ func NearMatrix(tb testing.TB, what string, got mat.Matrix, want [][]float64, to
 	tb.Helper()
 	for i, row := range want {
 		for j, entry := range row {
-			approx.Check(tb, fmt.Sprintf("%s %d,%d", what, i, j), got.At(i, j), entry, tolerance*math.Sqrt(want[i][i]*want[j][j]))
+			scale := math.Sqrt(want[i][i] * want[j][j])
+			approx.Check(tb, fmt.Sprintf("%s %d,%d", what, i, j), got.At(i, j), entry, tolerance*scale)
 		}
 	}
 }
