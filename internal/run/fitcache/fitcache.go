@@ -140,6 +140,10 @@ func writeHistory(hash hash.Hash, h models.History) {
 		fmt.Fprintf(hash, "%q", series.Name)
 		add(series.Values)
 	}
+	for _, series := range h.Factors {
+		fmt.Fprintf(hash, "factor %q", series.Name)
+		add(series.Values)
+	}
 	for _, own := range h.Own {
 		fmt.Fprintf(hash, "own %v", own.PerBar)
 		add(own.Returns)

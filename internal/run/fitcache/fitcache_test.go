@@ -66,6 +66,7 @@ func TestOnlyTheSameSearchIsSaved(t *testing.T) {
 		"dates":    func(_ *Cache, _ *string, h *models.History) { h.Dates = make([]time.Time, 2) },
 		"realized": func(_ *Cache, _ *string, h *models.History) { h.Realized = [][]float64{{1}, {2}} },
 		"external": func(_ *Cache, _ *string, h *models.History) { h.External = []models.Series{{Values: []float64{1, 2}}} },
+		"factors":  func(_ *Cache, _ *string, h *models.History) { h.Factors = []models.Series{{Values: []float64{1, 2}}} },
 	}
 	estimate(t, New(dir), m, "", history(0.1))
 	for name, change := range changes {
