@@ -134,11 +134,18 @@ func (f *Fit) describePaths() {
 		described := simulatedStep{step: step{bar + 1, jsonout.Number(mean), jsonout.Number(sigma)}}
 		sorted := slices.Sorted(slices.Values(sums))
 		for _, level := range f.options.Levels {
-			worst := sorted[:int(math.Ceil(level*float64(len(sorted))))]
+			worst := sorted[:tailCount(level, len(sorted))]
 			described.Tails = append(described.Tails, newTail(level, worst[len(worst)-1], stat.Mean(worst, nil)))
 		}
 		f.record.Simulation = append(f.record.Simulation, described)
 	}
+}
+
+// tailCount is ⌈pn⌉, the number of n outcomes in the tail of probability p. A product that only rounding puts above
+// a whole number, as 0.07 × 100, counts as that number.
+func tailCount(p float64, n int) int {
+	const rounding = 1e-14
+	return int(math.Ceil(p * float64(n) * (1 - rounding)))
 }
 
 func (f *Fit) forecastAssets() error {

@@ -31,3 +31,17 @@ func TestSigmaOfSkewedGJRIsThatOfItsPaths(t *testing.T) {
 	approx.Check(t, "sigma over that of the paths", float64(last.Sigma)/math.Sqrt(variance), 1, 0.015)
 	approx.Check(t, "exact_sigma", float64(last.ExactSigma), float64(last.Sigma), 0)
 }
+
+func TestTheSimulatedTailHoldsItsShareOfThePaths(t *testing.T) {
+	returns := make([]float64, 100)
+	for i := range returns {
+		returns[i] = float64(i + 1)
+	}
+	f := Fit{paths: [][]float64{returns}, options: FitOptions{Paths: 100, Levels: []float64{0.001, 0.05, 0.07, 0.075}}}
+	f.describePaths()
+	for k, count := range []float64{1, 5, 7, 8} {
+		got := f.record.Simulation[0].Tails[k]
+		approx.Check(t, "VaR", float64(got.VaR), count, 0)
+		approx.Check(t, "ES", float64(got.ES), (count+1)/2, 0)
+	}
+}
