@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -145,7 +146,7 @@ func (t *Track) seriesVisitor(h models.History) forecast.Visitor {
 		if !ok {
 			return fmt.Errorf("the law of its shocks, a %T, has no tail mean", next.Shock)
 		}
-		if shock != law {
+		if !sameLaw(shock, law) {
 			law = shock
 			for k, tail := range t.Tails {
 				quantiles[k] = law.Quantile(tail.Level)
@@ -166,6 +167,9 @@ func (t *Track) seriesVisitor(h models.History) forecast.Visitor {
 		return nil
 	}
 }
+
+// sameLaw is false for a law that == cannot compare, such as a plug-in's struct with a slice.
+func sameLaw(a, b models.Law) bool { return reflect.ValueOf(a).Comparable() && a == b }
 
 // timedMargin is a margin whose next law depends on when that bar ends.
 type timedMargin interface {

@@ -12,6 +12,7 @@ import (
 	"github.com/ballast/ballast/internal/testkit/approx"
 	"github.com/ballast/ballast/internal/testkit/modelkit"
 	"github.com/ballast/ballast/models"
+	"github.com/ballast/ballast/models/dist"
 	"github.com/ballast/ballast/models/garch"
 	"github.com/ballast/ballast/models/modeltest"
 	"github.com/ballast/ballast/models/univariate"
@@ -146,5 +147,38 @@ func BenchmarkGoalSixtyFourModels(b *testing.B) {
 			failures += track.Failures()
 		}
 		b.ReportMetric(float64(failures), "failed-fits")
+	}
+}
+
+// normalWithSlice is the standard normal law, in a type that == cannot compare.
+type normalWithSlice struct {
+	dist.Distribution
+	_ []float64
+}
+
+func (l normalWithSlice) TailMean(p float64) float64 { return l.Distribution.(models.Law).TailMean(p) }
+
+// fixedMargin gives every bar one law.
+type fixedMargin struct {
+	models.Fit
+	models.Margin
+	law models.Conditional
+}
+
+func (m fixedMargin) Next() models.Conditional { return m.law }
+
+func TestALawNeedNotBeComparable(t *testing.T) {
+	normal, err := dist.Normal.New(0, 0, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	margin := fixedMargin{law: models.Conditional{Sigma: 2, Shock: normalWithSlice{Distribution: normal}}}
+	track := newTrack("fixed", []float64{0, 0}, []float64{0.01})
+	visit := track.seriesVisitor(models.History{})
+	for bar := range 2 {
+		if err := visit(margin, bar); err != nil {
+			t.Fatal(err)
+		}
+		approx.Check(t, "VaR", track.Tails[0].VaR[bar], -2*2.3263478740, 1e-9)
 	}
 }
