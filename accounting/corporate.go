@@ -26,8 +26,8 @@ func (l *Ledger) Dividend(asset int, perShare float64, reinvest bool) {
 	}
 }
 
-// SetAside returns the cash from an asset's dividends that awaits Reinvest.
-func (l *Ledger) SetAside(asset int) float64 { return l.histories[asset].uninvested }
+// UninvestedDividends returns the cash from an asset's dividends that awaits Reinvest.
+func (l *Ledger) UninvestedDividends(asset int) float64 { return l.histories[asset].uninvested }
 
 // Reinvest turns the dividends set aside into shares of their payers, at the last prices and free of
 // costs. What does not buy a lot stays in cash. An asset without a price waits for a later call, and

@@ -62,11 +62,11 @@ func TestReinvestmentWaitsForAPriceAndHappensOnce(t *testing.T) {
 	l.Mark([]float64{5, math.NaN()})
 	l.Reinvest()
 	expectFills(t, l)
-	near(t, "set aside", l.SetAside(1), 50)
+	near(t, "set aside", l.UninvestedDividends(1), 50)
 
 	l.Mark([]float64{5, 32})
 	l.Reinvest()
-	near(t, "set aside afterwards", l.SetAside(1), 0)
+	near(t, "set aside afterwards", l.UninvestedDividends(1), 0)
 	l.Dividend(1, 1, true) // buys no whole share
 	l.Reinvest()
 	expectFills(t, l, accounting.Fill{Bar: 7, Asset: 1, Kind: accounting.Reinvestment, Shares: 1, Price: 32})
@@ -85,7 +85,7 @@ func TestTradingAnAssetReleasesItsDividends(t *testing.T) {
 		l := holding(t, 10, terms)
 		l.Dividend(1, 8, true)
 		rebalance(t, l, 0, 0.5)
-		near(t, name, l.SetAside(1), 0)
+		near(t, name, l.UninvestedDividends(1), 0)
 	}
 }
 
@@ -107,7 +107,7 @@ func TestLiquidation(t *testing.T) {
 	expectFills(t, l, accounting.Fill{Bar: 7, Asset: 1, Kind: accounting.ForcedSale, Shares: -1, Price: 24})
 	near(t, "P&L", l.Statement().PnL, -8)
 	near(t, "equity", l.Equity(), 32)
-	near(t, "set aside", l.SetAside(1), 0)
+	near(t, "set aside", l.UninvestedDividends(1), 0)
 	if cancelled := rebalance(t, l, 0.5, 0.5); !slices.Equal(cancelled, []int{0, 1}) {
 		t.Errorf("cancelled %v, want both orders", cancelled)
 	}

@@ -10,9 +10,9 @@ import (
 	"github.com/ballast/ballast/risk"
 )
 
-// Check reports a bad value, a mix that cannot work, or an option that could have no effect. It needs no data,
+// Validate reports a bad value, a mix that cannot work, or an option that could have no effect. It needs no data,
 // and Solve calls it.
-func Check(o Objective, c Constraints, b Beliefs) error {
+func Validate(o Objective, c Constraints, b Beliefs) error {
 	if o == nil {
 		return errors.New("the objective is missing")
 	}

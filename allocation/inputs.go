@@ -38,8 +38,9 @@ type Inputs struct {
 	Probabilities []float64
 	// Path, unless empty, is the history on which the measures of drawdowns are taken: returns that follow each other
 	// without overlap, oldest first. Without it they read the scenarios so, which is wrong for overlapping or
-	// simulated ones. PathSteps is the number of its rows that one period spans; zero means 1.
-	Path      risk.Scenarios
+	// simulated ones.
+	Path risk.Scenarios
+	// PathSteps is the number of Path's rows that one holding period spans. Zero means 1.
 	PathSteps int
 	// Observations is the number of periods' returns behind the means, for Beliefs.Uncertainty. Zero means the
 	// number of scenarios, which is right only for historical ones.

@@ -38,7 +38,7 @@ type problem struct {
 }
 
 func newProblem(ctx context.Context, in Inputs, o Objective, c Constraints) (*problem, error) {
-	if err := cmp.Or(Check(o, c, in.Beliefs), ctx.Err()); err != nil {
+	if err := cmp.Or(Validate(o, c, in.Beliefs), ctx.Err()); err != nil {
 		return nil, err
 	}
 	if len(in.Probabilities) > 0 {

@@ -137,7 +137,7 @@ func (b *book) resume() error {
 func (b *book) orderValue(asset int, target float64) float64 {
 	held := b.ledger.Shares(asset) * b.ledger.Price(asset)
 	if math.IsNaN(b.prices()[asset]) {
-		held += b.ledger.SetAside(asset)
+		held += b.ledger.UninvestedDividends(asset)
 	}
 	return target*b.ledger.Equity() - held
 }
@@ -210,7 +210,7 @@ func (b *book) affordable(targets []float64, keep []bool) (cut []float64, unpaid
 			purchases += max(order, 0)
 			funds -= min(order, 0)
 		} else {
-			funds -= b.ledger.SetAside(i)
+			funds -= b.ledger.UninvestedDividends(i)
 		}
 	}
 	least := leastOrder * equity

@@ -44,7 +44,7 @@ func calendarFor(p *data.Panel) (data.Calendar, error) {
 		}
 		return data.Calendar(p.Assets[slowest]), nil
 	}
-	shared, err := (&data.Market{Close: p}).OnCalendar(data.Shared)
+	shared, err := (&data.Market{Close: p}).OnCalendar(data.SharedDates)
 	if err != nil || len(shared.Close.Dates) == len(p.Dates) {
 		return "", err
 	}

@@ -42,7 +42,7 @@ func (o *optimizeOptions) buildObjective(command *cobra.Command) (allocation.Obj
 		objective = allocation.MinRisk{Measure: measure, TargetReturn: o.constraints.TargetReturn}
 		o.constraints.TargetReturn = nil
 	}
-	if err := allocation.Check(objective, o.constraints, o.beliefs); err != nil {
+	if err := allocation.Validate(objective, o.constraints, o.beliefs); err != nil {
 		return nil, usageError{err}
 	}
 	return objective, nil

@@ -155,7 +155,7 @@ func (f *statsFlags) take(dataset, factors *files.Dataset, in *reports.StatsInpu
 	dataset.Provenance = kept.Provenance
 	rates := dataset
 	if factors != nil {
-		factors.Beside(in.Panel.Dates)
+		factors.PlaceBeside(in.Panel.Dates)
 		rates = f.rateSource(dataset, factors)
 	}
 	yearly, notNumber := parseNumber(f.riskFree)
@@ -190,7 +190,7 @@ func (f *statsFlags) lentRiskFree(dataset *files.Dataset, panel *data.Panel) ([]
 	if err != nil {
 		return nil, err
 	}
-	table.Beside(panel.Dates)
+	table.PlaceBeside(panel.Dates)
 	rates, err := riskFreeOn(table, "", files.Quote(f.quote), panel)
 	dataset.Sources = slices.Concat(dataset.Sources, table.Sources)
 	dataset.Readings = slices.Concat(dataset.Readings, table.Readings)

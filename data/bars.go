@@ -18,9 +18,9 @@ type Calendar string
 const (
 	// AnyAsset has a bar on each date on which any asset has a price.
 	AnyAsset Calendar = "any"
-	// Shared has a bar where all have one, of those that are between their first and last price. If
-	// their frequencies differ, the bars are among the dates of the slowest.
-	Shared Calendar = "shared"
+	// SharedDates has a bar where all assets have one, of those that are between their first and last price.
+	// If their frequencies differ, the bars are among the dates of the slowest.
+	SharedDates Calendar = "shared"
 )
 
 // longestCarry is how long a price stands on another asset's daily or intraday bars.
@@ -44,12 +44,12 @@ func (m *Market) OnCalendar(c Calendar) (*Market, error) {
 	switch c {
 	case "", AnyAsset:
 		return m.onRows(m.withLastDelistings(p.rowsWhere(anyPresent), everyAsset)), nil
-	case Shared:
+	case SharedDates:
 		return m.onSharedDates(), nil
 	}
 	asset := slices.Index(p.Assets, string(c))
 	if asset < 0 {
-		choices := append([]string{string(AnyAsset), string(Shared)}, p.Assets...)
+		choices := append([]string{string(AnyAsset), string(SharedDates)}, p.Assets...)
 		return nil, fmt.Errorf("the calendar %q is none of the assets in use: %s",
 			c, suggest.Remedy(string(c), choices))
 	}

@@ -40,9 +40,9 @@ func TestCalendars(t *testing.T) {
 	for calendar, want := range map[data.Calendar]*data.Panel{
 		data.AnyAsset: table("", "2024-01-01 2024-01-02 2024-01-04 2024-01-05 2024-01-08",
 			1, gap, 2, 20, 4, gap, gap, 50, 6, 60),
-		data.Shared: table("", "2024-01-01 2024-01-02 2024-01-08", 1, gap, 2, 20, 6, 60),
-		"A":         table("", "2024-01-01 2024-01-02 2024-01-04 2024-01-08", 1, gap, 2, 20, 4, 20, 6, 60),
-		"B":         table("", "2024-01-02 2024-01-05 2024-01-08", 2, 20, 4, 50, 6, 60),
+		data.SharedDates: table("", "2024-01-01 2024-01-02 2024-01-08", 1, gap, 2, 20, 6, 60),
+		"A":              table("", "2024-01-01 2024-01-02 2024-01-04 2024-01-08", 1, gap, 2, 20, 4, 20, 6, 60),
+		"B":              table("", "2024-01-02 2024-01-05 2024-01-08", 2, 20, 4, 50, 6, 60),
 	} {
 		got := onCalendar(t, m, calendar).Close
 		checkValues(t, got, nil, want.Values...)
@@ -99,7 +99,7 @@ func TestEventsOfDroppedDates(t *testing.T) {
 		Close: table(data.Prices, days, 1, 21, gap, 20, gap, 10, 1, 12, gap, 13, 1, gap),
 		Open:  ofB(21, 20, 10, 11), Volume: ofB(1, 10, 100, 1000, 5), Dividend: ofB(0, 1), Split: ofB(1, 1, 2),
 		Delisting: ofB(gap, gap, gap, gap, -0.3), Member: ofB(1, 0, 0, 1, 1, 0),
-	}, data.Shared)
+	}, data.SharedDates)
 	checkDates(t, m.Close, "2024-01-01 2024-01-04 2024-01-06")
 	checkValues(t, m.Close, m.Validate(), 1, 21, 1, 12, 1, 13)
 	checkValues(t, m.Open, nil, gap, 21, gap, 11, gap, gap)
@@ -148,7 +148,7 @@ func TestEveryCalendarKeepsTheTotalReturn(t *testing.T) {
 	for seed := range uint64(20) {
 		m := randomMarket(seed)
 		whole := m.TotalReturn()
-		for _, c := range []data.Calendar{data.AnyAsset, data.Shared, "A"} {
+		for _, c := range []data.Calendar{data.AnyAsset, data.SharedDates, "A"} {
 			got := onCalendar(t, m, c).TotalReturn()
 			for i, value := range got.Values {
 				date, asset := got.Dates[i/3], i%3

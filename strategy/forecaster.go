@@ -68,7 +68,8 @@ func (r Rolling) Forecast(ctx context.Context, v backtest.View) (Outlook, error)
 	return Outlook{Forecast: f, Years: float64(horizon) / roller.PeriodsPerYear(v.Bar())}, err
 }
 
-// Observations is the number of horizons that the returns of the fit span.
+// Observations returns the number of horizons that the returns of the fit span. Optimize asks for it
+// when its Beliefs have an Uncertainty.
 func (r Rolling) Observations(v backtest.View) float64 {
 	return r.roller(v).Observations(v.Bar()) / float64(max(r.Horizon, 1))
 }

@@ -156,7 +156,7 @@ func (o Optimize) checkMeans() error {
 		"with a reward, and any with a target_return")
 }
 
-// check is allocation.Check, with stand-ins for what the formulas will give.
+// check is allocation.Validate, with stand-ins for what the formulas will give.
 func (o Optimize) check() error {
 	beliefs := o.Beliefs
 	standIn := map[string]float64{"": 1}
@@ -173,5 +173,5 @@ func (o Optimize) check() error {
 	if o.MarketWeights != nil {
 		beliefs.BlackLitterman.MarketWeights = standIn
 	}
-	return cmp.Or(o.checkMeans(), o.checkPlanCosts(), allocation.Check(o.Objective, o.Constraints, beliefs))
+	return cmp.Or(o.checkMeans(), o.checkPlanCosts(), allocation.Validate(o.Objective, o.Constraints, beliefs))
 }

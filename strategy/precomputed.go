@@ -19,9 +19,9 @@ import (
 // asset that is not eligible then stays in cash, with a warning.
 type Precomputed struct {
 	assets []string
-	// dates are those from which the rows hold, and written those of the table.
-	dates, written []time.Time
-	rows           [][]float64
+	// dates are those from which the rows hold.
+	dates []time.Time
+	rows  [][]float64
 }
 
 var _ backtest.Readier = (*Precomputed)(nil)
@@ -42,7 +42,6 @@ func NewPrecomputed(weights *data.Panel) (*Precomputed, error) {
 	if len(p.rows) == 0 {
 		return nil, errors.New("the table holds no weights")
 	}
-	p.written = p.dates
 	return p, nil
 }
 
@@ -55,8 +54,8 @@ func (p *Precomputed) OnBars(bars []time.Time) *Precomputed {
 	}
 	samePeriod := func(a, b time.Time) bool { return data.PeriodStarts([]time.Time{a, b}, frequency) == nil }
 	dated := *p
-	dated.dates = slices.Clone(p.written)
-	for row, date := range p.written {
+	dated.dates = slices.Clone(p.dates)
+	for row, date := range p.dates {
 		next := sort.Search(len(bars), func(bar int) bool { return bars[bar].After(date) })
 		laterInPeriod := next < len(bars) && samePeriod(date, bars[next])
 		if next > 0 && samePeriod(bars[next-1], date) && !laterInPeriod {
@@ -64,23 +63,6 @@ func (p *Precomputed) OnBars(bars []time.Time) *Precomputed {
 		}
 	}
 	return &dated
-}
-
-// Unused returns the dates, as the table has them, of the rows that no decision on the given dates takes.
-func (p *Precomputed) Unused(decisions []time.Time) []time.Time {
-	used := make([]bool, len(p.rows))
-	for _, date := range decisions {
-		if known := p.known(date); known > 0 {
-			used[known-1] = true
-		}
-	}
-	var unused []time.Time
-	for row, date := range p.written {
-		if !used[row] {
-			unused = append(unused, date)
-		}
-	}
-	return unused
 }
 
 // Schedule decides on the date of each row.

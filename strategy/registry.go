@@ -23,7 +23,8 @@ type Setup struct {
 	// study's only model. The strategy's views then hold only assets which that model forecasts.
 	Model func(name string) (Forecaster, error)
 	// ModelWithIndex is Model with forecasts that cover one more column after the view's assets: an
-	// index, which is in the study's data but none of its assets.
+	// index, which is in the study's data but none of its assets. An Optimize with such a Forecaster
+	// can track that index by its name, in Constraints.Track.Index.
 	ModelWithIndex func(name, index string) (Forecaster, error)
 	// Formula reads a formula for View.Evaluate, or just the name of a signal, and checks it against
 	// the study. The strategy's views then hold only assets that have every signal which it names.

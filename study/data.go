@@ -211,7 +211,7 @@ func (in *inputs) readTable(name string) (*files.Dataset, error) {
 	if err != nil {
 		return nil, err
 	}
-	dataset.Beside(in.market.Close.Dates)
+	dataset.PlaceBeside(in.market.Close.Dates)
 	in.others = append(in.others, &dataset.Provenance)
 	return dataset, nil
 }

@@ -15,7 +15,7 @@ import (
 // keep makes the market of a selection. The dataset keeps its other columns, which may be rates,
 // but only the remarks on what was selected.
 func (in *inputs) keep(s files.Selection) error {
-	calendars := append([]string{string(data.AnyAsset), string(data.Shared)}, s.Assets...)
+	calendars := append([]string{string(data.AnyAsset), string(data.SharedDates)}, s.Assets...)
 	name := string(s.Calendar)
 	if name != "" && !slices.Contains(calendars, name) {
 		return settings.Blamef("calendar", "%q is none of the study's assets; %s",

@@ -19,7 +19,7 @@ func (in *inputs) readFactorReturns() error {
 	if err != nil {
 		return settings.Blame("factor_returns", err)
 	}
-	dataset.Beside(in.market.Close.Dates)
+	dataset.PlaceBeside(in.market.Close.Dates)
 	in.factorFile = dataset
 	in.factorReturns = dataset.AsWritten().Panel
 	in.others = append(in.others, &dataset.Provenance)

@@ -83,7 +83,7 @@ func readFlows(in *inputs, name string) ([]backtest.Flow, error) {
 	if err != nil {
 		return nil, err
 	}
-	dataset.Beside(in.market.Close.Dates)
+	dataset.PlaceBeside(in.market.Close.Dates)
 	in.others = append(in.others, &dataset.Provenance)
 	p := dataset.Panel
 	if len(p.Assets) != 1 {

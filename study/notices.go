@@ -50,7 +50,7 @@ func (s *Study) yearNotice() []string {
 	if !isInferredAsUsual || years < leastYears || math.Abs(actual/usual-1) <= tolerance {
 		return nil
 	}
-	if in.table.Calendar != data.Shared && !calendarsDiffer(prices) {
+	if in.table.Calendar != data.SharedDates && !calendarsDiffer(prices) {
 		return nil
 	}
 	ratio := usual / actual

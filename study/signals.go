@@ -120,8 +120,8 @@ func (in *inputs) readSignalFile(t signalTable, key string) (*files.Dataset, err
 	if err != nil {
 		return nil, err
 	}
-	dataset.Beside(in.market.Close.Dates)
-	dataset.Match(in.dataset.Panel.Assets)
+	dataset.PlaceBeside(in.market.Close.Dates)
+	dataset.MatchAssets(in.dataset.Panel.Assets)
 	read.Put(key, dataset, len(dataset.Panel.Values))
 	return dataset, nil
 }

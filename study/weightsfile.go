@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sort"
 	"strings"
 	"time"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/data/files"
 	"github.com/ballast/ballast/internal/config/settings"
+	"github.com/ballast/ballast/internal/zone"
 	"github.com/ballast/ballast/strategy"
 )
 
@@ -20,6 +22,8 @@ type weightsFile struct {
 	*strategy.Precomputed
 	dataset *files.Dataset
 	name    string
+	// written holds the rows' dates before dateByPeriod moved any.
+	written []time.Time
 }
 
 type weightsFileOptions struct {
@@ -37,7 +41,7 @@ func newWeightsFile(o weightsFileOptions, setup strategy.Setup) (backtest.Strate
 	if err != nil {
 		return nil, settings.Blame("file", err)
 	}
-	dataset.Match(setup.Assets)
+	dataset.MatchAssets(setup.Assets)
 	if err := checkNames(dataset.Panel.Assets, setup.Assets); err != nil {
 		return nil, settings.Blamef("file", "%s: %w. Cash needs no column", o.File, err)
 	}
@@ -45,12 +49,12 @@ func newWeightsFile(o weightsFileOptions, setup strategy.Setup) (backtest.Strate
 	if err != nil {
 		return nil, settings.Blamef("file", "%s: %w", o.File, err)
 	}
-	return weightsFile{table, dataset, o.File}, nil
+	return weightsFile{Precomputed: table, dataset: dataset, name: o.File}, nil
 }
 
 // placeBeside puts the dates of the rows on the clock of the study's bars.
 func (w weightsFile) placeBeside(bars []time.Time) error {
-	w.dataset.Beside(bars)
+	w.dataset.PlaceBeside(bars)
 	placed, err := strategy.NewPrecomputed(w.dataset.Panel)
 	if err == nil {
 		*w.Precomputed = *placed
@@ -59,18 +63,38 @@ func (w weightsFile) placeBeside(bars []time.Time) error {
 }
 
 // dateByPeriod gives each row of weights to its period's bar, if the bars are weekly or slower.
-func (w weightsFile) dateByPeriod(bars []time.Time) {
-	written := w.Schedule().Dates
+func (w *weightsFile) dateByPeriod(bars []time.Time) {
+	w.written = w.Schedule().Dates
 	*w.Precomputed = *w.OnBars(bars)
 	for row, date := range w.Schedule().Dates {
-		if !date.Equal(written[row]) {
+		if !date.Equal(w.written[row]) {
 			reading := fmt.Sprintf("%s: a row that is dated after its period's bar belongs to that bar, "+
 				"as %s does to %s",
-				w.name, data.FormatDate(written[row]), data.FormatDate(date))
+				w.name, data.FormatDate(w.written[row]), data.FormatDate(date))
 			w.dataset.Readings = append(w.dataset.Readings, reading)
 			return
 		}
 	}
+}
+
+// unusedRows returns the written dates of the rows that no decision on the given dates takes.
+func (w weightsFile) unusedRows(decisions []time.Time) []time.Time {
+	dates := w.Schedule().Dates
+	used := make([]bool, len(dates))
+	for _, decision := range decisions {
+		isLater := func(row int) bool { return zone.Place(dates[row], zone.Of(decision)).After(decision) }
+		known := sort.Search(len(dates), isLater)
+		if known > 0 {
+			used[known-1] = true
+		}
+	}
+	var unused []time.Time
+	for row, date := range w.written {
+		if !used[row] {
+			unused = append(unused, date)
+		}
+	}
+	return unused
 }
 
 // warnOfUnusedRows names the rows that none of the decision bars takes. It passes over those that from
@@ -87,7 +111,7 @@ func (w weightsFile) warnOfUnusedRows(name string, in *inputs, decisions []int) 
 	if slices.ContainsFunc(w.Schedule().Dates, final.Equal) {
 		taking = append(taking, final)
 	}
-	passedOver := &data.Panel{Dates: w.Unused(taking)}
+	passedOver := &data.Panel{Dates: w.unusedRows(taking)}
 	unused := passedOver.Between(in.table.From, in.table.To).Dates
 	if len(unused) == 0 {
 		return

@@ -241,7 +241,7 @@ func TestMatch(t *testing.T) {
 	} {
 		d, err := files.ReadTable(save(t, "f.csv", text), files.Options{})
 		check(t, err)
-		d.Match([]string{"Stock", "B", "AB", "Ab"})
+		d.MatchAssets([]string{"Stock", "B", "AB", "Ab"})
 		checkPanel(t, d.Panel, want)
 	}
 	_, err := files.Read([]string{save(t, "f.csv", "date,A\n2024-01-31,True\n")}, files.Options{})

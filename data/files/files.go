@@ -84,7 +84,7 @@ func Read(paths []string, o Options) (*Dataset, error) {
 
 // ReadTable reads dated numbers that are neither prices nor returns, such as weights, rates,
 // realized covariances or regressors. They stay as written unless they are marked as percent. True and
-// False are 1 and 0; for a column of them beside numbers, see Match.
+// False are 1 and 0; for a column of them beside numbers, see MatchAssets.
 func ReadTable(path string, o Options) (*Dataset, error) { return readTable(path, o, anyNumbers) }
 
 // ReadWeights is ReadTable for weights. A missing one means zero, so #N/A is warned of. Of a long table

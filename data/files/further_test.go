@@ -53,13 +53,13 @@ func TestOtherSpellingsOfAssets(t *testing.T) {
 	const long = "date,ticker,weight\n2024-01-31,KO,0.6\n2024-01-31,BRK.B,0.4\n2024-02-29,ko,1\n"
 	d, err := files.ReadWeights(save(t, "f.csv", long), files.Options{})
 	check(t, err)
-	d.Match([]string{"BRK_B", "KO"})
+	d.MatchAssets([]string{"BRK_B", "KO"})
 	checkPanel(t, d.Panel, "KO|BRK_B; 2024-01-31 0.6 0.4; 2024-02-29 1 NaN")
 	checkWarning(t, d.Warnings, "")
 
 	d, err = files.ReadWeights(save(t, "f.csv", long+"2024-02-29,KO,0.5\n"), files.Options{})
 	check(t, err)
-	d.Match([]string{"BRK_B", "BRK-B", "KO"})
+	d.MatchAssets([]string{"BRK_B", "BRK-B", "KO"})
 	checkPanel(t, d.Panel, "KO|BRK.B|ko; 2024-01-31 0.6 0.4 NaN; 2024-02-29 0.5 NaN 1")
 	checkWarning(t, d.Warnings, "two assets")
 

@@ -11,11 +11,11 @@ import (
 	"github.com/ballast/ballast/internal/config/suggest"
 )
 
-// Match fits the columns of a further table, such as one of weights or signals, to the names of a
+// MatchAssets fits the columns of a further table, such as one of weights or signals, to the names of a
 // market's assets. A name in another case of letters, or with another mark as in BRK.B and BRK-B, takes
 // the asset's, unless that could be mistaken.
 // A column of True and False that stands beside numbers is read if it names an asset.
-func (d *Dataset) Match(assets []string) {
+func (d *Dataset) MatchAssets(assets []string) {
 	p := d.withTruths
 	if p == nil {
 		d.joinSpellings(assets)

@@ -72,7 +72,7 @@ func describeCalendar(calendar data.Calendar, own *data.Panel, bars []time.Time)
 	all := len(barsOf(own))
 	switch calendar {
 	case "", data.AnyAsset:
-	case data.Shared:
+	case data.SharedDates:
 		return fmt.Sprintf("the bars are the dates that the assets share, %d of %d", len(bars), all)
 	default:
 		return fmt.Sprintf("the bars are the dates of %s, %d of %d; the others take their latest value",

@@ -89,10 +89,10 @@ func shareZone(documents []*document, j *journal) error {
 	return nil
 }
 
-// Beside puts the dates of a further table, such as one of weights or rates, on the clock of a
+// PlaceBeside puts the dates of a further table, such as one of weights or rates, on the clock of a
 // market's bars, so that the two can be compared. A date or a time without a zone is read on that
 // clock. Beside intraday bars, a table with one row a day gets back the times that it was written with.
-func (d *Dataset) Beside(bars []time.Time) {
+func (d *Dataset) PlaceBeside(bars []time.Time) {
 	intraday := zone.HasClock(bars...)
 	placed := d.timesOfDay.beside(d.Panel.Dates, bars)
 	if intraday && len(d.timesOfDay) > 0 {

@@ -237,7 +237,7 @@ func TestDatesAreReadOnTheClockOfTheBars(t *testing.T) {
 	} {
 		side, err := files.ReadTable(save(t, "f.csv", "date,A\n"+text), files.Options{})
 		check(t, err)
-		side.Beside(bars.Dates)
+		side.PlaceBeside(bars.Dates)
 		checkPanel(t, side.Panel, want)
 		if !slices.Contains(bars.Dates, side.Panel.Dates[1]) {
 			t.Errorf("%v is no bar", side.Panel.Dates[1])

@@ -28,7 +28,7 @@ func addFactors(h *models.History, r Request, own *data.Panel, first time.Time) 
 		if err != nil {
 			return nil, err
 		}
-		dataset.Beside(h.Dates)
+		dataset.PlaceBeside(h.Dates)
 		file = dataset.AsWritten().Panel
 		warnings = dataset.Warnings
 	}

@@ -148,7 +148,7 @@ func addRegressors(h *models.History, path string, o files.Options) (warnings []
 	if err != nil {
 		return nil, err
 	}
-	dataset.Beside(h.Dates)
+	dataset.PlaceBeside(h.Dates)
 	p, warnings := dataset.Panel, dataset.Warnings
 	if p.Dates[0].After(h.Dates[0]) {
 		return nil, fmt.Errorf("%s: the regressors begin on %s, after the first return; start later with --from",
