@@ -7,6 +7,9 @@ import (
 	"github.com/ballast/ballast/risk/performance"
 )
 
+// basisPoints make a whole.
+const basisPoints = 1e4
+
 // books sums up one strategy's ledger.
 type books struct {
 	ledger                             *frame
@@ -19,13 +22,16 @@ type books struct {
 func (r *Run) booksOf(i int, ledger *frame) books {
 	s := r.record.Strategies[i]
 	b := books{
-		ledger: ledger, final: r.equity.numbers[i][len(r.equity.dates)-1],
-		costs: sum(ledger.number("costs")), fees: sum(ledger.number("fees")),
-		interest: sum(ledger.number("interest")), flow: sum(ledger.number("flows")),
-		paidBps: lacking("nothing was traded"),
+		ledger:   ledger,
+		final:    r.equity.numbers[i][len(r.equity.dates)-1],
+		costs:    sum(ledger.number("costs")),
+		fees:     sum(ledger.number("fees")),
+		interest: sum(ledger.number("interest")),
+		flow:     sum(ledger.number("flows")),
+		paidBps:  lacking("nothing was traded"),
 	}
 	if s.Traded > 0 {
-		b.paidBps = performance.Figure{Value: 1e4 * b.costs / s.Traded}
+		b.paidBps = performance.Figure{Value: basisPoints * b.costs / s.Traded}
 	}
 	for _, kind := range r.events.of(s.Name).text("kind") {
 		switch backtest.EventKind(kind) {

@@ -45,14 +45,14 @@ func calibrate(returns []float64, tail coverage.Tail, step float64) (valueAtRisk
 	valueAtRisk = slices.Clone(tail.VaR)
 	scale = make([]float64, len(returns))
 	k := 0.0
-	for t, came := range returns {
+	for t, realised := range returns {
 		scale[t] = math.Exp(k)
-		if math.IsNaN(came) || !(tail.VaR[t] < 0) {
+		if math.IsNaN(realised) || !(tail.VaR[t] < 0) {
 			continue
 		}
 		valueAtRisk[t] *= scale[t]
 		exceeded := 0.0
-		if came < valueAtRisk[t] {
+		if realised < valueAtRisk[t] {
 			exceeded = 1
 		}
 		k += step * (exceeded - tail.Level)
@@ -80,9 +80,17 @@ func (r *Run) calibrated(ctx context.Context, own coverage.Forecasts) (*calibrat
 		}
 		t := report.Tails[0]
 		c.Tails = append(c.Tails, calibratedTail{
-			Level: t.Level, Exceedances: t.Exceedances, Expected: t.Expected, Kupiec: t.Kupiec,
-			Independence: t.Independence, Conditional: t.Conditional, Duration: t.Duration,
-			QuantileLoss: t.QuantileLoss, LossPValue: pValue, valueAtRisk: valueAtRisk, scale: scale,
+			Level:        t.Level,
+			Exceedances:  t.Exceedances,
+			Expected:     t.Expected,
+			Kupiec:       t.Kupiec,
+			Independence: t.Independence,
+			Conditional:  t.Conditional,
+			Duration:     t.Duration,
+			QuantileLoss: t.QuantileLoss,
+			LossPValue:   pValue,
+			valueAtRisk:  valueAtRisk,
+			scale:        scale,
 		})
 	}
 	return c, nil

@@ -17,8 +17,10 @@ import (
 )
 
 const (
+	// testLevel is the size of every test, and setLevel that of the model confidence set.
 	testLevel = 0.05
 	setLevel  = 0.10
+	// tailLevel is the probability of the summary's VaR and ES.
 	tailLevel = 0.05
 	// mostDrawn bounds the series of one chart, and of the table of all pairs.
 	mostDrawn = 25
@@ -52,6 +54,7 @@ func newComparison(about About, noun string, calendar observed.Calendar) *compar
 	return &comparison{About: about, noun: noun, calendar: calendar, base: calendar.Dates[0], dates: calendar.Dates[1:]}
 }
 
+// series is one strategy, index or column of returns.
 type series struct {
 	name string
 	observed.Series
@@ -93,6 +96,7 @@ type period struct {
 	yardsticks []yardsticks
 }
 
+// figures describe one series over one period.
 type figures struct {
 	// own is the sample behind all but the relative figures.
 	own observed.Sample
@@ -128,6 +132,7 @@ func (c *comparison) uneven() bool {
 	return slices.ContainsFunc(c.whole.figures, func(f figures) bool { return f.own.Len() > 0 && !c.isWhole(f.own) })
 }
 
+// analyse works out every figure and test of the series.
 func (c *comparison) analyse(ctx context.Context) (err error) {
 	c.benchmark, err = benchmarkIndex(c.Benchmark, c.names(lists.Indices(len(c.series))))
 	if err != nil {
@@ -161,13 +166,16 @@ func (c *comparison) analyse(ctx context.Context) (err error) {
 	return c.testLuck(ctx)
 }
 
+// measure describes each series over a span, alone and against the benchmark.
 func (c *comparison) measure(ctx context.Context, span Subperiod) (period, error) {
 	p := period{Subperiod: span, figures: make([]figures, len(c.series))}
-	if inside := (&data.Panel{Dates: c.dates}).Between(span.From, span.To).Dates; len(inside) > 0 {
+	all := data.Panel{Dates: c.dates}
+	inside := all.Between(span.From, span.To).Dates
+	if len(inside) > 0 {
 		p.first = slices.IndexFunc(c.dates, inside[0].Equal)
 		p.end = p.first + len(inside)
 	}
-	return p, parallel.For(ctx, c.Workers, len(c.series), func(i int) (err error) {
+	err := parallel.For(ctx, c.Workers, len(c.series), func(i int) (err error) {
 		f := &p.figures[i]
 		f.own = c.sample(p.first, p.end, i)
 		f.Summary, err = performance.Summarize(f.own.Series(0))
@@ -189,6 +197,7 @@ func (c *comparison) measure(ctx context.Context, span Subperiod) (period, error
 		c.withholdAfterRuin(f, i, p)
 		return err
 	})
+	return p, err
 }
 
 // withholdAfterRuin takes out the ratios of a period that holds a ruin, whose mean return can be
@@ -196,7 +205,7 @@ func (c *comparison) measure(ctx context.Context, span Subperiod) (period, error
 func (c *comparison) withholdAfterRuin(f *figures, i int, p period) {
 	const reason = noFigureAfterRuin
 	ruinedBy := func(i, end int) bool {
-		return c.series[i].ruined && slices.ContainsFunc(c.sample(0, end, i).Returns[0], func(r float64) bool { return r <= -1 })
+		return c.series[i].ruined && slices.ContainsFunc(c.sample(0, end, i).Returns[0], losesAll)
 	}
 	switch {
 	case ruinedBy(i, p.first):
@@ -209,6 +218,8 @@ func (c *comparison) withholdAfterRuin(f *figures, i int, p period) {
 		withhold(&f.relative, reason)
 	}
 }
+
+func losesAll(r float64) bool { return r <= -1 }
 
 func (f *figures) withhold(reason string) {
 	withhold(&f.Summary, reason)
@@ -279,7 +290,8 @@ func (c *comparison) newTable(name, title, note string, columns ...table.Column)
 	if c.noun != "strategy" {
 		first.Title = "Series"
 	}
-	return &table.Table{Name: name, Title: title, Note: note, Columns: append([]table.Column{first}, columns...), Sortable: true}
+	columns = append([]table.Column{first}, columns...)
+	return &table.Table{Name: name, Title: title, Note: note, Columns: columns, Sortable: true}
 }
 
 func (c *comparison) span() string {
@@ -295,5 +307,6 @@ func (c *comparison) facts() []string {
 }
 
 func (c *comparison) footer() string {
-	return joinFilled(" ", "Made with Ballast", c.Version) + ". Past results, tested or not, promise nothing about the future."
+	maker := joinFilled(" ", "Made with Ballast", c.Version)
+	return maker + ". Past results, tested or not, promise nothing about the future."
 }

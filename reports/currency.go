@@ -112,8 +112,11 @@ func (r *Run) foreignPnLOf(strategy string) []foreignPnL {
 	rows := make([]foreignPnL, len(own.dates))
 	for i := range rows {
 		rows[i] = foreignPnL{
-			Asset: own.text("asset")[i], Currency: own.text("currency")[i],
-			AssetPnL: own.number("asset_pnl")[i], CurrencyPnL: own.number("currency_pnl")[i], Net: own.number("net")[i],
+			Asset:       own.text("asset")[i],
+			Currency:    own.text("currency")[i],
+			AssetPnL:    own.number("asset_pnl")[i],
+			CurrencyPnL: own.number("currency_pnl")[i],
+			Net:         own.number("net")[i],
 		}
 	}
 	return rows

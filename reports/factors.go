@@ -18,8 +18,12 @@ import (
 	"github.com/ballast/ballast/risk/performance"
 )
 
-// factorFit is the regression of one series' excess returns on the factors. Its exported fields are
-// the key factors of results.json.
+// factorFit is the least-squares regression of one series' excess returns on the factors f:
+//
+//	r − rf = α + Σ βⱼ fⱼ + ε.
+//
+// Alpha is α times the periods in a year, and the t-statistics take Newey and West's standard errors.
+// The exported fields are the key "factors" of results.json.
 type factorFit struct {
 	Alpha          performance.Figure            `json:"alpha"`
 	AlphaT         performance.Figure            `json:"alpha_t"`
@@ -40,7 +44,7 @@ type factorFit struct {
 // factorsBeside returns the simple returns of the factors from a few rows before some dates to a few after
 // them. Those rows show where a period starts, and whether it is over.
 func factorsBeside(factors *data.Panel, dates []time.Time) (*data.Panel, error) {
-	const margin = 8
+	const margin, daysInMonth = 8, 31
 	if factors == nil {
 		return nil, nil
 	}
@@ -58,7 +62,7 @@ func factorsBeside(factors *data.Panel, dates []time.Time) (*data.Panel, error) 
 	end, _ := slices.BinarySearchFunc(simple.Dates, dates[len(dates)-1], time.Time.Compare)
 	// A monthly date may name the month that it begins, which has up to 31 daily rows.
 	first = max(first-margin, 0)
-	end = min(end+margin+31, len(simple.Dates))
+	end = min(end+margin+daysInMonth, len(simple.Dates))
 	kept := *simple.Between(simple.Dates[min(first, end-1)], simple.Dates[end-1])
 	kept.Assets = nil
 	for _, name := range simple.Assets {
@@ -143,7 +147,7 @@ func (c *comparison) whyNoRegression(i int) string {
 	case c.series[i].neverDecided:
 		return undecidedReason
 	case c.series[i].ruined:
-		return "ruin leaves no such figure"
+		return noFigureAfterRuin
 	case fit.Observations < least:
 		return fmt.Sprintf("the factors cover %s, and the regression needs %d",
 			plural(fit.Observations, "return"), least)
@@ -221,7 +225,8 @@ func (f *factorFit) rolling(window int) (dates []time.Time, loadings [][]float64
 	stride := (len(excess)-window)/mostWindows + 1
 	loadings = make([][]float64, len(factors))
 	inside := make([][]float64, len(factors))
-	for end := window + (len(excess)-window)%stride; end <= len(excess); end += stride {
+	firstEnd := window + (len(excess)-window)%stride // so that the last window ends with the sample
+	for end := firstEnd; end <= len(excess); end += stride {
 		for j, column := range factors {
 			inside[j] = column[end-window : end]
 		}

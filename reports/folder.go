@@ -3,7 +3,6 @@ package reports
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"io"
 	"os"
 	"path"
@@ -61,7 +60,8 @@ func (r *Run) Write(dir string, o Options) (notices []string, err error) {
 		files = append(files, file)
 	}
 	files = append(files, r.page().Files(formats)...)
-	return folder.Write(dir, folder.Contents{Kind: runKind, Format: r.record.Format, Newest: newestFormat, Files: files})
+	contents := folder.Contents{Kind: runKind, Format: r.record.Format, Newest: newestFormat, Files: files}
+	return folder.Write(dir, contents)
 }
 
 // Load opens a run folder and analyses it again. It refuses a damaged folder, or one of a newer
@@ -87,7 +87,9 @@ func Load(ctx context.Context, dir string) (*Run, error) {
 	}
 	r.tables = r.record.emptyTables()
 	frames := r.all()
-	err = parallel.For(ctx, 0, len(frames), func(i int) error { return manifest.Read(dir, frames[i].fileName(), frames[i].readCSV) })
+	err = parallel.For(ctx, 0, len(frames), func(i int) error {
+		return manifest.Read(dir, frames[i].fileName(), frames[i].readCSV)
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -97,7 +99,10 @@ func Load(ctx context.Context, dir string) (*Run, error) {
 	if err := r.record.check(r.tables); err != nil {
 		return nil, folder.Damaged(dir, recordFile, err)
 	}
-	if err := errors.Join(r.recallExtras(dir, manifest), r.analyse(ctx)); err != nil {
+	if err := r.recallExtras(dir, manifest); err != nil {
+		return nil, err
+	}
+	if err := r.analyse(ctx); err != nil {
 		return nil, err
 	}
 	return r, nil

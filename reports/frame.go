@@ -112,14 +112,16 @@ func (f *frame) writeParquet(w io.Writer) error {
 func (f *frame) readCSV(r io.Reader) error {
 	in := csv.NewReader(bufio.NewReaderSize(r, 1<<16))
 	in.ReuseRecord = true
-	if header, err := in.Read(); err != nil || !slices.Equal(header, f.header()) {
+	header, err := in.Read()
+	if err != nil || !slices.Equal(header, f.header()) {
 		return fmt.Errorf("line 1 is not %s", strings.Join(f.header(), ","))
 	}
 	for line := 2; ; line++ {
 		record, err := in.Read()
 		if errors.Is(err, io.EOF) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		if err := f.parse(record); err != nil {

@@ -18,10 +18,7 @@ type sheet struct {
 
 // spread returns the sheet of each strategy but an index. An asset without a row has zero.
 func (r *Run) spread(f *frame, column string) []sheet {
-	place := make(map[string]int, len(r.record.Assets))
-	for k, asset := range r.record.Assets {
-		place[asset] = k
-	}
+	place := lists.Places(r.record.Assets)
 	sheets := make([]sheet, r.record.countPortfolios())
 	for i := range sheets {
 		s := &sheets[i]
@@ -30,7 +27,8 @@ func (r *Run) spread(f *frame, column string) []sheet {
 		values := part.number(column)
 		for row, date := range part.dates {
 			if row == 0 || !date.Equal(part.dates[row-1]) {
-				s.dates, s.rows = append(s.dates, date), append(s.rows, make([]float64, len(r.record.Assets)))
+				s.dates = append(s.dates, date)
+				s.rows = append(s.rows, make([]float64, len(r.record.Assets)))
 			}
 			s.rows[len(s.rows)-1][place[assets[row]]] = values[row]
 		}
@@ -86,18 +84,14 @@ func (s selection) of(row []float64) []float64 {
 func (s selection) styles() []chart.Style {
 	styles := make([]chart.Style, len(s.names))
 	for k := range s.named {
-		styles[k] = chart.Nth(k).Tint([]float64{0.3, 0.72}[k/chart.Colours()%2])
+		tint := 0.3
+		if round := k / chart.Colours(); round%2 == 1 {
+			tint = 0.72 // the colours have come round again
+		}
+		styles[k] = chart.Nth(k).Tint(tint)
 	}
 	if len(s.rest) > 0 {
 		styles[len(s.named)] = chart.Grey.Tint(0.4)
 	}
 	return styles
-}
-
-func minus(a, b []float64) []float64 {
-	difference := make([]float64, len(a))
-	for k := range a {
-		difference[k] = a[k] - b[k]
-	}
-	return difference
 }

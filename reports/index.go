@@ -82,9 +82,15 @@ func (in Input) holdIndex(ctx context.Context, beside *backtest.Result) (*indexA
 	// The order is placed a bar ahead where there is one, so that any flow of the first bar finds a book.
 	lag := min(beside.Offset, 1)
 	config := backtest.Config{
-		Capital: beside.Capital, Schedule: backtest.Schedule{Once: true}, Lag: &lag, AtOnce: true,
-		Start: prices.Dates[beside.Offset-lag], PeriodsPerYear: beside.PeriodsPerYear, RiskFree: in.Config.RiskFree,
-		Flows: in.Config.Flows, Workers: 1,
+		Capital:        beside.Capital,
+		Schedule:       backtest.Schedule{Once: true},
+		Lag:            &lag,
+		AtOnce:         true,
+		Start:          prices.Dates[beside.Offset-lag],
+		PeriodsPerYear: beside.PeriodsPerYear,
+		RiskFree:       in.Config.RiskFree,
+		Flows:          in.Config.Flows,
+		Workers:        1,
 	}
 	hold := func(context.Context, backtest.View) (backtest.Weights, error) { return backtest.Weights{1}, nil }
 	entry := backtest.Entry{Name: in.Benchmark, Strategy: backtest.Func(hold)}
@@ -114,8 +120,12 @@ func (x indexRecord) startLate(s observed.Series, dates []time.Time) observed.Se
 // noteIndex lists the index after the strategies.
 func (r *record) noteIndex(a *indexAccount) {
 	s := strategyRecord{
-		Name: r.Benchmark, Index: &a.indexRecord, ShutBars: a.shut, Ruined: a.track().Ruined,
-		MoneyWeighted: undefined("the index does not cover the run"), Expected: prospect{Reason: "it is an index"},
+		Name:          r.Benchmark,
+		Index:         &a.indexRecord,
+		ShutBars:      a.shut,
+		Ruined:        a.track().Ruined,
+		MoneyWeighted: undefined("the index does not cover the run"),
+		Expected:      prospect{Reason: "it is an index"},
 	}
 	// The rate is a yearly one over the whole run.
 	if rate, ok := a.result.MoneyWeighted(0); ok && !a.leavesOut(a.result.Dates) {

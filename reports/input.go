@@ -44,7 +44,7 @@ type Input struct {
 	Index []float64
 	// Factors, unless nil, holds the returns on which each strategy is regressed, on any dates.
 	Factors *data.Panel
-	// Sectors, unless nil, names that of each asset, and adds sums by sector and the attribution.
+	// Sectors, unless nil, names the sector of each asset, and adds sums by sector and the attribution.
 	Sectors []string
 }
 
@@ -151,13 +151,15 @@ func (in Input) validate() error {
 	}
 	for _, track := range in.Result.Tracks {
 		if len(track.Weights) != len(in.Result.Dates)*len(in.Result.Assets) {
-			return fmt.Errorf("strategy %q has no record of its weights: run the backtest without Config.Light", track.Name)
+			return fmt.Errorf("strategy %q has no record of its weights: run the backtest without Config.Light",
+				track.Name)
 		}
 	}
 	if o := in.Outlook; o != nil && !o.complete() {
 		return fmt.Errorf("the outlook needs a mean and a covariance for its %d assets", len(o.Assets))
 	}
-	if err := errors.Join(in.validateConversion(), in.validateIndex(), in.validateSectors()); err != nil {
+	err := errors.Join(in.validateConversion(), in.validateIndex(), in.validateSectors())
+	if err != nil {
 		return err
 	}
 	if in.Risk != nil {
@@ -168,19 +170,24 @@ func (in Input) validate() error {
 
 func (f *RiskForecasts) validate(result *backtest.Result) error {
 	if len(f.Tracks) != len(result.Tracks) || len(f.Tracks[0].Tails) == 0 {
-		return fmt.Errorf("the risk forecasts need a level, and a track for each of the %d strategies", len(result.Tracks))
+		return fmt.Errorf("the risk forecasts need a level, and a track for each of the %d strategies",
+			len(result.Tracks))
 	}
 	if !(f.CalibrateStep >= 0 && f.CalibrateStep <= mostCalibrateStep) {
 		return fmt.Errorf("the step of the calibrated VaR is %v; give one from 0 to 1, such as 0.1", f.CalibrateStep)
 	}
 	bars := len(result.Dates) - 1
+	wrongLength := func(s []float64) bool { return len(s) != bars }
 	for i, track := range f.Tracks {
 		series := [][]float64{track.Returns, track.PIT}
 		for _, tail := range track.Tails {
 			series = append(series, tail.VaR, tail.ES)
 		}
-		if !slices.Equal(track.levels(), f.Tracks[0].levels()) || slices.ContainsFunc(series, func(s []float64) bool { return len(s) != bars }) {
-			return fmt.Errorf("the risk forecasts of %q need a return, a PIT, and a VaR and ES of each level, on each of %d bars", result.Tracks[i].Name, bars)
+		sameLevels := slices.Equal(track.levels(), f.Tracks[0].levels())
+		if !sameLevels || slices.ContainsFunc(series, wrongLength) {
+			return fmt.Errorf("the risk forecasts of %q need a return, a PIT, and a VaR and ES of each level, on "+
+				"each of %d bars",
+				result.Tracks[i].Name, bars)
 		}
 	}
 	return nil

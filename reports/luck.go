@@ -47,6 +47,7 @@ func excessOf(s observed.Sample) [][]float64 {
 	return excess
 }
 
+// testLuck runs the tests of pairs, the probabilistic and deflated Sharpe ratios, and the model confidence set.
 func (c *comparison) testLuck(ctx context.Context) (err error) {
 	if err := c.testPairs(ctx); err != nil {
 		return err
@@ -88,7 +89,8 @@ func (c *comparison) testLuck(ctx context.Context) (err error) {
 		l.members = lists.Pick(tested, set.Members(setLevel))
 	}
 	for k, i := range tested {
-		l.deflated[i], l.inSet[i] = l.deflation.Ratios[k], set.PValues[k]
+		l.deflated[i] = l.deflation.Ratios[k]
+		l.inSet[i] = set.PValues[k]
 	}
 	return nil
 }
@@ -112,7 +114,8 @@ func (c *comparison) testPairs(ctx context.Context) error {
 	pairs := c.benchmarkPairs()
 	versus := len(pairs)
 	for _, p := range compare.AllPairs(len(c.drawn)) {
-		if a, b := c.drawn[p.A], c.drawn[p.B]; a != c.benchmark && b != c.benchmark {
+		a, b := c.drawn[p.A], c.drawn[p.B]
+		if a != c.benchmark && b != c.benchmark {
 			pairs = append(pairs, compare.Pair{A: a, B: b})
 		}
 	}
@@ -122,7 +125,8 @@ func (c *comparison) testPairs(ctx context.Context) error {
 	}
 	c.luck.versus = c.bySeries(tests[:versus])
 	if len(c.drawn) > 2 {
-		c.luck.pairs = correct(slices.DeleteFunc(tests, func(d compare.Difference) bool { return !slices.Contains(c.drawn, d.A) }))
+		notDrawn := func(d compare.Difference) bool { return !slices.Contains(c.drawn, d.A) }
+		c.luck.pairs = withHolm(slices.DeleteFunc(tests, notDrawn))
 	}
 	return nil
 }
@@ -146,7 +150,7 @@ func (c *comparison) benchmarkPairs() []compare.Pair {
 
 // bySeries corrects the tests of benchmarkPairs, and gives the benchmark its place among them.
 func (c *comparison) bySeries(tests []compare.Difference) []difference {
-	return slices.Insert(correct(tests), c.benchmark, difference{untested(isTheBenchmark), lacking(isTheBenchmark)})
+	return slices.Insert(withHolm(tests), c.benchmark, difference{untested(isTheBenchmark), lacking(isTheBenchmark)})
 }
 
 // pairTest tests pairs of the members of a sample.
@@ -226,7 +230,8 @@ func (c *comparison) testSharpeRatios(
 	return tests, err
 }
 
-func correct(tests []compare.Difference) []difference {
+// withHolm adds to each test its p-value under Holm's correction for all of them.
+func withHolm(tests []compare.Difference) []difference {
 	pValues := make([]performance.Figure, len(tests))
 	for k, test := range tests {
 		pValues[k] = test.PValue

@@ -68,7 +68,8 @@ func (r *Run) addOutlook(ctx context.Context, in Input) error {
 	if known == nil {
 		known = in.Config.RiskFree
 	}
-	cash := horizon * moments.RecentRate(in.Market.Close.Dates, known, in.Result.Offset+rowOf(in.Result, o.Date))
+	bar := in.Result.Offset + rowOf(in.Result, o.Date)
+	cashReturn := horizon * moments.RecentRate(in.Market.Close.Dates, known, bar)
 	for i := range in.Result.Tracks {
 		s := &r.record.Strategies[i]
 		weights, err := o.weights(in.Result, &in.Result.Tracks[i])
@@ -80,7 +81,8 @@ func (r *Run) addOutlook(ctx context.Context, in Input) error {
 			s.Expected.Reason = err.Error()
 			continue
 		}
-		s.Expected = annual("", floats.Dot(weights, o.Mean)+(1-sum(weights))*cash, parts.Risk*parts.Risk)
+		mean := floats.Dot(weights, o.Mean) + (1-sum(weights))*cashReturn
+		s.Expected = annual("", mean, parts.Risk*parts.Risk)
 		for k, weight := range weights {
 			if weight != 0 {
 				r.contributions.add(o.Date, []string{s.Name, stored.Assets[k].Name}, weight, parts.Share[k])
@@ -109,8 +111,11 @@ func rowOf(result *backtest.Result, date time.Time) int {
 // weights returns, for the outlook's assets, the targets that the track chose on its date, or else
 // what it held then.
 func (o *Outlook) weights(result *backtest.Result, track *backtest.Track) ([]float64, error) {
-	all := track.Weights[rowOf(result, o.Date)*len(result.Assets):][:len(result.Assets)]
-	if k := slices.IndexFunc(track.Decisions, func(d backtest.Decision) bool { return d.Date.Equal(o.Date) && d.Weights != nil }); k >= 0 {
+	row := rowOf(result, o.Date)
+	assets := len(result.Assets)
+	all := track.Weights[row*assets : (row+1)*assets]
+	chosenThen := func(d backtest.Decision) bool { return d.Date.Equal(o.Date) && d.Weights != nil }
+	if k := slices.IndexFunc(track.Decisions, chosenThen); k >= 0 {
 		all = track.Decisions[k].Weights
 	}
 	weights := make([]float64, len(o.Assets))
@@ -146,7 +151,8 @@ func sampleOutlook(market *data.Market, result *backtest.Result) *Outlook {
 			bar := last - window + 1 + t
 			returns[t] = prices.At(bar, asset)/prices.At(bar-1, asset) - 1
 			if !math.IsNaN(returns[t]) {
-				total, count = total+returns[t], count+1
+				total += returns[t]
+				count++
 			}
 		}
 		if count < fewestReturns || !(prices.At(last, asset) > 0) {
@@ -158,7 +164,9 @@ func sampleOutlook(market *data.Market, result *backtest.Result) *Outlook {
 				returns[t] = (value - total/count) / math.Sqrt(count-1)
 			}
 		}
-		o.Assets, o.Mean, deviations = append(o.Assets, name), append(o.Mean, total/count), append(deviations, returns...)
+		o.Assets = append(o.Assets, name)
+		o.Mean = append(o.Mean, total/count)
+		deviations = append(deviations, returns...)
 	}
 	if len(o.Assets) >= linalg.Large {
 		// With each bar as a factor, nothing grows with the square of the assets.

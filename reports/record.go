@@ -172,6 +172,10 @@ type tables struct {
 func (r *record) emptyTables() tables {
 	byStrategy := []string{"strategy"}
 	byAsset := []string{"strategy", "asset"}
+	ledger := []string{
+		"return", "risk_free", "cash", "pnl", "interest", "costs", "fees", "flows", "turnover", "assets_held",
+	}
+	trades := []string{"shares", "price", "value", "commission", "slippage", "cost"}
 	forecasts := []string{"return", "pit"}
 	if r.Risk != nil {
 		for _, level := range r.Risk.Levels {
@@ -179,13 +183,12 @@ func (r *record) emptyTables() tables {
 		}
 	}
 	return tables{
-		equity: newFrame("equity", nil, r.names()...),
-		ledger: newFrame("ledger", byStrategy,
-			"return", "risk_free", "cash", "pnl", "interest", "costs", "fees", "flows", "turnover", "assets_held"),
+		equity:        newFrame("equity", nil, r.names()...),
+		ledger:        newFrame("ledger", byStrategy, ledger...),
 		weights:       newFrame("weights", byAsset, "weight"),
 		holdings:      newFrame("holdings", byAsset, "weight"),
 		yearly:        newFrame("holdings-by-year", byAsset, "weight"),
-		trades:        newFrame("trades", []string{"strategy", "asset", "kind"}, "shares", "price", "value", "commission", "slippage", "cost"),
+		trades:        newFrame("trades", []string{"strategy", "asset", "kind"}, trades...),
 		forecasts:     newFrame("forecasts", byStrategy, forecasts...),
 		pnl:           newFrame("pnl", byAsset, "realised", "unrealised", "dividends", "costs", "fees", "net"),
 		contributions: newFrame("risk-contributions", byAsset, "weight", "share"),
@@ -253,9 +256,9 @@ func (r *record) check(t tables) error {
 		if !slices.IsSorted(s.ShutBars) {
 			return fmt.Errorf("the shut bars of %q are out of order", s.Name)
 		}
-		forecast := r.Risk == nil || s.Index != nil ||
-			len(r.Risk.Levels) > 0 && len(t.forecasts.of(s.Name).dates) == bars-1
-		if !forecast || !slices.Equal(t.ledger.of(s.Name).dates, t.equity.dates) {
+		needsForecasts := r.Risk != nil && s.Index == nil
+		lacksForecasts := needsForecasts && (len(r.Risk.Levels) == 0 || len(t.forecasts.of(s.Name).dates) != bars-1)
+		if lacksForecasts || !slices.Equal(t.ledger.of(s.Name).dates, t.equity.dates) {
 			return fmt.Errorf("the tables do not cover the %d bars of %q", bars, s.Name)
 		}
 	}

@@ -130,26 +130,43 @@ type strategyResults struct {
 func (r *Run) WriteJSON(w io.Writer) error {
 	c := r.comparison
 	results := runResults{
-		resultsHead: c.head(r.findings(), r.Warnings()), Capital: r.record.Rules.Capital, Lag: r.record.Rules.Lag,
-		comparisonResults: c.results(), Study: r.record.Study, Currency: r.record.Currency,
+		resultsHead:       c.head(r.findings(), r.Warnings()),
+		Capital:           r.record.Rules.Capital,
+		Lag:               r.record.Rules.Lag,
+		comparisonResults: c.results(),
+		Study:             r.record.Study,
+		Currency:          r.record.Currency,
 	}
 	results.Format = r.record.Format
 	for i, s := range r.record.Strategies {
 		b := r.books[i]
 		row := strategyResults{
-			seriesResults: c.seriesResults(i), FinalValue: b.final, TotalCosts: b.costs + b.fees, TradingCosts: b.costs,
-			Fees: b.fees, Interest: b.interest, NetFlows: b.flow, MoneyWeighted: performance.Figure(s.MoneyWeighted),
-			Turnover: r.turnover(i, c.whole), Decisions: s.Decisions, Fallbacks: s.Fallbacks,
-			CancelledOrders: b.cancelled, DelayedOrders: b.delayed,
-			ForcedSales: b.forcedSales, Ruined: c.series[i].ruined, NeverDecided: c.series[i].neverDecided,
-			BreakEven: performance.Figure(s.BreakEven), BreakEvenCash: performance.Figure(s.BreakEvenCash),
+			seriesResults:   c.seriesResults(i),
+			FinalValue:      b.final,
+			TotalCosts:      b.costs + b.fees,
+			TradingCosts:    b.costs,
+			Fees:            b.fees,
+			Interest:        b.interest,
+			NetFlows:        b.flow,
+			MoneyWeighted:   performance.Figure(s.MoneyWeighted),
+			Turnover:        r.turnover(i, c.whole),
+			Decisions:       s.Decisions,
+			Fallbacks:       s.Fallbacks,
+			CancelledOrders: b.cancelled,
+			DelayedOrders:   b.delayed,
+			ForcedSales:     b.forcedSales,
+			Ruined:          c.series[i].ruined,
+			NeverDecided:    c.series[i].neverDecided,
+			BreakEven:       performance.Figure(s.BreakEven),
+			BreakEvenCash:   performance.Figure(s.BreakEvenCash),
 		}
 		if emptied := c.series[i].emptied; !emptied.IsZero() {
 			row.Emptied = data.FormatDate(emptied)
 		}
 		row.Index = r.isIndex(i)
 		if r.record.Risk != nil && !row.Index {
-			results.RiskModel, row.Coverage = r.record.Risk.Model, &r.coverage[i]
+			results.RiskModel = r.record.Risk.Model
+			row.Coverage = &r.coverage[i]
 		}
 		row.ForeignPnL = r.foreignPnLOf(s.Name)
 		row.Undefined = reasons(row)
@@ -161,10 +178,18 @@ func (r *Run) WriteJSON(w io.Writer) error {
 
 func (c *comparison) head(findings page.Findings, warnings []string) resultsHead {
 	head := resultsHead{
-		Format: plainFormat, Title: c.Title, Version: c.Version, Seed: c.Seed, Benchmark: c.Benchmark,
-		FirstDate: data.FormatDate(c.base), LastDate: data.FormatDate(c.dates[len(c.dates)-1]),
-		PeriodsPerYear: c.calendar.PeriodsPerYear, Aversion: c.aversion(),
-		Data: append([]data.Source{}, c.Sources...), Credit: c.Credit, Warnings: append([]string{}, warnings...),
+		Format:         plainFormat,
+		Title:          c.Title,
+		Version:        c.Version,
+		Seed:           c.Seed,
+		Benchmark:      c.Benchmark,
+		FirstDate:      data.FormatDate(c.base),
+		LastDate:       data.FormatDate(c.dates[len(c.dates)-1]),
+		PeriodsPerYear: c.calendar.PeriodsPerYear,
+		Aversion:       c.aversion(),
+		Data:           append([]data.Source{}, c.Sources...),
+		Credit:         c.Credit,
+		Warnings:       append([]string{}, warnings...),
 	}
 	head.Treatments = c.treatments()
 	for _, finding := range findings {
@@ -196,10 +221,13 @@ func (c *comparison) results() comparisonResults {
 
 func (c *comparison) seriesResults(i int) seriesResults {
 	results := seriesResults{
-		figureResults: c.whole.figures[i].results(c.series[i].name), testResults: c.luck.versus[i].results(),
-		yardsticks:   c.whole.yardsticks[i],
-		RankedSharpe: c.ranking.figures[i].Sharpe,
-		SetPValue:    c.luck.inSet[i], ProbabilisticSharpe: c.luck.probabilistic[i], DeflatedSharpe: c.luck.deflated[i],
+		figureResults:       c.whole.figures[i].results(c.series[i].name),
+		testResults:         c.luck.versus[i].results(),
+		yardsticks:          c.whole.yardsticks[i],
+		RankedSharpe:        c.ranking.figures[i].Sharpe,
+		SetPValue:           c.luck.inSet[i],
+		ProbabilisticSharpe: c.luck.probabilistic[i],
+		DeflatedSharpe:      c.luck.deflated[i],
 	}
 	results.Factors = c.factorResults(i)
 	results.Undefined = reasons(results)
@@ -208,9 +236,14 @@ func (c *comparison) seriesResults(i int) seriesResults {
 
 func (f figures) results(name string) figureResults {
 	results := figureResults{
-		Name: name, PeriodsPerYear: f.own.PeriodsPerYear, Summary: f.Summary, SharpeLow: f.sharpeLow,
-		SharpeHigh: f.sharpeHigh,
-		Loss:       f.tail.Historical, Relative: f.relative, Tail: f.tail,
+		Name:           name,
+		PeriodsPerYear: f.own.PeriodsPerYear,
+		Summary:        f.Summary,
+		SharpeLow:      f.sharpeLow,
+		SharpeHigh:     f.sharpeHigh,
+		Loss:           f.tail.Historical,
+		Relative:       f.relative,
+		Tail:           f.tail,
 	}
 	results.Undefined = reasons(results)
 	return results

@@ -44,10 +44,10 @@ func (c *comparison) rollingBasis() rollingBasis {
 		b.windows[i] = window
 	}
 	b.over = " over the last " + plural(window, "bar")
-	onCalendar := func(i int) bool {
-		return !c.calendar.Skips(c.own(i)) && c.own(i).PeriodsPerYear == c.calendar.PeriodsPerYear
+	offCalendar := func(i int) bool {
+		return c.calendar.Skips(c.own(i)) || c.own(i).PeriodsPerYear != c.calendar.PeriodsPerYear
 	}
-	if !slices.ContainsFunc(members, func(i int) bool { return !onCalendar(i) }) {
+	if !slices.ContainsFunc(members, offCalendar) {
 		return b
 	}
 	shared := c.shared(members...)
@@ -61,7 +61,8 @@ func (c *comparison) rollingBasis() rollingBasis {
 		return b
 	}
 	for k, i := range members {
-		b.samples[i], b.windows[i] = shared, window
+		b.windows[i] = window
+		b.samples[i] = shared
 		b.samples[i].Returns = shared.Returns[k : k+1]
 	}
 	b.over = " over the last " + plural(window, "return")
@@ -88,7 +89,8 @@ func (c *comparison) rollingCharts() []page.Block {
 	volatility := c.lines("rolling-volatility", "Volatility"+b.over, table.Percent1, func(i int) []float64 {
 		return c.onCalendar(b.samples[i], math.NaN(), func(k int) float64 { return figures[i][k].Volatility.Value })
 	})
-	sharpe.Y.Rules, volatility.Y.Include = []float64{0}, []float64{0}
+	sharpe.Y.Rules = []float64{0}
+	volatility.Y.Include = []float64{0}
 	sharpe.Height, volatility.Height = 250, 250
 	sharpe.Note, volatility.Note = b.note, b.note
 	return []page.Block{sharpe, volatility}

@@ -15,12 +15,18 @@ import (
 
 func rulesOf(c backtest.Config, result *backtest.Result) rules {
 	return rules{
-		Capital: result.Capital, PeriodsPerYear: result.PeriodsPerYear, Lag: result.Lag, AtOpen: c.AtOpen,
-		Schedule: describeSchedule(c.Schedule), Costs: cmp.Or(describeCost(c.Terms.Cost), "none"),
-		ManagementFee: c.ManagementFee, OwnCashRate: c.CashRate != nil,
-		StaleBars: cmp.Or(c.StaleBars, gaps.DefaultStaleBars), StaleAfterTwoWeeks: c.StaleBars == 0,
-		DelistingReturn: c.DelistingReturn,
-		OrdersWait:      !c.CancelWhenShut,
+		Capital:            result.Capital,
+		PeriodsPerYear:     result.PeriodsPerYear,
+		Lag:                result.Lag,
+		AtOpen:             c.AtOpen,
+		Schedule:           describeSchedule(c.Schedule),
+		Costs:              cmp.Or(describeCost(c.Terms.Cost), "none"),
+		ManagementFee:      c.ManagementFee,
+		OwnCashRate:        c.CashRate != nil,
+		StaleBars:          cmp.Or(c.StaleBars, gaps.DefaultStaleBars),
+		StaleAfterTwoWeeks: c.StaleBars == 0,
+		DelistingReturn:    c.DelistingReturn,
+		OrdersWait:         !c.CancelWhenShut,
 	}
 }
 
@@ -63,9 +69,9 @@ func describeCost(cost accounting.Cost) string {
 	case nil:
 		return ""
 	case accounting.Proportional:
-		return unlessZero(1e4*c.Rate, "bp of traded value")
+		return unlessZero(basisPoints*c.Rate, "bp of traded value")
 	case accounting.HalfSpread:
-		return unlessZero(1e4*c.Rate, "bp of half spread")
+		return unlessZero(basisPoints*c.Rate, "bp of half spread")
 	case accounting.PerTrade:
 		return unlessZero(c.Fee, "a trade")
 	case accounting.PerShare:

@@ -98,8 +98,12 @@ func newRecord(in Input) record {
 	r.noteSignals(in.Config.Signals)
 	for i, track := range in.Result.Tracks {
 		s := strategyRecord{
-			Name: table.OneLine(track.Name), Decisions: len(track.Decisions), Fallbacks: track.Fallbacks(),
-			Ruined: track.Ruined, PathDependent: track.PathDependent, Traded: track.Totals().Traded,
+			Name:          table.OneLine(track.Name),
+			Decisions:     len(track.Decisions),
+			Fallbacks:     track.Fallbacks(),
+			Ruined:        track.Ruined,
+			PathDependent: track.PathDependent,
+			Traded:        track.Totals().Traded,
 			MoneyWeighted: undefined("no rate explains the flows"),
 		}
 		s.ShutBars = observed.ShutBars(in.Market.Close, in.Result, &track, in.Config.AtOpen)
@@ -113,7 +117,11 @@ func newRecord(in Input) record {
 		r.Strategies = append(r.Strategies, s)
 	}
 	if in.Risk != nil {
-		r.Risk = &riskRecord{Model: in.Risk.Model, Levels: in.Risk.Tracks[0].levels(), CalibrateStep: in.Risk.CalibrateStep}
+		r.Risk = &riskRecord{
+			Model:         in.Risk.Model,
+			Levels:        in.Risk.Tracks[0].levels(),
+			CalibrateStep: in.Risk.CalibrateStep,
+		}
 	}
 	return r
 }

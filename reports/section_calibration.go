@@ -31,11 +31,12 @@ func (r *Run) calibrationSection() page.Section {
 }
 
 func (r *Run) calibrationTable(k int) *table.Table {
-	const basisPoints = 1e4
 	c, level := r.comparison, r.record.Risk.Levels[k]
-	t := c.newTable("calibration-"+cell.Number(level), "The model's "+table.Share(1-level)+" VaR and the calibrated one",
-		"Cal. is the calibrated VaR. Cond. is the p-value of Christoffersen's conditional coverage. Quantile losses are "+
-			"in basis points, and lower is better; p (loss) tests whether the two differ by more than luck.",
+	title := "The model's " + table.Share(1-level) + " VaR and the calibrated one"
+	t := c.newTable("calibration-"+cell.Number(level), title,
+		"Cal. is the calibrated VaR. Cond. is the p-value of Christoffersen's conditional coverage. "+
+			"Quantile losses are in basis points, and lower is better; "+
+			"p (loss) tests whether the two differ by more than luck.",
 		table.Column{Title: "Expected", Format: table.Tenths},
 		table.Column{Title: "Exceeded (model)"}, table.Column{Title: "Exceeded (cal.)"},
 		pColumn("Kupiec (model)", ""), pColumn("Kupiec (cal.)", ""),

@@ -95,7 +95,9 @@ func (r *Run) foreignAssetTable(i int) []page.Block {
 	slices.SortStableFunc(rows, func(a, b foreignPnL) int { return cmp.Compare(size(b), size(a)) })
 	scale := 1.5 * size(rows[0])
 	t := &table.Table{
-		Name: "foreign-pnl-" + page.Slug(i, name), Title: "Foreign assets and their currencies: " + name, Sortable: true,
+		Name:     "foreign-pnl-" + page.Slug(i, name),
+		Title:    "Foreign assets and their currencies: " + name,
+		Sortable: true,
 		Columns: []table.Column{
 			{Title: "Asset"}, {Title: "Currency"},
 			wholeColumn("Net"), wholeColumn("From the asset"), wholeColumn("From the currency"),

@@ -5,8 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ballast/ballast/data"
-	"github.com/ballast/ballast/internal/render/chart"
+	"github.com/ballast/ballast/internal/num/moments"
 	"github.com/ballast/ballast/internal/render/lists"
 	"github.com/ballast/ballast/internal/render/page"
 	"github.com/ballast/ballast/internal/render/table"
@@ -35,10 +34,12 @@ func (r *Run) countBlocks() []page.Block {
 	c := r.comparison
 	counts := func(i int) []float64 { return r.books[i].ledger.number("assets_held") }
 	t := c.newTable("assets-held", "Number of assets held", "", table.Column{Title: "Average", Format: table.Tenths},
-		table.Column{Title: "Fewest", Format: table.Whole}, table.Column{Title: "Most", Format: table.Whole}, table.Column{Title: "At the end", Format: table.Whole})
+		wholeColumn("Fewest"), wholeColumn("Most"), wholeColumn("At the end"))
 	for i := range r.record.countPortfolios() {
 		n := counts(i)
-		t.Add(c.label(i), table.Value(sum(n)/float64(len(n))), table.Value(slices.Min(n)), table.Value(slices.Max(n)), table.Value(n[len(n)-1]))
+		mean := sum(n) / float64(len(n))
+		last := n[len(n)-1]
+		t.Add(c.label(i), table.Value(mean), table.Value(slices.Min(n)), table.Value(slices.Max(n)), table.Value(last))
 	}
 	changes := func(i int) bool { return slices.Min(counts(i)) < slices.Max(counts(i)) }
 	if !slices.ContainsFunc(r.portfolios(c.drawn), changes) {
@@ -46,27 +47,32 @@ func (r *Run) countBlocks() []page.Block {
 	}
 	plot := c.lines("assets-held", "Number of assets held through time", table.Whole, counts)
 	plot.Series = plot.Series[:len(r.portfolios(c.drawn))]
-	plot.Height, plot.Y.Include = 190, []float64{0}
+	plot.Height = 190
+	plot.Y.Include = []float64{0}
 	return []page.Block{t, plot}
 }
 
 func (r *Run) yearlyTables() []page.Block {
-	c, sheets := r.comparison, r.spread(r.yearly, "weight")
+	c := r.comparison
+	sheets := r.spread(r.yearly, "weight")
 	return c.featuredFirst("Weights by year", func(i int) []page.Block {
 		if r.isIndex(i) {
 			return nil
 		}
 		name, own := c.series[i].name, sheets[i]
 		average := r.yearlyTable("average-weights-"+page.Slug(i, name), "Average weights: "+name, own, 0.4)
-		addColumn(average, table.Column{Title: "Cash", Format: table.Percent1}, func(y int) table.Cell { return table.Value(1 - sum(own.rows[y])) })
+		addColumn(average, table.Column{Title: "Cash", Format: table.Percent1}, func(y int) table.Cell {
+			return table.Value(1 - sum(own.rows[y]))
+		})
 		if r.isIndex(c.benchmark) {
 			return []page.Block{average}
 		}
 		active := sheet{dates: own.dates}
 		for y, row := range own.rows {
-			active.rows = append(active.rows, minus(row, sheets[c.benchmark].rows[y]))
+			active.rows = append(active.rows, moments.Minus(row, sheets[c.benchmark].rows[y]))
 		}
-		against := r.yearlyTable("active-weights-"+page.Slug(i, name), "Active weights: "+name+" less "+c.Benchmark, active, 0.25)
+		title := "Active weights: " + name + " less " + c.Benchmark
+		against := r.yearlyTable("active-weights-"+page.Slug(i, name), title, active, 0.25)
 		if len(against.Columns) == 1 {
 			return []page.Block{average} // it never differed
 		}
@@ -120,7 +126,8 @@ func (r *Run) sideBySide(
 	}
 	var blocks []page.Block
 	tables := (len(members) + mostAcross - 1) / mostAcross
-	for part := range slices.Chunk(lists.Indices(len(members)), (len(members)+tables-1)/tables) {
+	perTable := (len(members) + tables - 1) / tables
+	for part := range slices.Chunk(lists.Indices(len(members)), perTable) {
 		t := &table.Table{Name: name, Title: title, Columns: []table.Column{{Title: of.heading}}, Sortable: true}
 		if len(blocks) > 0 {
 			t.Name = fmt.Sprintf("%s-%d", name, len(blocks)+1)
@@ -133,7 +140,8 @@ func (r *Run) sideBySide(
 			t.Add(table.Text(asset))
 		}
 		for _, k := range part {
-			addColumn(t, table.Column{Title: r.comparison.series[members[k]].name, Format: format}, func(row int) table.Cell {
+			column := table.Column{Title: r.comparison.series[members[k]].name, Format: format}
+			addColumn(t, column, func(row int) table.Cell {
 				if row == len(assets.named) {
 					return table.Value(values[k][row])
 				}
@@ -146,7 +154,8 @@ func (r *Run) sideBySide(
 }
 
 func (r *Run) pnlTables() []page.Block {
-	c, sheets := r.comparison, r.spread(r.pnl, "net")
+	c := r.comparison
+	sheets := r.spread(r.pnl, "net")
 	var net, active [][]float64
 	var others []int
 	members := r.portfolios(c.drawn)
@@ -154,80 +163,12 @@ func (r *Run) pnlTables() []page.Block {
 		net = append(net, sheets[i].rows[0])
 		if i != c.benchmark && !r.isIndex(c.benchmark) {
 			others = append(others, i)
-			active = append(active, minus(sheets[i].rows[0], sheets[c.benchmark].rows[0]))
+			active = append(active, moments.Minus(sheets[i].rows[0], sheets[c.benchmark].rows[0]))
 		}
 	}
-	blocks := r.byAsset("pnl-by-asset", "Profit and loss by asset",
-		"Realised and unrealised gains plus dividends, less the asset's trading costs and borrowing fees. "+r.pnl.fileName()+" has each part, for every asset.",
-		table.Whole, members, net)
+	note := "Realised and unrealised gains plus dividends, less the asset's trading costs and borrowing fees. " +
+		r.pnl.fileName() + " has each part, for every asset."
+	blocks := r.byAsset("pnl-by-asset", "Profit and loss by asset", note, table.Whole, members, net)
 	against := r.byAsset("active-pnl-by-asset", "Active profit and loss", "", table.Whole, others, active)
 	return append(blocks, page.Fold{Title: "Profit and loss by asset, less that of " + c.Benchmark, Blocks: against})
-}
-
-func (r *Run) outlookBlocks() []page.Block {
-	o := r.record.Outlook
-	if len(o.Assets) == 0 {
-		return []page.Block{page.Paragraph("There are no risk contributions and no frontier: " + o.Reason + ".")}
-	}
-	when := " on " + data.FormatDate(o.Date)
-	members, shares, basis := r.riskShares(r.spread(r.contributions, "share"))
-	blocks := r.byAsset("risk-contributions", "Each asset's share of the volatility"+when, basis, table.Percent1, members, shares)
-	if o.Reason == frontierOff {
-		return blocks
-	}
-	frontier := r.frontierChart()
-	frontier.Title += when
-	frontier.Note = basis + " The frontier is that of mean and variance, long only and fully invested, without the strategies' own limits."
-	if o.Reason != "" {
-		frontier.Note = basis + " There is no frontier: " + o.Reason + "."
-	}
-	return append(blocks, frontier)
-}
-
-// riskShares returns the drawn strategies that have shares of volatility, and those shares. The note gives
-// their basis, and says why any other strategy has none.
-func (r *Run) riskShares(sheets []sheet) (members []int, shares [][]float64, note string) {
-	c := r.comparison
-	note = "The last decision, under " + r.record.Outlook.Model + "."
-	for _, i := range r.portfolios(c.drawn) {
-		switch reason := r.record.Strategies[i].Expected.Reason; {
-		case reason != "":
-			note += fmt.Sprintf(" %s is left out: %s.", c.series[i].name, reason)
-		case len(sheets[i].rows) == 0:
-			note += fmt.Sprintf(" %s was all in cash.", c.series[i].name)
-		default:
-			members = append(members, i)
-			shares = append(shares, sheets[i].rows[0])
-		}
-	}
-	return members, shares, note
-}
-
-func (r *Run) frontierChart() *chart.Chart {
-	c, o := r.comparison, r.record.Outlook
-	points := func(name string, kind chart.Kind, style chart.Style, prospects ...prospect) chart.Series {
-		s := chart.Series{Name: name, Kind: kind, Style: style}
-		for _, p := range prospects {
-			if p.Reason == "" {
-				s.X, s.Y, s.Labels = append(s.X, p.Volatility), append(s.Y, p.Mean), append(s.Labels, p.Name)
-			}
-		}
-		return s
-	}
-	plot := &chart.Chart{
-		Name: "frontier", Title: "The efficient frontier", Height: 360,
-		X: chart.Axis{Label: "Volatility a year", Format: table.Percent1}, Y: chart.Axis{Label: "Expected return a year", Format: table.Percent1},
-		Series: []chart.Series{
-			points("Frontier", chart.Curve, chart.Style{Color: chart.Grey.Color, Width: 2}, o.Frontier...),
-			points("Assets", chart.Points, chart.Style{Color: chart.Grey.Color, Width: 3}, o.Assets...),
-		},
-	}
-	plot.Series[1].ShowLabels = len(o.Assets) <= 30
-	for _, i := range r.portfolios(c.drawn) {
-		expected := r.record.Strategies[i].Expected
-		style := c.series[i].style
-		expected.Name, style.Width = c.series[i].name, 5
-		plot.Series = append(plot.Series, points(expected.Name, chart.Points, style, expected))
-	}
-	return plot
 }

@@ -37,8 +37,11 @@ func (c *comparison) luckSection() page.Section {
 func (c *comparison) differenceChart() *chart.Chart {
 	const normalQuantile = 1.959964
 	plot := &chart.Chart{
-		Name: "sharpe-differences", Title: "Sharpe ratio less that of " + c.Benchmark, X: chart.Axis{Rules: []float64{0}},
-		Note: "Lines are 95% intervals from the HAC standard error, each taken alone. One that crosses zero is a difference that luck can explain.",
+		Name:  "sharpe-differences",
+		Title: "Sharpe ratio less that of " + c.Benchmark,
+		X:     chart.Axis{Rules: []float64{0}},
+		Note: "Lines are 95% intervals from the HAC standard error, each taken alone. " +
+			"One that crosses zero is a difference that luck can explain.",
 	}
 	for _, i := range c.drawn {
 		if i == c.benchmark {
@@ -60,7 +63,11 @@ var differenceColumns = []table.Column{
 	{Title: "Standard error", Help: "Consistent under heteroskedasticity and autocorrelation (HAC)"},
 	{Title: "p (HAC)", Format: table.PValue, Help: "Normal approximation, which rejects too often in small samples"},
 	{Title: "p (bootstrap)", Format: table.PValue, Help: "Studentised circular block bootstrap"},
-	{Title: "p (Holm)", Format: table.PValue, Help: "The bootstrap's p-value, corrected for the number of tests in this table"},
+	{
+		Title:  "p (Holm)",
+		Format: table.PValue,
+		Help:   "The bootstrap's p-value, corrected for the number of tests in this table",
+	},
 	{Title: "Block", Format: table.Whole, Help: "Length of the bootstrap's blocks, chosen from the data"},
 }
 
@@ -69,12 +76,15 @@ func (d difference) cells() []table.Cell {
 	if !d.PValue.Defined() {
 		block = shown(d.PValue)
 	}
-	return []table.Cell{shown(d.Value), shown(d.HAC.StdErr), shown(d.HAC.PValue), shown(d.PValue), significant(d.corrected), block}
+	return []table.Cell{
+		shown(d.Value), shown(d.HAC.StdErr), shown(d.HAC.PValue), shown(d.PValue), significant(d.corrected), block,
+	}
 }
 
 func (c *comparison) versusTable(versus []difference, suffix, subtitle string) *table.Table {
 	t := c.newTable("sharpe-tests"+suffix, "Ledoit-Wolf tests against "+c.Benchmark+subtitle,
-		"Read p (Holm): below 0.05, the Sharpe ratios differ by more than luck, even allowing for the number of comparisons.",
+		"Read p (Holm): below 0.05, the Sharpe ratios differ by more than luck, even allowing for the number of "+
+			"comparisons.",
 		slices.Concat([]table.Column{{Title: "Finding"}}, differenceColumns)...)
 	for _, i := range c.others() {
 		d := versus[i]
@@ -102,22 +112,25 @@ func (c *comparison) selectionTable() *table.Table {
 	l := &c.luck
 	note := "The probabilistic Sharpe ratio is the confidence that the true ratio is above zero."
 	if l.deflation.Trials > 1 && l.deflation.Threshold.Defined() {
-		note += fmt.Sprintf(" The deflated one is the confidence that it is above %s, the best to expect of %s without skill.",
-			table.Number.Text(l.deflation.Threshold.Value*math.Sqrt(l.shared.PeriodsPerYear)), plural(l.deflation.Trials, "trial"))
+		annual := l.deflation.Threshold.Value * math.Sqrt(l.shared.PeriodsPerYear)
+		note += fmt.Sprintf(" The deflated one is the confidence that it is above %s, "+
+			"the best to expect of %s without skill.", table.Number.Text(annual), plural(l.deflation.Trials, "trial"))
 	}
 	t := c.newTable("selection", "Allowing for the choice of the best", note, sharpeColumn,
-		table.Column{Title: "Probabilistic Sharpe", Format: table.Confidence}, table.Column{Title: "Deflated Sharpe", Format: table.Confidence})
+		table.Column{Title: "Probabilistic Sharpe", Format: table.Confidence},
+		table.Column{Title: "Deflated Sharpe", Format: table.Confidence})
 	for i, f := range c.whole.figures {
 		t.Add(c.label(i), shown(f.Sharpe), shown(l.probabilistic[i]), shown(l.deflated[i]))
 	}
 	if len(c.series) == 1 {
 		return t
 	}
-	addColumn(t, table.Column{Title: "p (confidence set)", Format: table.PValue}, func(i int) table.Cell { return shown(l.inSet[i]) })
+	addColumn(t, pColumn("p (confidence set)", ""), func(i int) table.Cell { return shown(l.inSet[i]) })
 	addColumn(t, table.Column{Title: "90% confidence set"}, func(i int) table.Cell {
 		if !l.inSet[i].Defined() {
 			return table.Text("untested")
-		} else if slices.Contains(l.members, i) {
+		}
+		if slices.Contains(l.members, i) {
 			return judged("could be the best", table.Good)
 		}
 		return judged("ruled out", table.Bad)
@@ -141,7 +154,7 @@ func (c *comparison) pairTable() *table.Table {
 func (c *comparison) pairMatrix() *table.Table {
 	const fullShade = 1.0
 	t := c.newTable("sharpe-matrix", "All pairs: the row's Sharpe ratio less the column's",
-		fmt.Sprintf("Bold differences are significant at 5%% after Holm's correction for %s.", plural(len(c.luck.pairs), "pair")))
+		"Bold differences are significant at 5% after Holm's correction for "+plural(len(c.luck.pairs), "pair")+".")
 	t.Sortable = false
 	for k, i := range c.drawn {
 		t.Columns = append(t.Columns, table.Column{Title: fmt.Sprintf("(%d)", k+1), Help: c.series[i].name})

@@ -100,7 +100,8 @@ func (r *Run) sectorEffectBlocks(i int) []page.Block {
 
 // sectorEffectTable has a row for each sector and each other part. Its last column sums to its last row.
 func (r *Run) sectorEffectTable(i int) *table.Table {
-	c, stored, results := r.comparison, r.record.Sectors, r.attributionResults(i)
+	c, stored := r.comparison, r.record.Sectors
+	results := r.attributionResults(i)
 	var allocations, selections, totals []float64
 	for _, effect := range r.attributionOf(i).Sectors {
 		allocations = append(allocations, effect.Allocation)
@@ -184,7 +185,8 @@ func (r *Run) attributionChart(i int) *chart.Chart {
 }
 
 func (r *Run) sectorWeightCharts() page.Block {
-	c, sheets := r.comparison, r.bySector(r.holdings, "weight")
+	c := r.comparison
+	sheets := r.bySector(r.holdings, "weight")
 	grid := page.Grid{Title: "Sector weights through time", Note: "Long less short positions, as shares of equity."}
 	sectors := chooseAmong(r.record.Sectors.Names, mostLayers, sheets...)
 	members := r.portfolios(c.drawn)
@@ -199,7 +201,8 @@ func (r *Run) sectorWeightCharts() page.Block {
 
 // sectorSumTables sum the weights, the P&L and the risk.
 func (r *Run) sectorSumTables() []page.Block {
-	stored, members := r.record.Sectors, r.portfolios(r.comparison.drawn)
+	stored := r.record.Sectors
+	members := r.portfolios(r.comparison.drawn)
 	pnl := r.bySector(r.pnl, "net")
 	var weights, gains [][]float64
 	for _, i := range members {

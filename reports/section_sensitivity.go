@@ -18,7 +18,11 @@ type variation struct {
 }
 
 func (r *Run) sensitivitySection() page.Section {
-	s := page.Section{Name: "sensitivity", Title: "Sensitivity", Intro: "The same decisions, booked again under other costs and with later fills. Nothing is refitted."}
+	s := page.Section{
+		Name:  "sensitivity",
+		Title: "Sensitivity",
+		Intro: "The same decisions, booked again under other costs and with later fills. Nothing is refitted.",
+	}
 	approximate := slices.DeleteFunc(lists.Indices(len(r.books)), func(i int) bool {
 		return !r.record.Strategies[i].PathDependent && !r.record.Strategies[i].Ruined
 	})
@@ -34,7 +38,8 @@ func (r *Run) sensitivitySection() page.Section {
 	}
 	lag := variation{
 		name: "lag", axis: "Bars from decision to fill", heading: "Lag %g",
-		note:     fmt.Sprintf("Costs are the run's own, and its lag is %d. Each lag starts at its own first fill.", r.record.Rules.Lag),
+		note: fmt.Sprintf("Costs are the run's own, and its lag is %d. Each lag starts at its own first fill.",
+			r.record.Rules.Lag),
 		outcomes: func(s strategyRecord) []outcome { return s.ByLag },
 	}
 	for _, bars := range r.record.Lags {
@@ -42,7 +47,8 @@ func (r *Run) sensitivitySection() page.Section {
 	}
 	s.Add(page.Grid{Blocks: []page.Block{r.sensitivityChart(cost), r.sensitivityChart(lag)}}, r.breakEvenTable())
 	for _, v := range []variation{cost, lag} {
-		s.Add(page.Fold{Title: "Sharpe ratio and growth by " + v.name, Open: len(r.books) <= 2 || len(r.books) <= 10 && v.name == cost.name, Blocks: r.sensitivityTables(v)})
+		open := len(r.books) <= 2 || (len(r.books) <= 10 && v.name == cost.name)
+		s.Add(page.Fold{Title: "Sharpe ratio and growth by " + v.name, Open: open, Blocks: r.sensitivityTables(v)})
 	}
 	return s
 }
@@ -72,8 +78,11 @@ func (r *Run) sensitivityTables(v variation) []page.Block {
 	}
 	for k, value := range v.values {
 		title := fmt.Sprintf(v.heading, value)
-		addColumn(sharpe, table.Column{Title: title}, func(i int) table.Cell { return shown(v.outcomes(r.record.Strategies[i])[k].Sharpe) })
-		addColumn(growth, table.Column{Title: title, Format: table.Percent}, func(i int) table.Cell { return shown(v.outcomes(r.record.Strategies[i])[k].CAGR) })
+		at := func(i int) outcome { return v.outcomes(r.record.Strategies[i])[k] }
+		addColumn(sharpe, table.Column{Title: title}, func(i int) table.Cell { return shown(at(i).Sharpe) })
+		addColumn(growth, table.Column{Title: title, Format: table.Percent}, func(i int) table.Cell {
+			return shown(at(i).CAGR)
+		})
 	}
 	return []page.Block{sharpe, growth}
 }
@@ -81,7 +90,8 @@ func (r *Run) sensitivityTables(v variation) []page.Block {
 func (r *Run) breakEvenTable() *table.Table {
 	c := r.comparison
 	t := c.newTable("break-even", "Break-even costs, in basis points of traded value",
-		"The flat cost at which the Sharpe ratio falls to zero, or to that of the benchmark when both pay it.", turnoverColumn,
+		"The flat cost at which the Sharpe ratio falls to zero, or to that of the benchmark when both pay it.",
+		turnoverColumn,
 		table.Column{Title: "Paid", Format: table.Tenths, Help: "The run's trading costs over its traded value"},
 		table.Column{Title: "Against cash", Format: table.Tenths})
 	for i, s := range r.record.Strategies {

@@ -11,12 +11,34 @@ import (
 )
 
 var (
-	growthColumn        = table.Column{Title: "Growth", Format: table.Percent, Help: "Compound annual growth of the time-weighted returns"}
-	volatilityColumn    = table.Column{Title: "Volatility", Format: table.Percent, Help: "Annualised standard deviation"}
-	sharpeColumn        = table.Column{Title: "Sharpe", Help: "Annualised mean excess return over its standard deviation"}
-	drawdownColumn      = table.Column{Title: "Max drawdown", Format: table.Percent, Help: "The deepest fall from a peak"}
-	turnoverColumn      = table.Column{Title: "Turnover", Help: "Purchases plus sales in a year, as a multiple of equity"}
-	moneyWeightedColumn = table.Column{Title: "Money-weighted", Format: table.Percent, Help: "The internal rate of return of the capital and the flows, a year"}
+	growthColumn = table.Column{
+		Title:  "Growth",
+		Format: table.Percent,
+		Help:   "Compound annual growth of the time-weighted returns",
+	}
+	volatilityColumn = table.Column{
+		Title:  "Volatility",
+		Format: table.Percent,
+		Help:   "Annualised standard deviation",
+	}
+	sharpeColumn = table.Column{
+		Title: "Sharpe",
+		Help:  "Annualised mean excess return over its standard deviation",
+	}
+	drawdownColumn = table.Column{
+		Title:  "Max drawdown",
+		Format: table.Percent,
+		Help:   "The deepest fall from a peak",
+	}
+	turnoverColumn = table.Column{
+		Title: "Turnover",
+		Help:  "Purchases plus sales in a year, as a multiple of equity",
+	}
+	moneyWeightedColumn = table.Column{
+		Title:  "Money-weighted",
+		Format: table.Percent,
+		Help:   "The internal rate of return of the capital and the flows, a year",
+	}
 )
 
 func (r *Run) summarySection() page.Section {
@@ -26,7 +48,8 @@ func (r *Run) summarySection() page.Section {
 		addColumn(t, turnoverColumn, func(i int) table.Cell {
 			return shown(r.turnover(i, p))
 		})
-		addColumn(t, table.Column{Title: "Costs", Format: table.Whole, Help: "Trading costs and fees, in money"}, func(i int) table.Cell {
+		costs := table.Column{Title: "Costs", Format: table.Whole, Help: "Trading costs and fees, in money"}
+		addColumn(t, costs, func(i int) table.Cell {
 			from, ledger := p.first+1, r.books[i].ledger
 			if p.first == 0 {
 				from = 0 // the first return bears the opening trade
@@ -61,12 +84,14 @@ func (c *comparison) subtitle(p period) string {
 
 func (c *comparison) summaryTables(p period, suffix, subtitle string, extend func(period, *table.Table)) []page.Block {
 	main := c.newTable("summary"+suffix, "Return and risk"+subtitle,
-		"Growth, volatility and the Sharpe ratio are annual. Low and High bound the ratio's 95% confidence interval, allowing for fat tails and serial dependence.",
+		"Growth, volatility and the Sharpe ratio are annual. Low and High bound the ratio's 95% confidence interval, "+
+			"allowing for fat tails and serial dependence.",
 		growthColumn, volatilityColumn, sharpeColumn,
 		table.Column{Title: "Low", Help: "Lower end of the Sharpe ratio's 95% interval"},
 		table.Column{Title: "High", Help: "Upper end of the Sharpe ratio's 95% interval"}, drawdownColumn)
 	tails := c.newTable("tails"+suffix, "Downside and tails"+subtitle,
-		"VaR and ES are losses over one bar at 95%: historical, and with the Cornish-Fisher (CF) correction of the normal law.",
+		"VaR and ES are losses over one bar at 95%: historical, and with the Cornish-Fisher (CF) correction of the "+
+			"normal law.",
 		table.Column{Title: "Sortino", Help: "Annualised mean return over the downside deviation below zero"},
 		table.Column{Title: "Calmar", Help: "Growth over the maximum drawdown"},
 		table.Column{Title: "Omega", Help: "The sum of the gains over the sum of the losses"},
@@ -75,7 +100,8 @@ func (c *comparison) summaryTables(p period, suffix, subtitle string, extend fun
 		table.Column{Title: "ES", Format: table.Percent, Help: "The mean loss beyond the VaR"},
 		table.Column{Title: "CF VaR", Format: table.Percent}, table.Column{Title: "CF ES", Format: table.Percent})
 	for i, f := range p.figures {
-		main.Add(c.label(i), shown(f.CAGR), shown(f.Volatility), shown(f.Sharpe), shown(f.sharpeLow), shown(f.sharpeHigh), shown(f.MaxDrawdown))
+		main.Add(c.label(i), shown(f.CAGR), shown(f.Volatility), shown(f.Sharpe), shown(f.sharpeLow),
+			shown(f.sharpeHigh), shown(f.MaxDrawdown))
 		expandedVaR := shown(f.tail.CornishFisher.VaR)
 		expandedES := shown(f.tail.CornishFisher.ES)
 		tooHeavy := table.Undefined("the tails are too heavy for the expansion")
@@ -85,14 +111,17 @@ func (c *comparison) summaryTables(p period, suffix, subtitle string, extend fun
 		if f.tail.CornishFisher.VaR.Value < 0 && f.tail.Gaussian.VaR.Value > 0 && f.tail.Historical.VaR.Value > 0 {
 			expandedVaR, expandedES = tooHeavy, tooHeavy // it has turned a loss into a gain
 		}
-		tails.Add(c.label(i), shown(f.Sortino), shown(f.Calmar), shown(f.Omega), shown(f.Skewness), shown(f.ExcessKurtosis),
+		tails.Add(c.label(i), shown(f.Sortino), shown(f.Calmar), shown(f.Omega), shown(f.Skewness),
+			shown(f.ExcessKurtosis),
 			shown(f.tail.Historical.VaR), shown(f.tail.Historical.ES), expandedVaR, expandedES)
 	}
 	if c.uneven() {
 		main.Note += " Each row rests on its own dates."
 		tails.Note += " A row's bar is the step between its own dates."
 	}
-	if ranked := c.ranked(); suffix == "" && c.ranking.restated {
+	ranked := c.ranked()
+	isWholeRun := suffix == ""
+	if isWholeRun && c.ranking.restated {
 		c.addSharedSharpe(main)
 		addColumn(main, table.Column{Title: "Shared growth", Format: table.Percent}, func(i int) table.Cell {
 			if !c.isRanked(i) {
@@ -101,8 +130,9 @@ func (c *comparison) summaryTables(p period, suffix, subtitle string, extend fun
 			return shown(c.ranking.figures[i].CAGR)
 		})
 		main.Note += " The shared figures, which the verdict quotes, rest on " + sharedText(c.ranking.shared) + "."
-	} else if suffix == "" && len(ranked) > 1 {
-		main.Rows[ranked[0]][3].Strong = true
+	} else if isWholeRun && len(ranked) > 1 {
+		const sharpeCell = 3
+		main.Rows[ranked[0]][sharpeCell].Strong = true
 	}
 	extend(p, main)
 	if len(c.series) == 1 {
@@ -121,10 +151,13 @@ func (c *comparison) addObservations(t *table.Table, p period) {
 
 // addFrequencies adds the periods a year of each series, unless all have the calendar's.
 func (c *comparison) addFrequencies(t *table.Table, p period) {
-	if slices.ContainsFunc(p.figures,
-		func(f figures) bool { return f.own.PeriodsPerYear != c.calendar.PeriodsPerYear }) {
-		column := table.Column{Title: "A year", Format: table.Whole,
-			Help: "The returns in a year, by which the row is annualised"}
+	differs := func(f figures) bool { return f.own.PeriodsPerYear != c.calendar.PeriodsPerYear }
+	if slices.ContainsFunc(p.figures, differs) {
+		column := table.Column{
+			Title:  "A year",
+			Format: table.Whole,
+			Help:   "The returns in a year, by which the row is annualised",
+		}
 		addColumn(t, column, func(i int) table.Cell { return table.Value(p.figures[i].own.PeriodsPerYear) })
 	}
 }
@@ -141,12 +174,28 @@ func (c *comparison) addSharedSharpe(t *table.Table) {
 
 func (c *comparison) relativeTable(p period, suffix, subtitle string) *table.Table {
 	t := c.newTable("relative"+suffix, "Against "+c.Benchmark+subtitle, "",
-		table.Column{Title: "Alpha", Format: table.Percent, Help: "Annual intercept of the excess returns on the benchmark's"},
+		table.Column{
+			Title:  "Alpha",
+			Format: table.Percent,
+			Help:   "Annual intercept of the excess returns on the benchmark's",
+		},
 		alphaTColumn, table.Column{Title: "Beta"},
-		table.Column{Title: "Tracking error", Format: table.Percent, Help: "Annualised standard deviation of the difference of returns"},
+		table.Column{
+			Title:  "Tracking error",
+			Format: table.Percent,
+			Help:   "Annualised standard deviation of the difference of returns",
+		},
 		table.Column{Title: "Information ratio", Help: "Annual mean difference of returns over the tracking error"},
-		table.Column{Title: "Up capture", Format: table.Percent1, Help: "Share of the benchmark's gains that was earned"},
-		table.Column{Title: "Down capture", Format: table.Percent1, Help: "Share of the benchmark's losses that was suffered"})
+		table.Column{
+			Title:  "Up capture",
+			Format: table.Percent1,
+			Help:   "Share of the benchmark's gains that was earned",
+		},
+		table.Column{
+			Title:  "Down capture",
+			Format: table.Percent1,
+			Help:   "Share of the benchmark's losses that was suffered",
+		})
 	if c.uneven() {
 		t.Note = "Each row rests on the returns between the dates that it shares with the benchmark."
 	}
@@ -160,28 +209,32 @@ func (c *comparison) relativeTable(p period, suffix, subtitle string) *table.Tab
 
 // moneyTable leads from the capital to the final value.
 func (r *Run) moneyTable() *table.Table {
-	money := func(title string) table.Column { return table.Column{Title: title, Format: table.Whole} }
-	t := r.comparison.newTable("money", "From a capital of "+table.Whole.Text(r.record.Rules.Capital)+r.inCurrency(" to the final value"),
-		"Realised and unrealised gains are measured from the average cost of the shares, before costs.", money("Realised"), money("Unrealised"))
+	title := "From a capital of " + table.Whole.Text(r.record.Rules.Capital) + r.inCurrency(" to the final value")
+	t := r.comparison.newTable("money", title,
+		"Realised and unrealised gains are measured from the average cost of the shares, before costs.",
+		wholeColumn("Realised"), wholeColumn("Unrealised"))
 	pnl := make([]*frame, len(r.books))
 	for i, s := range r.record.Strategies {
 		pnl[i] = r.pnl.of(s.Name)
-		t.Add(r.comparison.label(i), table.Value(sum(pnl[i].number("realised"))), table.Value(sum(pnl[i].number("unrealised"))))
+		t.Add(r.comparison.label(i), table.Value(sum(pnl[i].number("realised"))),
+			table.Value(sum(pnl[i].number("unrealised"))))
 	}
 	add := func(title string, always bool, amount func(i int) float64) {
 		if always || slices.ContainsFunc(lists.Indices(len(r.books)), func(i int) bool { return amount(i) != 0 }) {
-			addColumn(t, money(title), func(i int) table.Cell { return table.Value(amount(i)) })
+			addColumn(t, wholeColumn(title), func(i int) table.Cell { return table.Value(amount(i)) })
 		}
 	}
 	add("Dividends", false, func(i int) float64 { return sum(pnl[i].number("dividends")) })
 	add("Interest", false, func(i int) float64 { return r.books[i].interest })
+	// A subtraction from zero, unlike a negation, never gives −0.
 	add("Trading costs", true, func(i int) float64 { return 0 - r.books[i].costs })
 	add("Fees", true, func(i int) float64 { return 0 - r.books[i].fees })
 	add("Net flows", r.hasFlows(), func(i int) float64 { return r.books[i].flow })
 	add("Final value", true, func(i int) float64 { return r.books[i].final })
 	if r.hasFlows() {
 		addColumn(t, moneyWeightedColumn, func(i int) table.Cell { return shown(r.record.Strategies[i].MoneyWeighted) })
-		t.Note += " The money-weighted return is the investor's annual rate, given the timing of the flows; all other returns are time-weighted."
+		t.Note += " The money-weighted return is the investor's annual rate, given the timing of the flows; all " +
+			"other returns are time-weighted."
 	}
 	return t
 }

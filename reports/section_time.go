@@ -29,10 +29,13 @@ func (r *Run) timeSection() page.Section {
 func (c *comparison) timeSection() page.Section {
 	s := page.Section{Name: "time", Title: "Through time"}
 	if len(c.drawn) < len(c.series) {
-		s.Intro = fmt.Sprintf("Charts show the benchmark and the %d others with the highest Sharpe ratios.", len(c.drawn)-1)
+		s.Intro = fmt.Sprintf("Charts show the benchmark and the %d others with the highest Sharpe ratios.",
+			len(c.drawn)-1)
 	}
 	wealth := c.lines("wealth", "Wealth: the growth of 1, on a log scale", table.Number, c.wealth)
-	wealth.Y.Log, wealth.Y.Rules, wealth.Height = true, []float64{1}, 380
+	wealth.Y.Log = true
+	wealth.Y.Rules = []float64{1}
+	wealth.Height = 380
 	if slices.ContainsFunc(c.series, func(s series) bool { return s.ruined }) {
 		wealth.Note = "A line that drops to the foot of the chart lost everything."
 	}
@@ -73,7 +76,8 @@ func (c *comparison) lines(name, title string, format table.Format, values func(
 	plot := &chart.Chart{Name: name, Title: title, X: chart.Axis{Time: true}, Y: chart.Axis{Format: format}}
 	times := chart.Times(append([]time.Time{c.base}, c.dates...))
 	for _, i := range c.drawn {
-		plot.Series = append(plot.Series, chart.Series{Name: c.series[i].name, Style: c.series[i].style, X: times, Y: values(i)})
+		line := chart.Series{Name: c.series[i].name, Style: c.series[i].style, X: times, Y: values(i)}
+		plot.Series = append(plot.Series, line)
 	}
 	return plot
 }
@@ -130,12 +134,14 @@ func (c *comparison) drawdownTables() []page.Block {
 				row[1+k] = table.Text(table.Percent1.Text(e.Depth) + ", unrecovered")
 			}
 			t.Add(c.label(i), table.Value(e.Depth), table.Text(data.FormatDate(own.Starts[e.Start])),
-				table.Text(data.FormatDate(own.Dates[e.Trough])), table.Text(recovered), table.Count(e.ToTrough()), table.Count(length))
+				table.Text(data.FormatDate(own.Dates[e.Trough])), table.Text(recovered), table.Count(e.ToTrough()),
+				table.Count(length))
 		}
 	}
 	if len(t.Rows) == 0 {
 		return []page.Block{page.Paragraph("Wealth never fell below a peak.")}
-	} else if len(c.series) == 1 {
+	}
+	if len(c.series) == 1 {
 		t.Title = depths.Title
 		return []page.Block{t}
 	}
@@ -144,7 +150,9 @@ func (c *comparison) drawdownTables() []page.Block {
 
 // byPeriod compounds a series' returns by period. Its inputs have been validated, so an error leaves
 // only an empty table.
-func (c *comparison) byPeriod(i int, by func([]time.Time, []float64) ([]performance.Period, error)) []performance.Period {
+func (c *comparison) byPeriod(
+	i int, by func([]time.Time, []float64) ([]performance.Period, error),
+) []performance.Period {
 	own := c.own(i)
 	periods, _ := by(own.Dates, own.Returns[0])
 	return periods
@@ -179,14 +187,19 @@ func (c *comparison) yearTable() *table.Table {
 		t.Add(table.Text(year))
 	}
 	for i, row := range across {
-		addColumn(t, table.Column{Title: c.series[i].name, Format: table.Percent1}, func(y int) table.Cell { return row[1+y] })
+		addColumn(t, table.Column{Title: c.series[i].name, Format: table.Percent1}, func(y int) table.Cell {
+			return row[1+y]
+		})
 	}
 	return t
 }
 
 func (c *comparison) monthTable(i int) *table.Table {
 	const fullShade = 0.12
-	t := &table.Table{Name: "returns-by-month-" + page.Slug(i, c.series[i].name), Title: "Returns by month: " + c.series[i].name}
+	t := &table.Table{
+		Name:  "returns-by-month-" + page.Slug(i, c.series[i].name),
+		Title: "Returns by month: " + c.series[i].name,
+	}
 	t.Columns = []table.Column{{Title: "Year"}}
 	for month := time.January; month <= time.December; month++ {
 		t.Columns = append(t.Columns, table.Column{Title: month.String()[:3], Format: table.Percent1})
@@ -195,7 +208,8 @@ func (c *comparison) monthTable(i int) *table.Table {
 	rows := map[int][]table.Cell{}
 	for _, year := range c.byPeriod(i, performance.ByYear) {
 		row := make([]table.Cell, len(t.Columns))
-		row[0], row[13] = table.Text(fmt.Sprint(year.Year)), strong(table.Value(year.Return), true)
+		row[0] = table.Text(fmt.Sprint(year.Year))
+		row[len(row)-1] = strong(table.Value(year.Return), true)
 		rows[year.Year] = row
 		t.Add(row...)
 	}

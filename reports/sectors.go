@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/ballast/ballast/backtest"
-	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/parallel"
 	"github.com/ballast/ballast/internal/render/lists"
 	"github.com/ballast/ballast/internal/render/table"
@@ -17,7 +16,7 @@ import (
 	"github.com/ballast/ballast/risk/performance"
 )
 
-// sectorsRecord holds what took the market to sum by sector.
+// sectorsRecord holds the sums by sector that cannot be had without the market.
 type sectorsRecord struct {
 	// Names ascend, and Of holds each asset's place among them.
 	Names []string `json:"names"`
@@ -95,7 +94,8 @@ func (r *Run) addSectors(ctx context.Context, in Input, benchmark int, index *in
 		lived, _ := slices.BinarySearch(rows, lastRow(&tracks[i])+1)
 		shared := rows[:lived]
 		if len(shared) > 0 {
-			s.First, s.Last = shared[0], shared[len(shared)-1]
+			s.First = shared[0]
+			s.Last = shared[len(shared)-1]
 		}
 		if i != benchmark && s.Last > s.First {
 			s.Attribution = r.link(i, periods[i], periods[benchmark], shared)
@@ -186,8 +186,8 @@ func (r *record) checkSectors(bars int) error {
 		inside := 0 <= own.First && own.First <= own.Last && own.Last < bars
 		return own.Attribution != nil && (len(own.Attribution.Sectors) != len(s.Names) || !inside)
 	}
-	if len(s.Of) != len(r.Assets) || len(s.Strategies) != r.countPortfolios() ||
-		slices.ContainsFunc(s.Of, unnamed) || slices.ContainsFunc(s.Strategies, unfit) {
+	complete := len(s.Of) == len(r.Assets) && len(s.Strategies) == r.countPortfolios()
+	if !complete || slices.ContainsFunc(s.Of, unnamed) || slices.ContainsFunc(s.Strategies, unfit) {
 		return errors.New("its sectors do not fit the run")
 	}
 	return nil
@@ -211,75 +211,4 @@ func (r *Run) attributionOf(i int) *attribution.Linked {
 		return nil
 	}
 	return r.record.Sectors.Strategies[i].Attribution
-}
-
-// The keys sectors and attribution of a strategy in results.json.
-
-type sectorResults struct {
-	Sector     string             `json:"sector"`
-	Weight     float64            `json:"weight"`
-	PnL        float64            `json:"pnl"`
-	RiskShare  performance.Figure `json:"risk_share"`
-	Allocation performance.Figure `json:"allocation"`
-	Selection  performance.Figure `json:"selection"`
-	Total      performance.Figure `json:"total"`
-}
-
-type attributionResults struct {
-	FirstDate       string             `json:"first_date"`
-	LastDate        string             `json:"last_date"`
-	Return          float64            `json:"return"`
-	BenchmarkReturn float64            `json:"benchmark_return"`
-	Difference      float64            `json:"difference"`
-	Sectors         float64            `json:"sectors"`
-	Allocation      performance.Figure `json:"allocation"`
-	Selection       performance.Figure `json:"selection"`
-	Cash            float64            `json:"cash"`
-	Trading         float64            `json:"trading_at_open"`
-	Costs           float64            `json:"costs"`
-	Fees            float64            `json:"fees"`
-}
-
-// addSectorResults completes the rows of the strategies that have holdings.
-func (r *Run) addSectorResults(rows []strategyResults) {
-	stored := r.record.Sectors
-	if stored == nil {
-		return
-	}
-	pnl := r.bySector(r.pnl, "net")
-	shares := r.bySector(r.contributions, "share")
-	for i, own := range stored.Strategies {
-		rows[i].Attribution = r.attributionResults(i)
-		linked := r.attributionOf(i)
-		none := lacking("there is no such figure")
-		for k, name := range stored.Names {
-			row := sectorResults{name, own.Weights[k], pnl[i].rows[0][k], none, none, none, none}
-			if len(shares[i].rows) > 0 {
-				row.RiskShare = performance.Figure(defined(shares[i].rows[0][k]))
-			}
-			if linked != nil {
-				row.Allocation, row.Selection = r.splitOf(linked.Sectors[k])
-				row.Total = performance.Figure{Value: linked.Sectors[k].Total()}
-			}
-			rows[i].Sectors = append(rows[i].Sectors, row)
-		}
-	}
-}
-
-// attributionResults is nil where attributionOf is.
-func (r *Run) attributionResults(i int) *attributionResults {
-	linked := r.attributionOf(i)
-	if linked == nil {
-		return nil
-	}
-	own := r.record.Sectors.Strategies[i]
-	all := linked.AllSectors()
-	results := &attributionResults{
-		FirstDate: data.FormatDate(r.equity.dates[own.First]), LastDate: data.FormatDate(r.equity.dates[own.Last]),
-		Return: linked.Return, BenchmarkReturn: linked.BenchmarkReturn,
-		Difference: linked.Return - linked.BenchmarkReturn,
-		Sectors:    all.Total(), Cash: linked.Cash, Trading: linked.Trading, Costs: linked.Costs, Fees: linked.Fees,
-	}
-	results.Allocation, results.Selection = r.splitOf(all)
-	return results
 }

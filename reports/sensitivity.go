@@ -1,9 +1,7 @@
 package reports
 
 import (
-	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"github.com/ballast/ballast/accounting"
@@ -22,7 +20,8 @@ var (
 )
 
 const (
-	highestCost     = 1000 // basis points
+	highestCost = 1000 // basis points
+	// The search for a break-even cost ends at a step below breakEvenWithin basis points, or after mostReplays.
 	breakEvenWithin = 0.02
 	mostReplays     = 12
 	// Sharpe ratios closer than this are equal.
@@ -82,7 +81,8 @@ func (r *record) addSensitivity(ctx context.Context, in Input, benchmark int) er
 		for _, row := range grid {
 			column = append(column, row[i].outcome)
 		}
-		s.ByCost, s.ByLag = column[:len(shownCosts)], column[len(costs):]
+		s.ByCost = column[:len(shownCosts)]
+		s.ByLag = column[len(costs):]
 		// Each gap is known on the grid, and replayed between its points.
 		gap := func(tracks ...int) func(float64) figure {
 			return func(bps float64) figure {
@@ -111,13 +111,14 @@ func (r *record) addSensitivity(ctx context.Context, in Input, benchmark int) er
 // atCost puts one proportional cost in place of all trading costs.
 func (p replayer) atCost(ctx context.Context, bps float64, tracks ...int) []replayed {
 	config := p.Config
-	config.Terms.Cost = accounting.Proportional{Rate: bps / 1e4}
+	config.Terms.Cost = accounting.Proportional{Rate: bps / basisPoints}
 	return p.replay(ctx, config, tracks)
 }
 
 func (p replayer) atLag(ctx context.Context, lag int, tracks []int) []replayed {
 	config := p.Config
-	config.Lag, config.AtOpen = &lag, config.AtOpen && lag > 0
+	config.Lag = &lag
+	config.AtOpen = config.AtOpen && lag > 0
 	return p.replay(ctx, config, tracks)
 }
 
@@ -156,115 +157,15 @@ func (p replayer) measure(result *backtest.Result, track *backtest.Track, atOpen
 
 func measureReplay(result *backtest.Result, track *backtest.Track, series observed.Series) (replayed, error) {
 	r := replayed{
-		calendar: observed.Calendar{Dates: result.Dates, RiskFree: result.RiskFree,
-			PeriodsPerYear: result.PeriodsPerYear},
+		calendar: observed.Calendar{
+			Dates:          result.Dates,
+			RiskFree:       result.RiskFree,
+			PeriodsPerYear: result.PeriodsPerYear,
+		},
 		series: series,
 		ruined: track.Ruined && observed.Emptied(track.Equity, track.Returns) < 0,
 	}
 	summary, err := performance.Summarize(r.calendar.Sample(r.series).Series(0))
 	r.outcome = outcome{figure(summary.Sharpe), figure(summary.CAGR)}
 	return r, err
-}
-
-// sharpeGap returns the first Sharpe ratio less the second, if there is one, on the dates that both
-// have. A strategy that these terms ruin is behind, whatever its ratio.
-func sharpeGap(replays []replayed) figure {
-	own := replays[0]
-	gap := own.Sharpe
-	if len(replays) > 1 && gap.Reason == "" {
-		gap = own.leadOver(replays[1])
-	}
-	switch {
-	case own.ruined:
-		gap.Value = -math.Abs(gap.Value)
-	case len(replays) > 1 && replays[1].ruined:
-		gap.Value = math.Abs(gap.Value)
-	}
-	return gap
-}
-
-func (r replayed) leadOver(benchmark replayed) figure {
-	if benchmark.Sharpe.Reason != "" {
-		return undefined(noBenchmark)
-	}
-	if r.series.Complete() && benchmark.series.Complete() {
-		return defined(r.Sharpe.Value - benchmark.Sharpe.Value)
-	}
-	shared := r.calendar.Sample(r.series, benchmark.series)
-	var ratios [2]float64
-	for k := range ratios {
-		summary, err := performance.Summarize(shared.Series(k))
-		if err != nil {
-			return undefined(err.Error())
-		}
-		if !summary.Sharpe.Defined() {
-			return figure(summary.Sharpe)
-		}
-		ratios[k] = summary.Sharpe.Value
-	}
-	return defined(ratios[0] - ratios[1])
-}
-
-// withholdBarred takes the break-even costs from the strategies that are not ranked, and from all
-// against such a benchmark. It follows the analysis, so that it holds for any stored run.
-func (r *Run) withholdBarred() {
-	c := r.comparison
-	for i := range r.record.Strategies {
-		s := &r.record.Strategies[i]
-		if reason := c.series[i].barred(); reason != "" {
-			s.BreakEvenCash = undefined(reason)
-		}
-		if reason := cmp.Or(c.series[i].barred(), c.series[c.benchmark].barred()); reason != "" && i != c.benchmark {
-			s.BreakEven = undefined(reason)
-		}
-		if c.series[i].neverDecided {
-			none := undefined(undecidedReason)
-			s.MoneyWeighted = none
-			s.ByCost = slices.Repeat([]outcome{{none, none}}, len(s.ByCost))
-			s.ByLag = slices.Repeat([]outcome{{none, none}}, len(s.ByLag))
-		}
-	}
-}
-
-// breakEven returns the first cost at which a positive gap falls to zero.
-func breakEven(costs []float64, gap func(bps float64) figure, never string) figure {
-	leads := false
-	for k, cost := range costs {
-		switch g := gap(cost); {
-		case g.Reason != "":
-			return g
-		case g.Value > sharpeNoise:
-			leads = true
-		case leads:
-			return crossing(costs[k-1], cost, gap)
-		}
-	}
-	if leads {
-		return undefined(alwaysLeads)
-	}
-	return undefined(never)
-}
-
-// crossing finds the zero between two costs by the Illinois method. The gap is nearly linear, so
-// that one or two replays are usually enough.
-func crossing(a, b float64, gap func(bps float64) figure) figure {
-	atA := gap(a).Value
-	atB := gap(b).Value
-	for range mostReplays {
-		next := b - atB*(b-a)/(atB-atA)
-		if math.Abs(next-b) < breakEvenWithin {
-			return defined(next)
-		}
-		g := gap(next)
-		if g.Reason != "" {
-			return g
-		}
-		if g.Value*atB < 0 {
-			a, atA = b, atB
-		} else {
-			atA /= 2
-		}
-		b, atB = next, g.Value
-	}
-	return defined(b)
 }

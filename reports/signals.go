@@ -37,7 +37,8 @@ func (r *Run) addSignals(in Input) {
 	if r.signals == nil {
 		return
 	}
-	set, bars := in.Config.Signals, decisionBars(in.Result)
+	set := in.Config.Signals
+	bars := decisionBars(in.Result)
 	names := set.Names()
 	external := 0
 	if table := (*signalset.Set)(set).Inputs().External; table != nil {

@@ -62,7 +62,8 @@ func NewStats(ctx context.Context, in StatsInput) (*Stats, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Stats{c}, c.analyse(ctx)
+	err = c.analyse(ctx)
+	return &Stats{c}, err
 }
 
 func (in StatsInput) comparison() (*comparison, error) {
@@ -89,7 +90,7 @@ func (in StatsInput) comparison() (*comparison, error) {
 	var partial []string
 	for i, name := range in.Panel.Assets {
 		s := series{name: table.OneLine(name), Series: all[i]}
-		s.ruined = slices.ContainsFunc(s.Returns, func(r float64) bool { return r <= -1 })
+		s.ruined = slices.ContainsFunc(s.Returns, losesAll)
 		if slices.ContainsFunc(s.Returns, math.IsNaN) {
 			partial = append(partial, s.name)
 		}
@@ -125,12 +126,12 @@ func (s *Stats) Warnings() []string {
 // WriteTable writes the main figures and the verdict for a terminal. It leaves the Warnings to the caller.
 func (s *Stats) WriteTable(w io.Writer) error {
 	c := s.c
-	t := c.newTable("", "", "", table.Column{Title: "Returns"}, growthColumn, volatilityColumn, sharpeColumn, table.Column{Title: "Sortino"},
-		table.Column{Title: "Drawdown", Format: table.Percent},
+	t := c.newTable("", "", "", table.Column{Title: "Returns"}, growthColumn, volatilityColumn, sharpeColumn,
+		table.Column{Title: "Sortino"}, table.Column{Title: "Drawdown", Format: table.Percent},
 		table.Column{Title: "95% VaR", Format: table.Percent}, table.Column{Title: "95% ES", Format: table.Percent})
 	for i, f := range c.whole.figures {
-		t.Add(c.label(i), table.Count(f.Observations), shown(f.CAGR), shown(f.Volatility), shown(f.Sharpe), shown(f.Sortino),
-			shown(f.MaxDrawdown), shown(f.tail.Historical.VaR), shown(f.tail.Historical.ES))
+		t.Add(c.label(i), table.Count(f.Observations), shown(f.CAGR), shown(f.Volatility), shown(f.Sharpe),
+			shown(f.Sortino), shown(f.MaxDrawdown), shown(f.tail.Historical.VaR), shown(f.tail.Historical.ES))
 	}
 	c.addFrequencies(t, c.whole)
 	return c.writeTerminal(w, t, c.findings(""))

@@ -104,7 +104,8 @@ func (t tabulator) addWeights() {
 func (t tabulator) addSparse(f *frame, date time.Time, weights, previous []float64) {
 	allCash := countHeld(weights) == 0
 	for i, weight := range weights {
-		if weight != 0 || allCash || previous != nil && previous[i] != 0 {
+		wasHeld := previous != nil && previous[i] != 0
+		if weight != 0 || allCash || wasHeld {
 			f.add(date, []string{t.name, t.assets[i]}, weight)
 		}
 	}
@@ -120,7 +121,9 @@ func (t tabulator) snapshotBars() []int {
 			bars = append(bars, bar)
 		}
 	}
-	if all, stride := bars, (len(bars)+mostSnapshots-1)/mostSnapshots; stride > 1 {
+	stride := (len(bars) + mostSnapshots - 1) / mostSnapshots
+	if stride > 1 {
+		all := bars
 		bars = nil
 		for i := 0; i < len(all); i += stride {
 			bars = append(bars, all[i])
@@ -129,7 +132,8 @@ func (t tabulator) snapshotBars() []int {
 	traded := slices.Clone(bars)
 	monthStart := 0
 	for _, monthEnd := range data.PeriodEnds(dates, data.Monthly) {
-		if k, _ := slices.BinarySearch(traded, monthStart); k == len(traded) || traded[k] > monthEnd {
+		k, _ := slices.BinarySearch(traded, monthStart)
+		if k == len(traded) || traded[k] > monthEnd {
 			bars = append(bars, monthEnd)
 		}
 		monthStart = monthEnd + 1
@@ -192,7 +196,9 @@ func (t tabulator) addEvents() {
 // heldInstead describes the outcome of the decision of that date.
 func (t tabulator) heldInstead(date time.Time) string {
 	decisions := t.track.Decisions
-	i, found := slices.BinarySearchFunc(decisions, date, func(d backtest.Decision, date time.Time) int { return d.Date.Compare(date) })
+	i, found := slices.BinarySearchFunc(decisions, date, func(d backtest.Decision, date time.Time) int {
+		return d.Date.Compare(date)
+	})
 	switch {
 	case !found:
 		return ""

@@ -66,7 +66,11 @@ func (c *comparison) writeTerminal(w io.Writer, t *table.Table, findings page.Fi
 // addPValues adds the corrected p-value against the benchmark to a table with a row a series.
 func (c *comparison) addPValues(t *table.Table) {
 	if len(c.series) > 1 {
-		column := table.Column{Title: "p (Holm)", Format: table.PValue, Help: "That the Sharpe ratio equals the benchmark's, corrected for multiple tests"}
+		column := table.Column{
+			Title:  "p (Holm)",
+			Format: table.PValue,
+			Help:   "That the Sharpe ratio equals the benchmark's, corrected for multiple tests",
+		}
 		addColumn(t, column, func(i int) table.Cell {
 			if i == c.benchmark {
 				return table.Text("benchmark")
@@ -76,6 +80,7 @@ func (c *comparison) addPValues(t *table.Table) {
 	}
 }
 
+// addColumn appends a column, with a cell for each row that the table has.
 func addColumn(t *table.Table, column table.Column, cell func(row int) table.Cell) {
 	t.Columns = append(t.Columns, column)
 	for i := range t.Rows {
@@ -83,6 +88,7 @@ func addColumn(t *table.Table, column table.Column, cell func(row int) table.Cel
 	}
 }
 
+// wrap breaks a paragraph into lines for a terminal, and indents all but the first.
 func wrap(text string) string {
 	var b strings.Builder
 	length := 0

@@ -3,13 +3,11 @@ package reports
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/ballast/ballast/backtest"
 	"github.com/ballast/ballast/data"
 	"github.com/ballast/ballast/internal/render/lists"
 	"github.com/ballast/ballast/internal/render/notice"
-	"github.com/ballast/ballast/internal/render/page"
 	"github.com/ballast/ballast/internal/render/table"
 )
 
@@ -31,11 +29,13 @@ func (c *comparison) treatments() []string {
 func (r *Run) remarks() []string {
 	var warnings []string
 	if r.record.Rules.Lag == 0 {
-		warnings = append(warnings, "Lag 0: orders fill at the very close that the strategy saw, which no trader can do. The sensitivity section shows later fills.")
+		warnings = append(warnings, "Lag 0: orders fill at the very close that the strategy saw, which no trader can "+
+			"do. The sensitivity section shows later fills.")
 	}
 	warnings = slices.Concat(warnings, r.ruinWarnings(), r.indexWarnings(), r.fallbackWarnings())
 	if sales := r.eventsOf(backtest.ForcedSale); len(sales) > 0 {
-		warnings = append(warnings, fmt.Sprintf("%s of delisted or stale holdings (%s). The rule, unless the data give a delisting return: %s.",
+		warnings = append(warnings, fmt.Sprintf("%s of delisted or stale holdings (%s). "+
+			"The rule, unless the data give a delisting return: %s.",
 			plural(len(sales), "forced sale"), list(r.distinct("asset", sales)), r.record.Rules.delisting()))
 	}
 	if cancelled := r.eventsOf(backtest.Cancelled); len(cancelled) > 0 {
@@ -47,8 +47,11 @@ func (r *Run) remarks() []string {
 
 func (c *comparison) warnings() []string {
 	var warnings []string
-	if brief := c.briefSeries(); len(brief) > 0 && !c.uneven() {
-		warnings = append(warnings, fmt.Sprintf("The sample is shorter than a year (%s), so annual figures are extrapolated.", c.length()))
+	brief := c.briefSeries()
+	if len(brief) > 0 && !c.uneven() {
+		warnings = append(warnings, fmt.Sprintf("The sample is shorter than a year (%s), so annual figures are "+
+			"extrapolated.",
+			c.length()))
 	} else if len(brief) > 0 {
 		warnings = append(warnings, fmt.Sprintf("The sample of %s is shorter than a year, so annual figures are "+
 			"extrapolated.", list(c.names(brief))))
@@ -73,39 +76,6 @@ func (c *comparison) briefSeries() []int {
 	})
 }
 
-// eventsOf returns the rows of the events of those kinds, by date.
-func (r *Run) eventsOf(kinds ...backtest.EventKind) []int {
-	column := r.events.text("kind")
-	rows := slices.DeleteFunc(lists.Indices(len(column)), func(i int) bool { return !slices.Contains(kinds, backtest.EventKind(column[i])) })
-	slices.SortStableFunc(rows, func(a, b int) int { return r.events.dates[a].Compare(r.events.dates[b]) })
-	return rows
-}
-
-// distinct returns the different texts in a column of some events, in their order.
-func (r *Run) distinct(column string, rows []int) []string {
-	var texts []string
-	seen := map[string]bool{}
-	for _, text := range lists.Pick(r.events.text(column), rows) {
-		if !seen[text] {
-			texts = append(texts, text)
-			seen[text] = true
-		}
-	}
-	return texts
-}
-
-func (r *Run) eventText(row int) string {
-	return strings.TrimSuffix(joinFilled(": ", r.events.text("asset")[row], r.events.text("text")[row]), ".")
-}
-
-func (r *Run) firstOf(rows []int) string {
-	lead := "First on"
-	if r.events.dates[rows[0]].Equal(r.events.dates[rows[len(rows)-1]]) {
-		lead = "On"
-	}
-	return fmt.Sprintf("%s %s: %s.", lead, data.FormatDate(r.events.dates[rows[0]]), r.eventText(rows[0]))
-}
-
 func (r *Run) ruinWarnings() []string {
 	var warnings []string
 	for i, s := range r.comparison.series {
@@ -121,14 +91,6 @@ func (r *Run) ruinWarnings() []string {
 		}
 	}
 	return warnings
-}
-
-// eventsOfStrategy returns the rows of one strategy's events of those kinds, by date.
-func (r *Run) eventsOfStrategy(i int, kinds ...backtest.EventKind) []int {
-	names := r.events.text("strategy")
-	return slices.DeleteFunc(r.eventsOf(kinds...), func(row int) bool {
-		return names[row] != r.record.Strategies[i].Name
-	})
 }
 
 // firstFallback gives the date and cause of a strategy's first failure or fallback.
@@ -169,41 +131,8 @@ func (r *Run) strategyWarnings() []string {
 	keys := r.events.text(column)
 	for _, key := range r.distinct(column, all) {
 		rows := slices.DeleteFunc(slices.Clone(all), func(row int) bool { return keys[row] != key })
-		warnings = append(warnings, fmt.Sprintf("%s: %s. %s", list(r.distinct("strategy", rows)), plural(len(rows), "warning"), r.firstOf(rows)))
+		names := list(r.distinct("strategy", rows))
+		warnings = append(warnings, fmt.Sprintf("%s: %s. %s", names, plural(len(rows), "warning"), r.firstOf(rows)))
 	}
 	return warnings
-}
-
-// eventBlocks lists the events by date, each sort in a fold of its own.
-func (r *Run) eventBlocks() []page.Block {
-	const mostListed = 200
-	var blocks []page.Block
-	for _, group := range []struct {
-		name, title string
-		kinds       []backtest.EventKind
-	}{
-		{"fallbacks", "Fallbacks, and what was held instead", []backtest.EventKind{backtest.Failure, backtest.Fallback}},
-		{"forced-sales", "Forced sales and ruin", []backtest.EventKind{backtest.ForcedSale, backtest.Ruin}},
-		{"cancelled-orders", "Cancelled orders", []backtest.EventKind{backtest.Cancelled}},
-		{"delayed-orders", "Orders that waited for a shut market", []backtest.EventKind{backtest.Delayed}},
-		{"choices", "Choices among parts", []backtest.EventKind{backtest.Choice, backtest.Switch}},
-		{"warnings", "Warnings of the strategies", []backtest.EventKind{backtest.Warning}},
-	} {
-		rows := r.eventsOf(group.kinds...)
-		if len(rows) == 0 {
-			continue
-		}
-		t := &table.Table{Name: group.name, Sortable: true, Columns: []table.Column{{Title: "Date"}, {Title: "Strategy"}, {Title: "What happened"}}}
-		for _, row := range rows[:min(len(rows), mostListed)] {
-			t.Add(table.Text(data.FormatDate(r.events.dates[row])), table.Text(r.events.text("strategy")[row]), table.Text(r.eventText(row)))
-		}
-		if held := r.events.text("held"); group.name == "fallbacks" {
-			addColumn(t, table.Column{Title: "Held instead"}, func(k int) table.Cell { return table.Text(held[rows[k]]) })
-		}
-		if len(rows) > mostListed {
-			t.Note = fmt.Sprintf("These are the first %d; %s has all.", mostListed, r.events.fileName())
-		}
-		blocks = append(blocks, page.Fold{Title: fmt.Sprintf("%s (%s)", group.title, whole(len(rows))), Blocks: []page.Block{t}})
-	}
-	return blocks
 }

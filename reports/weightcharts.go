@@ -18,8 +18,12 @@ var rankEnds = []int{1, 5, 20, 50, 100, 250, math.MaxInt}
 
 // weightCharts gives each asset one colour throughout, unless the assets are too many for that.
 func (r *Run) weightCharts() page.Block {
-	c, sheets := r.comparison, r.spread(r.holdings, "weight")
-	grid := page.Grid{Title: "Weights through time", Note: "Shares of equity held at the close. White is cash, and short positions hang below zero."}
+	c := r.comparison
+	sheets := r.spread(r.holdings, "weight")
+	grid := page.Grid{
+		Title: "Weights through time",
+		Note:  "Shares of equity held at the close. White is cash, and short positions hang below zero.",
+	}
 	common := r.choose(mostLayers, sheets...)
 	if len(common.rest) > 0 {
 		grid.Note += " Each chart names its own largest holdings, so an asset's colour may differ between them. " +

@@ -54,7 +54,7 @@ func (c *comparison) yardsticksOf(ctx context.Context, p period) ([]yardsticks, 
 	for i, test := range c.bySeries(tests) {
 		y := &all[i]
 		y.VolatilityRatio = test.Value
-		y.VolatilityRatio.Value = math.Exp(test.Value.Value / 2)
+		y.VolatilityRatio.Value = math.Exp(test.Value.Value / 2) // the test's value is the log ratio of the variances
 		y.VolatilityPValue = test.PValue
 		y.VolatilityHolm = test.corrected
 		y.CertaintyEquivalent = p.figures[i].own.CertaintyEquivalent(0, c.aversion())
@@ -138,7 +138,8 @@ func (c *comparison) yardstickTable(p period, suffix, subtitle string) *table.Ta
 	if len(c.series) > 1 {
 		t.Note = fmt.Sprintf("Below a p (Holm) of 0.05, the volatility differs from that of %s by more than luck "+
 			"(Ledoit and Wolf's test of variances, which often misses a real difference). %s The switching fee is "+
-			"the most that this investor would pay a year to leave %[1]s for the row; neither is tested.", c.Benchmark, note)
+			"the most that this investor would pay a year to leave %[1]s for the row; neither is tested.", c.Benchmark,
+			note)
 	}
 	if c.uneven() && len(c.series) > 1 {
 		t.Note += " The volatility and the certainty equivalent rest on each row's own dates, and the rest on those " +

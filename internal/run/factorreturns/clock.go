@@ -10,7 +10,7 @@ import (
 // longestClosure is the most days by which a period's last bar may precede its end: a weekend and two holidays.
 const longestClosure = 4
 
-// longestShut is how long a price may stand before its factor counts as lacking.
+// longestShut is how long a market may be shut before a factor made from its prices counts as missing.
 const longestShut = 14 * 24 * time.Hour
 
 // clock says how a factor's dates relate to the bars.
@@ -30,7 +30,8 @@ func newClock(f factor, bars []time.Time) clock {
 	c := clock{factor: f, bars: bars, slowBars: frequency.SlowerThan(data.Daily)}
 	c.sameFrequency = frequency == f.frequency
 	c.periodic = f.frequency.SlowerThan(data.Daily) || f.frequency.SlowerThan(frequency)
-	c.labelled = c.slowBars && !slices.ContainsFunc(bars, func(date time.Time) bool { return date.Day() != 1 })
+	insideMonth := func(date time.Time) bool { return date.Day() != 1 }
+	c.labelled = c.slowBars && !slices.ContainsFunc(bars, insideMonth)
 	return c
 }
 
@@ -76,10 +77,11 @@ func (c clock) isKnown(date time.Time, bar int) bool {
 	if !c.periodic || !c.samePeriod(date, c.bars[bar]) {
 		return !date.After(c.bars[bar])
 	}
-	return c.closesPeriod(bar) || c.sameFrequency && date.Equal(c.bars[bar])
+	sameDate := c.sameFrequency && date.Equal(c.bars[bar])
+	return sameDate || c.closesPeriod(bar)
 }
 
-// isCurrent reports whether the latest return known at a bar reaches up to that bar.
+// isCurrent reports whether the return of a row, the latest known at a bar, reaches up to that bar.
 func (c clock) isCurrent(row, bar int) bool {
 	date, now := c.dates[row], c.bars[bar]
 	// A file of returns that ends may be out of date. A missing price is a shut market whether or not another

@@ -19,7 +19,7 @@ import (
 // Read reads a file of returns, whose unit is inferred. The options hold only what the prices lend.
 func Read(path string, o files.Options) (*files.Dataset, error) {
 	dataset, err := files.Read([]string{path}, o)
-	if err != nil {
+	if err != nil { // the kind may have been in doubt; if not, the second reading gives the error
 		o.Kind = data.Returns
 		return files.Read([]string{path}, o)
 	}
@@ -75,6 +75,7 @@ type factor struct {
 	priced bool
 }
 
+// find returns the named column of the first panel that has it, in this or another case of letters.
 func find(name string, panels []*data.Panel) (factor, error) {
 	var names []string
 	for _, p := range panels {
@@ -86,7 +87,8 @@ func find(name string, panels []*data.Panel) (factor, error) {
 		}
 		names = lists.AppendNew(names, p.Assets...)
 	}
-	if written := suggest.Respell([]string{name}, names)[0]; written != name {
+	written := suggest.Respell([]string{name}, names)[0]
+	if written != name {
 		return find(written, panels)
 	}
 	return factor{}, fmt.Errorf("%q is a column of neither the factor returns nor the prices; %s",
@@ -134,8 +136,8 @@ func (f factor) on(bars []time.Time) []float64 {
 		return values
 	}
 	c := newClock(f, bars)
-	row := 0
-	sum := math.NaN()
+	row := 0          // the first return that no bar has taken
+	sum := math.NaN() // of the log returns since the last bar that has a value
 	for bar, date := range bars {
 		if c.insidePeriod(bar) {
 			values[bar] = 0
