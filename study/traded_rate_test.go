@@ -22,7 +22,7 @@ func TestAnAuditPassesWhenTheBarsChangeTheirRate(t *testing.T) {
 	lateCoin := func(date time.Time) bool { return date.Year() >= 2020 }
 	fewerGaps := func(date time.Time) bool {
 		_, week := date.ISOWeek()
-		missing := date.Year() == 2018 && week%5 == 0 || date.Year() > 2018 && week%10 == 0
+		missing := date.Year() == 2018 && week%3 == 0 || date.Year() > 2018 && week%4 == 0
 		return date.Weekday() == time.Friday && !missing
 	}
 	for name, p := range map[string]*data.Panel{
