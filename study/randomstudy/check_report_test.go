@@ -137,8 +137,9 @@ var (
 		`^The margin of (\S+) by which (S\d|STRAY) leads (S\d|STRAY).*?(could be luck|is significant)`)
 	aloneSentence = regexp.MustCompile(
 		`^The Sharpe ratio (cannot be told from|is significantly above|is significantly below)`)
-	breakEvenSentence = regexp.MustCompile(`The lead of (S\d|STRAY) over (S\d|STRAY|cash) vanishes at a cost of (\S+) bp`)
-	heldSentence      = regexp.MustCompile(`The (\S+)% VaR held(?: for (?:all \d+|both) strategies)?\.`)
+	breakEvenSentence = regexp.MustCompile(
+		`The lead of (S\d|STRAY) over (S\d|STRAY|cash) vanishes at a cost of (\S+) bp`)
+	heldSentence = regexp.MustCompile(`The (\S+)% VaR held(?: for (?:all \d+|both) strategies)?\.`)
 )
 
 func (o *outcome) figuresOf(name string) figures {
@@ -329,5 +330,6 @@ func checkAttribution(a *account) error {
 	if a.isComparedWithIndex() {
 		return err // it has no holdings by which to split the sectors' effect
 	}
-	return cmp.Or(err, differ("allocation plus selection", valueOf(e.Allocation)+valueOf(e.Selection), e.Sectors, tolerance))
+	split := valueOf(e.Allocation) + valueOf(e.Selection)
+	return cmp.Or(err, differ("allocation plus selection", split, e.Sectors, tolerance))
 }

@@ -140,7 +140,8 @@ func changeIndex(w *twinning) error {
 	for _, strategy := range others {
 		own := strategy.text("name")
 		for _, name := range []string{"weights", "trades", "ledger", "forecasts"} {
-			err = cmp.Or(err, sameRows(name, o.sheets[name].with("strategy", own), w.base.sheets[name].with("strategy", own)))
+			got, want := o.sheets[name].with("strategy", own), w.base.sheets[name].with("strategy", own)
+			err = cmp.Or(err, sameRows(name, got, want))
 		}
 	}
 	return err

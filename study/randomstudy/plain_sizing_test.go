@@ -81,10 +81,18 @@ func (l *plainLedger) book(trades []float64) {
 	l.today.costs += costs
 }
 
-// greatest returns the greatest number between low and high that fits, by bisection.
+// greatest returns the greatest number between low and high that fits. It steps down from high before
+// it bisects, since the least need not fit: a fee for each share can make a sale cost more than it brings.
 func greatest(low, high float64, fits func(float64) bool) float64 {
 	if fits(high) {
 		return high
+	}
+	for step := (high - low) / (1 << 20); high-step > low; step *= 2 {
+		if fits(high - step) {
+			low = high - step
+			break
+		}
+		high -= step
 	}
 	for range 60 {
 		if middle := (low + high) / 2; fits(middle) {
