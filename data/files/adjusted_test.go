@@ -76,7 +76,9 @@ func TestDoubtsOfColumns(t *testing.T) {
 
 		{"A,row_id", func(d int) []any { return []any{wave(d), 5001 + d} }, "A", ""},
 		{"A,Day No", func(d int) []any { return []any{wave(d), 5001 + d + d/5*2} }, "A", "counts the rows"},
-		{"A,left", func(d int) []any { return []any{math.Round(wave(d)), 900 - d} }, "A", "counts the rows"},
+		{"A,left", func(d int) []any { return []any{math.Round(wave(d)), 900 - d} }, "A|left", "if it counts the rows"},
+		{"A,B", func(d int) []any { return []any{wave(d), 100 + d} }, "A|B", "if it counts the rows"},
+		{"A,seq", func(d int) []any { return []any{wave(d), 100 + d} }, "A", "counts the rows, and was left out"},
 		{"A,Deposit", func(d int) []any { return []any{wave(d), 100000 + 13*d} }, "A|Deposit", ""},
 		{"A,B", func(d int) []any { return []any{100 + d, 50.5 + float64(d)/4} }, "A|B", ""},
 	} {

@@ -61,8 +61,12 @@ func (t *table) sampleHasOneDate() bool {
 	return t.sample[0].cell(column) == t.sample[len(t.sample)-1].cell(column)
 }
 
-// dropCounters leaves out the columns that count the rows, whatever their header and their first number.
-// Since a made-up price may count too, there must be a column beside them that is plainly data.
+// countingWords are those of a header that agrees with values which count.
+var countingWords = notation.Set("id no nr num number seq sequence serial row line obs count counter idx day bar period")
+
+// dropCounters leaves out the columns that count the rows: from 0 or 1 under any header, and from another start
+// under one that says so. Since a made-up price may count too, there must be a column beside them
+// that is plainly data.
 func (r *reader) dropCounters(t *table, columns []int) []int {
 	if !r.wantsKind || r.Layout == "wide" || t.datesRepeat() {
 		return columns
@@ -82,9 +86,13 @@ func (r *reader) dropCounters(t *table, columns []int) []int {
 		switch {
 		case fromStart && (fractions || market), market && counterWords[notation.Fold(t.label(column))]:
 			r.say("%s counts the rows, and was left out", t.describe(column))
-		case market:
+		case market && hasWord(t.label(column), countingWords):
 			r.warn("%s counts the rows, and was left out; if it is an asset, use %s",
 				t.describe(column), override.Use("layout", "wide"))
+		case market: // it may be a made-up price, such as 100, 101, 102
+			r.warn("%s was read as an asset, but moves by one from row to row; if it counts the rows, exclude it",
+				t.describe(column))
+			continue
 		default:
 			continue
 		}
