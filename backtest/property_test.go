@@ -146,7 +146,7 @@ func TestBooksBalanceOnEveryBar(t *testing.T) {
 		var gains, costs float64
 		for _, p := range got.PnL {
 			gains = gains + p.Realised + p.Unrealised + p.Dividends
-			costs = costs + p.Costs
+			costs += p.Costs
 		}
 		closeTo(t, "P&L by asset", len(r.Dates), gains, got.Totals().PnL, scale)
 		closeTo(t, "costs by asset", len(r.Dates), costs, got.Totals().Costs, scale)

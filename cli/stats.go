@@ -159,12 +159,13 @@ func (f *statsFlags) take(dataset, factors *files.Dataset, in *reports.StatsInpu
 		rates = f.rateSource(dataset, factors)
 	}
 	yearly, notNumber := parseNumber(f.riskFree)
-	if notNumber == nil && !slices.Contains(rates.Panel.Assets, f.riskFree) {
+	switch {
+	case notNumber == nil && !slices.Contains(rates.Panel.Assets, f.riskFree):
 		in.RiskFreeRate = yearly
 		err = f.checkFlatRate(yearly)
-	} else if host.Lends(f.riskFree) {
+	case host.Lends(f.riskFree):
 		in.RiskFree, err = f.lentRiskFree(dataset, in.Panel)
-	} else if f.riskFree != "" {
+	case f.riskFree != "":
 		in.RiskFree, err = riskFreeOn(rates, f.riskFree, files.Quote(f.quote), in.Panel)
 	}
 	if err != nil {

@@ -33,7 +33,7 @@ func sweepCommand() *cobra.Command {
 	var f sweepFlags
 	command := &cobra.Command{
 		Use:   "sweep STUDY",
-		Short: "Run the grid of a study's [sweep] table, and judge its best cell",
+		Short: "Run a study on the grid or the random samples of its [sweep] table",
 		Long: "Sweep runs a study for every combination of the values in its [sweep] table, over one common\n" +
 			"period, and reports how much of the best result is luck. Every finished cell is kept: after\n" +
 			"an interruption, the same command goes on. " +

@@ -116,7 +116,7 @@ func (in *inputs) readSignalFile(t signalTable, key string) (*files.Dataset, err
 	if dataset, found := read.Get(key); found {
 		return dataset, nil
 	}
-	dataset, err := files.ReadSignal(in.path(t.File), t.Options.Beside(in.table.Options))
+	dataset, err := files.ReadSignal(in.path(t.File), t.Beside(in.table.Options))
 	if err != nil {
 		return nil, err
 	}

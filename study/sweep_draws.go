@@ -97,7 +97,8 @@ func (s *Sweep) limitPool(ctx context.Context, p *pool, variants []int, o Option
 			p.last = min(p.last, barOf(n.to))
 		}
 		for _, warning := range n.withdrawn {
-			s.plan.Warnings = slices.DeleteFunc(s.plan.Warnings, func(text string) bool { return text == s.cause(warning) })
+			isWithdrawn := func(text string) bool { return text == s.cause(warning) }
+			s.plan.Warnings = slices.DeleteFunc(s.plan.Warnings, isWithdrawn)
 		}
 		for _, warning := range n.warnings {
 			s.plan.Warnings = lists.AppendNew(s.plan.Warnings, s.cause(warning))

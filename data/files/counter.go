@@ -62,7 +62,8 @@ func (t *table) sampleHasOneDate() bool {
 }
 
 // countingWords are those of a header that agrees with values which count.
-var countingWords = notation.Set("id no nr num number seq sequence serial row line obs count counter idx day bar period")
+var countingWords = notation.Set(`id no nr num number seq sequence serial row line obs count counter idx
+	day bar period`)
 
 // dropCounters leaves out the columns that count the rows: from 0 or 1 under any header, and from another start
 // under one that says so. Since a made-up price may count too, there must be a column beside them

@@ -1,7 +1,7 @@
 // Package acd models one series of returns by a GARCH model whose shocks have a skew and a shape that
 // move with the shocks before them: an autoregressive conditional density.
 //
-// The model is Hansen's, in the form of Urga, Ghalanos and Rossi (2015). Each moving parameter is a bounded
+// The model is Hansen's, in the form of Ghalanos, Rossi and Urga (2015). Each moving parameter is a bounded
 // function of a state that follows a first-order recursion; see Dynamics. On the first bar it has the value
 // that the model with a constant law estimates. The search starts from that model, and so never ends below it.
 package acd

@@ -53,7 +53,7 @@ type Dynamics struct {
 	Rate float64
 }
 
-// DefaultSkew returns the skew dynamics of the IFACD model of Urga, Ghalanos and Rossi (2015): quadratic in z.
+// DefaultSkew returns the skew dynamics of the IFACD model of Ghalanos, Rossi and Urga (2015): quadratic in z.
 func DefaultSkew() Dynamics { return Dynamics{Form: Quadratic} }
 
 // DefaultShape returns the shape dynamics of the IFACD model: linear in z beyond one deviation.

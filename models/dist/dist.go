@@ -33,7 +33,7 @@ const (
 	// NIG is the normal inverse Gaussian law: skew ρ = β/α in (-1, 1), shape ζ = δ·√(α²-β²) > 0.
 	NIG Family = "nig"
 	// GH is the generalised hyperbolic law: skew and shape as for NIG, which it is at lambda = -1/2.
-	// Both follow Urga, Ghalanos and Rossi (2015).
+	// Both follow Ghalanos, Rossi and Urga (2015).
 	GH Family = "ghyp"
 	// JSU is Johnson's SU law: -skew + shape·asinh(y) is standard normal, for y linear in z.
 	JSU Family = "jsu"

@@ -13,13 +13,15 @@ import (
 // shocks with 8 degrees of freedom and a correlation that wanders about 0.4.
 func History(assets, bars int, seed uint64) models.History {
 	random := rng.New(seed)
-	returns, variances := make([][]float64, assets), slices.Repeat([]float64{1e-4}, assets)
+	returns := make([][]float64, assets)
+	variances := slices.Repeat([]float64{1e-4}, assets)
 	for bar := range bars {
 		var chiSquare float64
 		for range 8 {
 			chiSquare += math.Pow(random.NormFloat64(), 2)
 		}
-		common, share := random.NormFloat64(), 0.4+0.25*math.Sin(float64(bar)/40)
+		common := random.NormFloat64()
+		share := 0.4 + 0.25*math.Sin(float64(bar)/40)
 		for i, variance := range variances {
 			z := math.Sqrt(share)*common + math.Sqrt(1-share)*random.NormFloat64()
 			shock := z * math.Sqrt(variance*6/chiSquare)

@@ -97,7 +97,8 @@ func fingerprint(t *testing.T, fit models.Fit, seed uint64) []float64 {
 }
 
 func (s subject) seedsRepeat(t *testing.T) {
-	first, other := fingerprint(t, s.fit, 1), fingerprint(t, s.fit, 2)
+	first := fingerprint(t, s.fit, 1)
+	other := fingerprint(t, s.fit, 2)
 	if !slices.Equal(first, fingerprint(t, s.fit, 1)) {
 		t.Error("one seed gave two forecasts")
 	}
@@ -115,7 +116,8 @@ func (s subject) concurrentUse(t *testing.T) {
 	var group sync.WaitGroup
 	for seed := range uint64(3) {
 		request := models.Request{Scenarios: 50, Seed: seed}
-		want, again := forecast(t, s.fit, request).Scenarios(), forecast(t, s.fit, request)
+		want := forecast(t, s.fit, request).Scenarios()
+		again := forecast(t, s.fit, request)
 		group.Go(func() {
 			if !slices.Equal(want.Returns, again.Scenarios().Returns) {
 				t.Error("concurrent use changed a forecast")
@@ -172,7 +174,8 @@ func (s subject) estimateAndRestore(t *testing.T) {
 	if !slices.Equal(fingerprint(t, s.fit, 1), fingerprint(t, restored, 1)) {
 		t.Error("Estimate and Restore differ from Fit")
 	}
-	if got, want := fmt.Sprint(restored.Status()), fmt.Sprint(s.fit.Status()); got != want {
+	got, want := fmt.Sprint(restored.Status()), fmt.Sprint(s.fit.Status())
+	if got != want {
 		t.Errorf("the restored status is %s, want %s", got, want)
 	}
 	estimates.Values = estimates.Values[:len(estimates.Values)/2]

@@ -26,7 +26,8 @@ func (s subject) positiveDefinite(t *testing.T) {
 			if !eigen.Factorize(f.Covariance(), false) {
 				t.Fatalf("horizon %d: the covariance has no eigenvalues", horizon)
 			}
-			values, floor := eigen.Values(nil), 1e-12
+			values := eigen.Values(nil)
+			floor := 1e-12
 			if s.Singular {
 				floor = -floor
 			}
@@ -56,7 +57,8 @@ func (s subject) scenariosMatchMoments(t *testing.T) {
 	for _, horizon := range []int{1, 4} {
 		f := models.Simple(forecast(t, fit, models.Request{Horizon: horizon, Scenarios: manyScenarios, Seed: 3}))
 		centred, means := linalg.Centre(linalg.Split(f.Scenarios().Returns, len(s.window.Assets)))
-		stated, products := f.Covariance(), make([]float64, manyScenarios)
+		stated := f.Covariance()
+		products := make([]float64, manyScenarios)
 		for i := range centred {
 			variance := stated.At(i, i)
 			approx.Check(t, fmt.Sprintf("horizon %d: mean %d", horizon, i), means[i], f.Mean()[i],
@@ -74,7 +76,8 @@ func (s subject) scenariosMatchMoments(t *testing.T) {
 
 func (s subject) portfolioMatchesScenarios(t *testing.T) {
 	f := forecast(t, modelkit.Update(t, s.fit, s.later), models.Request{Scenarios: manyScenarios, Seed: 4})
-	weights, outcomes := make([]float64, len(s.window.Assets)), make([]float64, manyScenarios)
+	weights := make([]float64, len(s.window.Assets))
+	outcomes := make([]float64, manyScenarios)
 	for i := range weights {
 		weights[i] = []float64{0.7, -0.3, 0.4}[i%3]
 		for k, x := range f.Scenarios().Asset(i) {
@@ -95,7 +98,8 @@ func (s subject) portfolioMatchesScenarios(t *testing.T) {
 		t.Fatal(err)
 	}
 	const p = 0.05
-	tail, tolerance := outcomes[:p*manyScenarios], 0.1*math.Sqrt(variance)
+	tail := outcomes[:p*manyScenarios]
+	tolerance := 0.1 * math.Sqrt(variance)
 	approx.Check(t, "the 5% quantile", law.Quantile(p), tail[len(tail)-1], tolerance)
 	approx.Check(t, "the 5% tail mean", law.TailMean(p), linalg.Mean(tail), 1.5*tolerance)
 	approx.Check(t, "the CDF of the quantile", law.CDF(law.Quantile(p)), p, 1e-5)
@@ -110,7 +114,8 @@ func checkMomentSource(t *testing.T, f models.Forecast, weights []float64) {
 	if !ok {
 		return
 	}
-	moments, variance := source.PortfolioMoments(weights, nil), linalg.Quadratic(f.Covariance(), weights)
+	moments := source.PortfolioMoments(weights, nil)
+	variance := linalg.Quadratic(f.Covariance(), weights)
 	approx.Check(t, "the portfolio's mean", moments.Mean, floats.Dot(weights, f.Mean()), 1e-12)
 	approx.Check(t, "the portfolio's variance", moments.Variance, variance, 1e-9*variance)
 	checkGradients(t, source, weights)

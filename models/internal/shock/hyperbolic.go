@@ -29,7 +29,7 @@ func logBessel(bessel besselFunc, order, x dual) dual {
 }
 
 // newHyperbolic returns the generalised hyperbolic law in the parameters ρ = β/α and ζ = δ·√(α²-β²), as in
-// Urga, Ghalanos and Rossi (2015). So a = αδ = ζ/√(1-ρ²) and b = βδ = ρ·a. The mixing variable has the mean
+// Ghalanos, Rossi and Urga (2015). So a = αδ = ζ/√(1-ρ²) and b = βδ = ρ·a. The mixing variable has the mean
 // K_{λ+1}(ζ) / (ζ·K_λ(ζ)), and y has the mean b·E W and the variance E W + b²·Var W.
 //
 // It calls bessel for the order |λ| and then for |λ+1|.
