@@ -43,7 +43,11 @@ func (in *inputs) readIndex(name string) (*index, error) {
 	bars := in.market.Close.Dates
 	x := &index{name: name, frequency: data.FrequencyOf(own.Dates), provenance: kept.Provenance}
 	laid := data.NewPanel(data.Prices, bars, own.Assets)
-	for bar, row := range observed.Match(bars, own.Dates) {
+	rows := observed.Match(bars, own.Dates)
+	if kept.Panel.Kind != data.Prices {
+		placeBase(rows, bars, own.Dates[0])
+	}
+	for bar, row := range rows {
 		if row >= 0 {
 			laid.Values[bar] = own.Values[row]
 		}
@@ -57,6 +61,15 @@ func (in *inputs) readIndex(name string) (*index, error) {
 	x.provenance.Warnings = append(x.provenance.Warnings, observed.LabelDoubts("the assets", bars, name, own.Dates)...)
 	err = in.convertIndex(x, laid)
 	return x, err
+}
+
+// placeBase matches the base of an index of returns, row 0, with the bar before its first return. The base's date
+// is only an estimate, and may fall in a night or on a holiday.
+func placeBase(rows []int, bars []time.Time, base time.Time) {
+	first := slices.Index(rows, 1)
+	if first > 0 && !slices.Contains(rows, 0) && !base.Before(bars[first-1]) {
+		rows[first-1] = 0
+	}
 }
 
 // convertIndex puts the levels into the currency of the books, at the rates that an asset would get.

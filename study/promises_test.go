@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/ballast/ballast/internal/config/settings"
+	"github.com/ballast/ballast/internal/run/sweep/grid"
 	"github.com/ballast/ballast/internal/testkit/guard"
 	"github.com/ballast/ballast/strategy"
 )
@@ -22,7 +23,7 @@ func TestNoKeyOrTypeIsLost(t *testing.T) {
 	for table, keys := range map[string]any{
 		"top": topKeys{}, "data": dataTable{}, "backtest": backtestTable{}, "costs": costsTable{},
 		"signal": signalTable{}, "risk": riskTable{}, "report": reportTable{}, "model": modelKeys{}, "strategy": strategyKeys{},
-		"flow": flowKeys{},
+		"flow": flowKeys{}, "resample": grid.Resample{},
 	} {
 		add(table, settings.Keys(keys))
 	}
