@@ -252,7 +252,9 @@ func TestEveryKeyHasAGenerator(t *testing.T) {
 	const batch, mostDrafts = 500, 30_000
 	drawn := keySet{"data prices": true, "data returns": true} // these two are written with the files
 	for seed := range uint64(mostDrafts) {
-		drawn.addStudy(draw(seed))
+		d := draw(seed)
+		drawn.addStudy(d)
+		drawn.addTable("resample", d.drawResample()) // as the twin repeatDraw adds it
 		if seed%batch == 0 && len(drawn.lacks()) == 0 {
 			return
 		}
